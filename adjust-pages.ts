@@ -1,0 +1,1732 @@
+// Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
+//
+// Top to bottom: versions, modules, the rule table, patches, one page, reading
+// Markdown, settings, files, and the per-file loop.
+
+import { normalize } from "@std/path/posix/normalize";
+import { parse as parseYaml } from "@std/yaml/parse";
+import type { Patch } from "./patches.ts";
+
+// ── Versions ────────────────────────────────────────────────────────────────
+
+// YAML, because the site's update workflow edits these lines with sed. No other
+// line of this file may begin with one of the four keys.
+const DECLARED_VERSIONS = `
+  spec: 1.59.0
+  otlp: 1.10.0
+  semconv: 1.43.0
+  opamp: 0.17.0
+`;
+
+const NAME = "adjust-pages.ts";
+const TOOL_VERSION = "1.0.0";
+
+type Module = Patch["module"];
+type Versions = Record<Module, string>;
+/** Community has no releases: its pin is a commit or a branch. */
+type Pins = Versions & { community: string };
+
+// ── Modules ─────────────────────────────────────────────────────────────────
+
+const GH = "https://github.com/open-telemetry";
+const SPEC = `${GH}/opentelemetry-specification`;
+const PROTO = `${GH}/opentelemetry-proto`;
+const SEMCONV = `${GH}/semantic-conventions`;
+const OPAMP = `${GH}/opamp-spec`;
+
+/** `root` stands for the repository's root; `folder` is what the site copies. */
+// deno-fmt-ignore
+const MODULES = [
+  { name: "spec",      repo: SPEC,    root: "tmp/otel/",    folder: "specification/" },
+  { name: "otlp",      repo: PROTO,   root: "tmp/otlp/",    folder: "docs/" },
+  { name: "semconv",   repo: SEMCONV, root: "tmp/semconv/", folder: "docs/" },
+  { name: "opamp",     repo: OPAMP,   root: "tmp/opamp/",   folder: "" },
+  { name: "community", repo: `${GH}/community`, root: "tmp/community/", folder: "" },
+] as const;
+
+const VERSIONED: Module[] = ["spec", "otlp", "semconv", "opamp"];
+
+function pagesOf(name: Module): RegExp {
+  const { root, folder } = MODULES.find((module) => module.name === name)!;
+  return new RegExp(`^${root}${folder}`);
+}
+
+// ── Rules ───────────────────────────────────────────────────────────────────
+
+/**
+ * By default a rule rewrites any text, a line at a time, as the Perl script
+ * does. With --corrections it rewrites the start of each link destination.
+ */
+interface Rule {
+  name: string;
+  /** The paths it runs on. Default: all. */
+  pages?: RegExp;
+  /** What must stand before `from` on a line. It is kept. */
+  after?: string;
+  /** The pattern to replace. */
+  from: string;
+  /** `from` must be followed by `)`, or end the destination. */
+  closed?: true;
+  /** Only a line's first match. */
+  first?: true;
+  /** A template, or a function of the match. */
+  to: string | ((match: string, path: string, kind?: LinkKind) => string);
+  /** Runs only without --corrections, or only with it. */
+  only?: "default" | "corrections";
+  /** With --corrections, the destinations it runs on. Default: all. */
+  kinds?: LinkKind[];
+}
+
+/** A pattern in which each `${value}` stands for itself. */
+function re(parts: TemplateStringsArray, ...values: string[]): string {
+  const escape = (value: string) => value.replace(/[^\w/:-]/g, "\\$&");
+  return String.raw(parts, ...values.map(escape));
+}
+
+const INLINE = re`\]\(`;
+const LINK_START = re`\(|\]:[ \t]+`;
+/** The rest of a destination. Never fails, so no text is scanned twice. */
+const REST = re`(?<rest>[^)\n]*)`;
+const RELATIVE = re`(?![/#?]|[A-Za-z][\w+.-]*:)[^#?\n]+`;
+
+/** Where the body patches run among the rules. */
+const BODY_PATCHES = "body patches";
+
+/** In the order they run. docs/reference.md has an example of each. */
+function ruleTable(v: Versions, pins: Pins): (Rule | typeof BODY_PATCHES)[] {
+  return [
+    {
+      name: "semconv root link",
+      pages: pagesOf("semconv"),
+      after: INLINE,
+      from: "/docs/",
+      to: "/docs/specs/semconv/",
+    },
+    {
+      name: "semconv root definition",
+      pages: pagesOf("semconv"),
+      after: re`\]:[ \t]*`,
+      from: "/docs/",
+      first: true,
+      to: "/docs/specs/semconv/",
+      only: "default", // With corrections, the rule above covers definitions.
+    },
+    {
+      name: "semconv model",
+      pages: pagesOf("semconv"),
+      after: re`\(`,
+      from: "/model/" + REST,
+      closed: true,
+      to: `${SEMCONV}/tree/v${v.semconv}//model/$<rest>`,
+    },
+    {
+      name: "spec repository",
+      after: re`\(`,
+      from: re`${SPEC}`,
+      closed: true,
+      first: true,
+      to: "/docs/specs/otel/",
+      kinds: ["inline"],
+    },
+    {
+      name: "spec root link, with the Perl script's stray parenthesis",
+      after: INLINE,
+      from: "/specification/",
+      first: true,
+      to: "/docs/specs/otel/)",
+      only: "default",
+    },
+    {
+      name: "spec root link",
+      after: INLINE,
+      from: "/specification/",
+      to: "/docs/specs/otel/",
+      only: "corrections",
+    },
+    {
+      name: "through the spec folder",
+      pages: pagesOf("spec"),
+      from: re`\.\./specification/` + REST,
+      closed: true,
+      to: "../otel/$<rest>",
+    },
+    {
+      name: "spec page",
+      after: LINK_START,
+      from: re`${SPEC}/\w+/(?:main|v${v.spec})/specification`,
+      first: true,
+      to: "/docs/specs/otel",
+    },
+    {
+      name: "OTLP page",
+      from: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
+      to: "/docs/specs/otlp/",
+    },
+    {
+      name: "OTLP address as text",
+      from: re`${PROTO.replace("https://", "")}/docs/specification\.md`,
+      to: "OTLP",
+      only: "default",
+    },
+    {
+      name: "semconv page",
+      after: LINK_START,
+      from: re`${SEMCONV}/\w+/(?:main|v${v.semconv})/docs`,
+      to: "/docs/specs/semconv",
+    },
+    {
+      name: "shared image",
+      from: re`(?:\.\./)?internal/img/(?<name>[\w-]+)\.png`,
+      to: "/img/$<name>.png",
+    },
+    {
+      name: "img folder",
+      pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
+      after: INLINE,
+      from: "img/" + REST,
+      closed: true,
+      to: "../img/$<rest>",
+      only: "default",
+    },
+    {
+      name: "image beside a semconv page",
+      pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
+      after: INLINE,
+      from: REST,
+      closed: true,
+      to: (url) => /.\.png$/s.test(url) ? `../${url}` : url,
+      only: "default",
+    },
+    {
+      name: "image outside the folder",
+      after: INLINE,
+      from: RELATIVE,
+      to: (url, path) => inRepository(url, path, "raw", v, pins),
+      only: "corrections",
+      kinds: ["image"],
+    },
+    {
+      name: "relative image", // Hugo serves a.md as a/, one level deeper.
+      pages: /^(?!(?:.*\/)?(?:_?index|README|otlp\/docs\/specification)\.md$)/,
+      after: INLINE,
+      from: RELATIVE,
+      to: (url, path, kind) =>
+        kind === "image" ||
+          IMAGE_FILE.test(url) && url === inRepository(url, path, "", v, pins)
+          ? `../${url.replace(/^\.\//, "")}`
+          : url,
+      only: "corrections",
+    },
+    {
+      name: "README from the spec's landing page",
+      pages: /^tmp\/otel\/specification\/_index\.md$/,
+      from: re`\.\./README\.md`,
+      to: `${SPEC}/`,
+    },
+    {
+      name: "README from the library guidelines",
+      pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
+      from: re`\.\./README\.md`,
+      first: true,
+      to: "/docs/specs/otel/",
+    },
+    {
+      name: "OTEPs and supplementary guidelines",
+      from:
+        re`\.\./(?<!\.\./\.\./)(?:\.\./)*(?<folder>oteps|supplementary-guidelines)/(?!\))` +
+        REST,
+      to: `${SPEC}/tree/v${v.spec}/$<folder>/$<rest>`,
+    },
+    {
+      name: "OTLP README",
+      pages: /^tmp\/otlp\//,
+      from: re`\.\./(?<file>(?:examples/)?README\.md)`,
+      to: `${PROTO}/tree/v${v.otlp}/$<file>`,
+    },
+    BODY_PATCHES,
+    {
+      name: "website page",
+      from: re`https://opentelemetry\.io/`,
+      to: "/",
+    },
+    {
+      name: "OTLP proto file",
+      pages: /^tmp\/otlp\//,
+      from: re`\.\./opentelemetry/proto`,
+      first: true,
+      to: `${PROTO}/tree/v${v.otlp}/opentelemetry/proto`,
+    },
+    {
+      name: "OpAMP proto file",
+      after: INLINE,
+      from: re`proto/opamp\.proto`,
+      closed: true,
+      first: true,
+      to: `${OPAMP}/blob/v${pins.opamp}/proto/opamp.proto`,
+    },
+    {
+      name: "link outside the folder",
+      after: INLINE,
+      from: RELATIVE,
+      to: (url, path) => inRepository(url, path, "blob", v, pins),
+      only: "corrections",
+      kinds: ["inline", "reference"],
+    },
+  ];
+}
+
+/** The GitHub address of a relative `url` that the site lacks, or else `url`. */
+function inRepository(
+  url: string,
+  path: string,
+  view: string,
+  versions: Versions,
+  pins: Pins,
+): string {
+  const module = MODULES.find(({ root }) => path.startsWith(root));
+  if (!module || module.folder && !url.includes("..")) return url;
+  const { name, repo, root, folder } = module;
+  const page = name === "opamp" ? "specification.md" : path.slice(root.length);
+  const target = normalize(page.slice(0, page.lastIndexOf("/") + 1) + url);
+  const published = folder ? `${target}/`.startsWith(folder) : target === page;
+  // otel/ is where "through the spec folder" points; ../ leaves the repository.
+  const handled = name === "spec" && target.startsWith("otel/");
+  if (published || handled || `${target}/`.startsWith("../")) return url;
+  const ref = name === "community"
+    ? pins.community
+    : `v${name === "opamp" ? pins.opamp : versions[name]}`;
+  return `${repo}/${view}/${ref}/${target.replace(/^\.\/?$/, "")}`;
+}
+
+/** A rule, ready for one mode. */
+interface Step extends Rule {
+  /** Matches wherever the rule might, in a whole page. */
+  clue: string;
+  pattern: RegExp;
+}
+
+function compileRule(rule: Rule, corrections: boolean): Step {
+  const { after, from, closed, first } = rule;
+  // With corrections, a rule for ../x also takes ../../x.
+  const lead = corrections ? (after ? "" : re`(?:\.\./)*?`) : after ?? "";
+  const end = !closed ? "" : corrections ? re`(?=\)|$)` : re`(?=\))`;
+  const source = `${corrections ? "^" : ""}(?<lead>${lead})${from}${end}`;
+  return {
+    ...rule,
+    clue: `(?:${lead})${from}`.replace(/\(\?<\w+>/g, "(?:"),
+    pattern: new RegExp(source, first || corrections ? "" : "g"),
+  };
+}
+
+function replace(text: string, step: Step, path: string, kind?: LinkKind) {
+  const { pattern, to } = step;
+  if (typeof to !== "string") {
+    return text.replace(
+      pattern,
+      (match, lead) => lead + to(match.slice(lead.length), path, kind),
+    );
+  }
+  // Spare ../ mean nothing before an absolute address.
+  return text.replace(pattern, kind && to[0] !== "." ? to : `$<lead>${to}`);
+}
+
+const clueCache = new Map<string, RegExp>();
+
+/** One search finds the few lines or links that any of `steps` could change. */
+function rewrite(text: string, steps: Step[], page: Page): string {
+  const { path, settings: { corrections } } = page;
+  const any = steps.map((step) => step.clue).join("|");
+  const source = corrections ? `${BEFORE_URL}(?:${any})` : any;
+  const clue = clueCache.get(source) ?? new RegExp(source, "g");
+  clueCache.set(source, clue);
+
+  let result = "", done = 0;
+  const found = corrections ? markup(text, 0, clue) : linesWith(text, clue);
+  for (const { start, end, kind } of found) {
+    if (kind === "html") continue;
+    let part = text.slice(start, end);
+    for (const step of steps) {
+      if (kind && step.kinds?.includes(kind) === false) continue;
+      // Past the last `)` nothing is closed, and looking there is quadratic.
+      const cut = step.closed && !kind ? part.lastIndexOf(")") + 1 : Infinity;
+      part = replace(part.slice(0, cut), step, path, kind) + part.slice(cut);
+    }
+    result += text.slice(done, start) + part;
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+// ── Patches ─────────────────────────────────────────────────────────────────
+
+/** A checked patch, with its defaults filled in. */
+interface LoadedPatch extends Pick<Patch, "id" | "module" | "apply"> {
+  minVers: string;
+  maxVers: string;
+  /** The version that the obsolete report names: maxVers only if given. */
+  namedVers: string;
+  file: RegExp;
+  context: "body" | "frontmatter";
+  pin: string;
+  state: "pending" | "active" | "obsolete";
+}
+
+/** A line that a patch changed or, if obsolete, would change. */
+interface Change {
+  id: string;
+  path: string;
+  line: number;
+  before: string;
+  after: string;
+}
+
+const VERSION =
+  /^(?<release>\d+\.\d+\.\d+)(?:-(?<pre>[\dA-Za-z-]+(?:\.[\dA-Za-z-]+)*?))??(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
+
+/**
+ * A string that sorts as the version does. That is semver's order, except that
+ * `git describe` output (1.2.0-55-gabc) follows its tag, by count of commits.
+ */
+function sortKey(version: string): string {
+  const { release, pre, commits = "0" } = VERSION.exec(version)!.groups!;
+  const key = (parts: string) =>
+    parts.split(".")
+      .map((part) => /^\d+$/.test(part) ? `#${part.padStart(20, "0")}` : part)
+      .join("!");
+  return `${key(release)} ${pre ? key(pre) : "~"} ${key(commits)}`;
+}
+
+function releaseOf(version: string): string {
+  return version.split("-")[0];
+}
+
+const PATCH_FIELDS = {
+  ts: { required: ["apply"], optional: [] },
+  yml: { required: ["search", "replace"], optional: ["flags", "notes"] },
+};
+const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
+
+function checkFields(entry: Fields, format: keyof typeof PATCH_FIELDS): void {
+  const own = PATCH_FIELDS[format];
+  const required = ["id", "module", "minVers", ...own.required];
+  const known = [...required, "maxVers", "file", "context", ...own.optional];
+  for (const [field, value] of Object.entries(entry)) {
+    checkChoice("field", field, known);
+    const type = field === "apply" ? "function" : "string";
+    const regExp = field === "file" && value instanceof RegExp;
+    const actual: string = typeof value;
+    if (value == null || actual === type || regExp) continue;
+    fail(`'${field}' is of type ${actual}; make it a ${type}`);
+  }
+  const missing = required.find((field) =>
+    entry[field] == null || entry[field] === "" && field !== "replace"
+  );
+  if (missing) fail(`missing field '${missing}'; add it`);
+  checkChoice("module", entry.module, VERSIONED);
+  checkChoice("context", entry.context ?? "body", CONTEXTS);
+}
+
+function checkChoice(what: string, value: unknown, choices: string[]): void {
+  if (choices.includes(value as string)) return;
+  fail(`unknown ${what} '${value}'; use one of: ${choices.join(", ")}`);
+}
+
+function checkVersion(what: string, value: unknown): string {
+  const version = typeof value === "string" ? value.replace(/^v/, "") : "";
+  if (VERSION.test(version)) return version;
+  fail(`${what} '${value ?? ""}' is not a version; write it like 1.42.0`);
+}
+
+function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
+  try {
+    return new RegExp(source as string, (flags ?? undefined) as string);
+  } catch (error) {
+    fail(`bad regular expression in ${what}: ${causeOf(error)}; correct it`);
+  }
+}
+
+function compilePatch(entry: Fields, pins: Pins): LoadedPatch {
+  const module = entry.module as Module;
+  const minVers = checkVersion("minVers", entry.minVers);
+  const maxVers = entry.maxVers == null
+    ? releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`)
+    : checkVersion("maxVers", entry.maxVers);
+  const [min, pin, max] = [minVers, pins[module], maxVers].map(sortKey);
+  if (min >= max) {
+    fail(
+      `empty range: maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'; raise maxVers or leave it out`,
+    );
+  }
+  const search = entry.search &&
+    checkRegExp("'search' or 'flags'", entry.search, entry.flags);
+  return {
+    id: entry.id as string,
+    module,
+    minVers,
+    maxVers,
+    namedVers: entry.maxVers == null ? minVers : maxVers,
+    file: checkRegExp("'file'", entry.file ?? pagesOf(module)),
+    context: (entry.context ?? "body") === "body" ? "body" : "frontmatter",
+    pin: pins[module],
+    state: pin < min ? "pending" : pin < max ? "active" : "obsolete",
+    apply: search instanceof RegExp
+      ? (text) => {
+        search.lastIndex = 0; // The y flag would carry it to the next line.
+        return text.replace(search, entry.replace as string);
+      }
+      : (entry.apply as Patch["apply"]).bind(entry),
+  };
+}
+
+/** Unlike `test`, `search` keeps no state for a pattern with the g flag. */
+function covers(patch: LoadedPatch, path: string): boolean {
+  return path.search(patch.file) >= 0;
+}
+
+function patchesFor(page: Page, context: string): LoadedPatch[] {
+  return page.settings.patches.filter((patch) =>
+    patch.context === context && patch.state !== "pending" &&
+    covers(patch, page.path)
+  );
+}
+
+/** Obsolete patches run too, on trial: what they return is only reported. */
+function applyPatch(
+  patch: LoadedPatch,
+  before: string,
+  line: number,
+  page: Page,
+): string {
+  let after: unknown;
+  try {
+    after = patch.apply(before);
+    if (typeof after !== "string") fail(`it returned ${typeof after}`);
+  } catch (error) {
+    const text = `patch '${patch.id}' failed: ${causeOf(error)}; ` +
+      "make its apply return a string for any text";
+    if (patch.state === "active") fail(text, line);
+    // An obsolete patch must not cost the site a page, nor warn on every line.
+    if (!page.messages.some((said) => said.text === text)) {
+      warn(page, text, line);
+    }
+    return before;
+  }
+  if (after === before) return before;
+  const whole = patch.context === "body";
+  for (const [offset, was, now] of changedLines(before, after, whole)) {
+    const { id } = patch, { path } = page;
+    page.changes.push({
+      id,
+      path,
+      line: line + offset,
+      before: was,
+      after: now,
+    });
+  }
+  return patch.state === "active" ? after : before;
+}
+
+/** Offset, old and new text of each changed line; added lines count as one. */
+function changedLines(
+  before: string,
+  after: string,
+  whole: boolean,
+): [number, string, string][] {
+  if (whole) return [[0, before, after]];
+  const [was, now] = [splitLines(before), splitLines(after)];
+  if (was.length === now.length) {
+    return was.flatMap((text, i) => text === now[i] ? [] : [[i, text, now[i]]]);
+  }
+  let same = 0;
+  while (was[same] === now[same]) same++;
+  while (Math.min(was.length, now.length) > same && was.at(-1) === now.at(-1)) {
+    was.pop();
+    now.pop();
+  }
+  return [[same, was.slice(same).join(""), now.slice(same).join("")]];
+}
+
+function count(n: number, noun: string): string {
+  return `${n} ${noun}${n === 1 ? "" : "s"}`;
+}
+
+/** `adjusted`: whether any page that the patch covers went through it. */
+function reportPatch(
+  patch: LoadedPatch,
+  changes: Change[],
+  adjusted: boolean,
+): Message[] {
+  const { id, module, pin, minVers, maxVers, state, context } = patch;
+  const version = `spec '${module}' is at version '${pin}'`;
+  const pages = new Set(changes.map((change) => change.path)).size;
+  const total = `${count(changes.length, "line")} in ${count(pages, "page")}`;
+  if (state === "pending") {
+    return [info(
+      `skipping patch '${id}' since ${version} < '${minVers}'; it starts when the pin reaches minVers`,
+    )];
+  }
+  if (state === "obsolete") {
+    const obsolete = info(
+      `patch '${id}' is probably obsolete now that ${version} >= '${patch.namedVers}'; if so, remove the patch`,
+    );
+    if (!changes.length) return [obsolete];
+    const places = changes.slice(0, 5).map((at) => `${at.path}:${at.line}`);
+    if (changes.length > places.length) places.push("and more: see --verbose");
+    return [
+      obsolete,
+      warning(
+        `patch '${id}' still matches ${total} (${
+          places.join(", ")
+        }) but was not applied; ` +
+          `the fix is probably not upstream yet, and raising maxVers above '${pin}' keeps the patch`,
+      ),
+    ];
+  }
+  if (changes.length) {
+    return [info(
+      `applying patch '${id}' since ${version} >= '${minVers}' and < '${maxVers}': changed ${total}`,
+    )];
+  }
+  const cause = adjusted
+    ? "the text may be fixed upstream, or the pattern or context is wrong"
+    : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
+  const sees = context === "body"
+    ? ""
+    : "this one sees the front matter block; ";
+  return [warning(
+    `patch '${id}' is active but changed nothing; ${cause} ` +
+      `(${sees}body patches see links after rules 1 to 17, one line at a time); correct or remove the patch`,
+  )];
+}
+
+// ── One page ────────────────────────────────────────────────────────────────
+
+export interface Settings {
+  versions: Versions;
+  pins: Pins;
+  corrections: boolean;
+  patches: LoadedPatch[];
+  /** The rules that run before the body patches, and those that run after. */
+  stages: [Step[], Step[]];
+  /** Warnings about the configuration. */
+  messages: Message[];
+}
+
+export interface Message {
+  level: "INFO" | "WARN" | "ERROR";
+  text: string;
+  path?: string;
+  line?: number;
+}
+
+export interface Result {
+  /** The Hugo page, or nothing if the file must stay as it is. */
+  text?: string;
+  messages: Message[];
+  changes: Change[];
+}
+
+interface Page extends Result {
+  path: string;
+  source: string;
+  settings: Settings;
+}
+
+/** Adjusts one page. `path` is relative to the site's root. Touches no file. */
+export function adjustPage(
+  path: string,
+  text: string,
+  settings: Settings,
+): Result {
+  const source = withLineFeeds(text);
+  const page: Page = { path, source, settings, messages: [], changes: [] };
+  const { messages, changes } = page;
+  try {
+    const head = readHead(page);
+    if (!head) return { messages, changes };
+    const hugoPage = frontMatter(head, page) + body(head.end, page);
+    return { text: hugoPage, messages, changes };
+  } catch (error) {
+    return { messages: [...messages, errorMessage(error, path)], changes: [] };
+  }
+}
+
+function body(start: number, page: Page): string {
+  const kept = keptSpans(start, page);
+  const text = kept.map((s) => page.source.slice(s.start, s.end)).join("");
+  const [early, late] = page.settings.stages.map((steps) =>
+    steps.filter((step) => step.pages?.test(page.path) ?? true)
+  );
+  const patches = patchesFor(page, "body");
+  if (!patches.length) return rewrite(text, [...early, ...late], page);
+
+  const numbers = lineNumbers(page.source, kept);
+  const patched = splitLines(rewrite(text, early, page)).map((line, i) =>
+    patches.reduce((now, p) => applyPatch(p, now, numbers[i], page), line)
+  );
+  return rewrite(patched.join(""), late, page);
+}
+
+// Title and front matter
+
+interface Head {
+  title: string;
+  /** The page's own front matter, and the line where that starts. */
+  block: string;
+  line: number;
+  /** Where the body starts. */
+  end: number;
+}
+
+const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
+const PLAIN_BLOCK = /^---[ \t]*\n/;
+
+/** Reads as far as the title. Returns nothing for a page to leave alone. */
+function readHead(page: Page): Head | undefined {
+  const { source } = page;
+  const plain = PLAIN_BLOCK.test(source);
+  let own = plain ? readBlock(source, 0) : undefined;
+  const adjusted = own && hasKey(own.block, "title");
+  let dropped: number | undefined;
+  let rest = blocks(source, own?.end ?? 0);
+  for (let next; (next = rest.next().value);) {
+    const { kind, start, end } = next;
+    const text = source.slice(start, end);
+    const title = kind === "title" && titleOf(text);
+    if (title && adjusted) {
+      const advice =
+        "left alone, since front matter with a title marks a page as adjusted; " +
+        "if this is a source page, a <!--- Hugo block in its place would have it adjusted";
+      return warn(page, advice, lineAt(source, start));
+    } else if (title) {
+      if (dropped !== undefined) {
+        const advice = "text above the title is dropped; move it below";
+        warn(page, advice, lineAt(source, dropped));
+      }
+      return { block: "", line: lineAt(source, start), ...own, title, end };
+    } else if (!own && HUGO_BLOCK.test(text)) {
+      own = readBlock(source, start);
+      rest = blocks(source, own.end);
+    } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
+      if (adjusted) return;
+      dropped ??= start;
+    }
+  }
+  if (adjusted) return;
+  warn(page, "no level 1 heading found, so the file is left alone; add one");
+}
+
+function readBlock(source: string, at: number): Omit<Head, "title"> {
+  const line = lineAt(source, at);
+  const start = lineEnd(source, at);
+  const length = source.slice(start - 1).search(/\n--[->]/);
+  if (length < 0) {
+    fail("this front matter block never ends; close it with ---> or ---", line);
+  }
+  const block = source.slice(start, start + length);
+  return { block, line: line + 1, end: lineEnd(source, start + length) };
+}
+
+function isComment(text: string): boolean {
+  return text.trimStart().startsWith("<!--") &&
+    !text.replace(/<!(?=--)[^]*?(?:-->|$)/g, "").trim();
+}
+
+function titleOf(heading: string): string {
+  const lines = heading.trim().split("\n").map((line) => line.trim());
+  if (lines.length > 1) return lines.slice(0, -1).join(" ");
+  return lines[0].slice(1).replace(/[ \t]#+$/, "").trim();
+}
+
+/** Puts the version into the titles of the landing pages. */
+function stamp({ title, block }: Head, page: Page): [string, string] {
+  const { spec, otlp, semconv } = page.settings.versions;
+  const weighted = (block: string, weight: number) =>
+    hasKey(block, "weight") ? block : `${block}weight: ${weight}\n`;
+  if (title === "OpenTelemetry Specification") {
+    block = block.replace(entry("linkTitle"), `$<key> OTel ${spec}`);
+    return [`${title} ${spec}`, weighted(block, 10)];
+  }
+  if (title === "OpenTelemetry Protocol Specification") {
+    block = append(append(block, "title", otlp), "linkTitle", otlp);
+    return [title, weighted(block, 20)];
+  }
+  if (/^tmp\/semconv\/docs\/\w+\.md$/.test(page.path)) {
+    return [`${title} ${semconv}`, append(block, "linkTitle", semconv)];
+  }
+  return [title, block];
+}
+
+function linkTitleOf(title: string): string | undefined {
+  return title === "Design Goals for OpenTelemetry Wire Protocol"
+    ? "Design Goals"
+    : /^OpenTelemetry (?:Protocol )?(.+)/s.exec(title)?.[1];
+}
+
+function frontMatter(head: Head, page: Page): string {
+  let [title, block] = stamp(head, page);
+  for (const patch of patchesFor(page, "frontmatter")) {
+    block = applyPatch(patch, block, head.line, page);
+    if (block && !block.endsWith("\n")) block += "\n";
+  }
+  const line = (key: string, value?: string) =>
+    value && !hasKey(block, key) ? `${key}: ${yamlValue(value)}\n` : "";
+  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) +
+    block;
+  try {
+    if (block) readYaml(yaml);
+  } catch (error) {
+    const advice = `front matter is ${causeOf(error)}; ` +
+      "Hugo will reject the page until it is corrected or patched";
+    warn(page, advice, head.line);
+  }
+  return `---\n${yaml}---\n`;
+}
+
+/** Matches a top-level key with its value, which may run over indented lines. */
+function entry(key: string): RegExp {
+  return new RegExp(
+    `(?<![^\\n])(?<key>(["']?)${key}\\2[ \\t]*:)(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`,
+  );
+}
+
+function hasKey(block: string, key: string): boolean {
+  return block.includes(key) && entry(key).test(block);
+}
+
+/** Adds a word to a value: inside its quotes, and before any comment. */
+function append(block: string, key: string, word: string): string {
+  const text =
+    /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
+  return block.replace(
+    entry(key),
+    (_all, key, _quote, value) => key + value.replace(text, `$& ${word}`),
+  );
+}
+
+const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
+/** Spelt out, since YAML libraries differ, and Hugo's also reads YAML 1.1. */
+const NOT_PLAIN = new RegExp(
+  [
+    re`:|[ \t]#|^[ \t,[\]{}#&*!|>'"%@\x60]|^[-?](?:[ \t]|$)`,
+    re`^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$`,
+    re`^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$`,
+    re`^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$`,
+    UNPRINTABLE.source,
+  ].join("|"),
+  "i",
+);
+
+function yamlValue(value: string): string {
+  if (!NOT_PLAIN.test(value)) return value;
+  return JSON.stringify(value).replace(
+    UNPRINTABLE,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+// Stripping
+
+interface Marker extends Span {
+  name: string;
+  /** Where its closing marker ends. */
+  closedAt?: number;
+  /** The summary of a `<details>`. */
+  summary?: string;
+}
+
+/** The first pattern that matches an HTML tag or comment gives its name. */
+const MARKERS = Object.entries({
+  "details": /^<details>/,
+  "other details": /^<details[\s>]/i,
+  "/details": /^<\/details[\s>]/i,
+  "summary": /^<summary[\s>]/i,
+  "/summary": /^<\/summary[\s>]/i,
+  "toc": /^<!-- toc -->/,
+  "tocstop": /^<!-- tocstop -->/,
+  "doctoc": /^<!--\s*START doctoc\b/i,
+  "/doctoc": /^<!--\s*END doctoc\b/i,
+});
+const MARKER_CLUE = /<\/?(?:details|summary)|<!-- toc|doctoc/gi;
+
+/** The markers outside code, each paired with the one that closes it. */
+function findMarkers(source: string, from: number): Marker[] {
+  const markers: Marker[] = [], details: Marker[] = [];
+  let doctoc: Marker | undefined;
+  for (const { kind, start, end } of markup(source, from, MARKER_CLUE)) {
+    const html = kind === "html" ? source.slice(start, end) : "";
+    const name = MARKERS.find(([, pattern]) => pattern.test(html))?.[0];
+    if (!name) continue;
+    const marker: Marker = { name, start, end }, last = markers.at(-1);
+    if (last?.name === "summary" && details.length) {
+      details.at(-1)!.summary ??= source.slice(last.end, start);
+    }
+    if (name === "details" || name === "other details") details.push(marker);
+    if (name === "/details" && details.length) details.pop()!.closedAt = end;
+    if (name === "doctoc") doctoc = marker;
+    if (name === "/doctoc" && doctoc) doctoc.closedAt ??= end;
+    if (name === "tocstop" && last?.name === "toc") last.closedAt = end;
+    markers.push(marker);
+  }
+  return markers;
+}
+
+/** The spans of whole lines that are left when the tables of contents go. */
+function keptSpans(from: number, page: Page): Span[] {
+  const { source } = page;
+  const lineOf = lineCounter(source);
+  const complain = (text: string, at: number) => warn(page, text, lineOf(at));
+  const kept: Span[] = [];
+  let stripped = from, nextLine = from;
+  for (const marker of findMarkers(source, from)) {
+    if (marker.start < stripped) continue;
+    const end = strippedEnd(marker, page, complain);
+    if (end === undefined) continue;
+    if (marker.start >= nextLine) {
+      const lineStart = source.lastIndexOf("\n", marker.start) + 1;
+      kept.push({ start: nextLine, end: lineStart });
+    }
+    if (end > nextLine) nextLine = lineEnd(source, end - 1);
+    stripped = end;
+  }
+  return [...kept, { start: nextLine, end: source.length }];
+}
+
+/** Where the text to strip from `marker` on ends, if there is any. */
+function strippedEnd(
+  { name, start, closedAt, summary = "" }: Marker,
+  { source, settings: { corrections } }: Page,
+  complain: (text: string, at: number) => undefined,
+): number | undefined {
+  if (name === "toc") {
+    let end = lineEnd(source, start), line;
+    if (closedAt && closedAt <= end) return end;
+    while ((line = source.slice(end, lineEnd(source, end)))) {
+      if (line.includes("<!-- tocstop -->")) return end + line.length;
+      if (!/^\s*(?:[-+*]\s|$)/.test(line)) break;
+      end += line.length;
+    }
+    const advice =
+      "missing <!-- tocstop -->, so the table of contents is taken to end here; add the marker";
+    complain(advice, line ? end : end - 1);
+    return end;
+  }
+  if (name === "doctoc" && corrections) {
+    const advice = "missing <!-- END doctoc -->, so the text is kept; add it";
+    return closedAt ?? complain(advice, start);
+  }
+  if (name !== "details") return;
+  if (!closedAt) {
+    return complain(
+      "<details> is never closed, so the text is kept; add </details>",
+      start,
+    );
+  }
+  if (/contents/i.test(summary)) return closedAt;
+  if (corrections) return;
+  complain(
+    "stripped a <details> block whose summary does not say 'contents'; <details open> or --corrections keeps it",
+    start,
+  );
+  return closedAt;
+}
+
+// ── Reading Markdown ────────────────────────────────────────────────────────
+// Just enough of GitHub's Markdown to tell code from links, HTML and the title.
+
+interface Span {
+  start: number;
+  end: number;
+}
+
+interface Block extends Span {
+  kind: "paragraph" | "title" | "line" | "row" | "code" | "html";
+  /** Matches the last line of a fence or of raw HTML. */
+  closer?: RegExp;
+}
+
+/** `reference` is a definition or an `href`. */
+type LinkKind = "inline" | "reference" | "image";
+
+interface Markup extends Span {
+  /** A link's destination, or a whole HTML tag or comment. */
+  kind?: LinkKind | "html";
+}
+
+/** An open quote. An open list item or footnote is the indent of its content. */
+const QUOTE = 0;
+/** Keeps the work on each line bounded. */
+const MAX_NESTING = 32;
+const QUOTE_MARK = /^ {0,3}> ?/;
+const CONTAINER =
+  /^ {0,3}(?:(?<quote>> ?)|(?<note>\[\^[^\s\]]+\]: *)|(?:[-+*]|(?<number>\d{1,9})[.)])(?: {1,4}(?=[^ ])|(?<empty> *$)| ))/;
+const RULER = /^ {0,3}(?:- *- *-[- ]*|\* *\* *\*[* ]*|_ *_ *_[_ ]*)$/;
+const UNDERLINE = /^ {0,3}(?:=+|-+) *$/;
+const TABLE_RULER = /^(?=[ :-]*\|)(?=[ :|]*-)[ |:-]+$/;
+const FENCE = /^ *(`{3,}(?=[^`]*$)|~{3,})/;
+const RAW_HTML = /^ *<(?:!--|(pre|script|style|textarea)(?![^ >]))/i;
+const BLOCK_TAG =
+  /^ *<\/?(?:details|summary|div|p|table|t[rdh]|[dou]l|li|h[1-6]|blockquote|center|figure|section)(?![^ />])/i;
+
+/** Takes the marks of the open containers off a line, as far as it has them. */
+function continueContainers(line: string, open: number[]): [string, number] {
+  let depth = 0;
+  for (const indent of open) {
+    if (indent === QUOTE) {
+      const mark = QUOTE_MARK.exec(line);
+      if (!mark) break;
+      line = line.slice(mark[0].length);
+    } else {
+      if (/[^ ]/.test(line.slice(0, indent))) break;
+      line = line.slice(indent);
+    }
+    depth++;
+  }
+  return [line, depth];
+}
+
+/** Takes the marks of new containers off a line. */
+function startContainers(
+  line: string,
+  room: number,
+  inParagraph: boolean,
+): [string, number[]] {
+  const started: number[] = [];
+  for (let mark; started.length < room && (mark = CONTAINER.exec(line));) {
+    const { quote, note, number = "1", empty } = mark.groups!;
+    const weak = empty !== undefined || Number(number) !== 1;
+    if (RULER.test(line) || weak && inParagraph && !started.length) break;
+    const width = mark[0].length + (empty === undefined ? 0 : 1 - empty.length);
+    started.push(quote ? QUOTE : note ? 4 : width);
+    line = line.slice(mark[0].length);
+  }
+  return [line, started];
+}
+
+/** What a line starts, unless it is blank or ordinary text. */
+function startOf(line: string): Pick<Block, "kind" | "closer"> | undefined {
+  if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
+  if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
+  if (/^ *#{2,6}(?: |$)/.test(line) || RULER.test(line)) {
+    return { kind: "line" };
+  }
+  if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
+  const fence = FENCE.exec(line)?.[1];
+  if (fence) {
+    const closer = new RegExp(`^ {0,3}${fence[0]}{${fence.length},} *$`);
+    return { kind: "code", closer };
+  }
+  const raw = RAW_HTML.exec(line);
+  if (!raw) return;
+  const closer = raw[1] ? new RegExp(`</${raw[1]}>`, "i") : /-->/;
+  return { kind: "html", closer: closer.test(line) ? undefined : closer };
+}
+
+function expandTabs(line: string): string {
+  if (!line.includes("\t")) return line;
+  return line.replace(
+    /([^\t]*)\t/gy,
+    (_all, text) => text + " ".repeat(4 - text.length % 4),
+  );
+}
+
+/** The blocks of a page, in whole lines. Reads only as far as it is asked to. */
+function* blocks(text: string, from: number): Generator<Block, undefined> {
+  let open: number[] = [];
+  let block: Block | undefined;
+  for (let start = from, end; start < text.length; start = end) {
+    end = lineEnd(text, start);
+    const typed = text.slice(start, text[end - 1] === "\n" ? end - 1 : end);
+    const [inner, depth] = continueContainers(expandTabs(typed), open);
+    const inside = depth === open.length;
+    if (block?.closer && inside) {
+      block.end = end;
+      if (block.closer.test(inner)) block.closer = undefined;
+      continue;
+    }
+    const paragraph = block?.kind === "paragraph" ? block : undefined;
+    if (paragraph && inside && UNDERLINE.test(inner)) {
+      paragraph.kind = inner.includes("=") && !depth ? "title" : "line";
+      paragraph.end = end;
+      continue;
+    }
+    const [line, started] = startContainers(
+      inner,
+      MAX_NESTING - depth,
+      inside && !!paragraph,
+    );
+    const blank = !/[^ ]/.test(line);
+    let next = startOf(line);
+    if (!blank && !next && !started.length) {
+      if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "row";
+      if (block?.kind === "row" && inside) next = { kind: "row" };
+      else if (paragraph) {
+        paragraph.end = end;
+        continue;
+      }
+    }
+    if (block) yield block;
+    if (!inside || started.length) open = [...open.slice(0, depth), ...started];
+    let kind = next?.kind ?? (line.startsWith("    ") ? "code" : "paragraph");
+    if (kind === "title" && open.length) kind = "line";
+    block = blank ? undefined : { kind, start, end, closer: next?.closer };
+  }
+  if (block) yield block;
+}
+
+/** Lets a search for rules skip every link that they could not match. */
+const BEFORE_URL =
+  re`(?:\][(:]|(?:href|src|HREF|SRC)\s*=\s*["']?)[ \t]*(?:\n[ \t>]*)?<?`;
+const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
+
+const GAP = re`[ \t]*(?:\n[ \t>]*)?`;
+const TITLE =
+  re`(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))`;
+/** Parentheses in a destination nest, here three deep. */
+const BARE_URL = [1, 2, 3].reduce(
+  (inner) => `[^\\s()\\\\]*(?:(?:\\\\\\S|\\(${inner}\\))[^\\s()\\\\]*){0,99}`,
+  re`[^\s()]*`,
+);
+const URL_PART = `(?:<([^<>\\n]*)>|(?![\\s<)]|$)(${BARE_URL}))(?:${TITLE})?`;
+const INLINE_TARGET = new RegExp(`(\\(${GAP})${URL_PART}${GAP}\\)`, "y");
+const DEFINITION = new RegExp(`(:${GAP})${URL_PART}[ \\t]*(?![^\\n])`, "y");
+const AT_LINE_START = /(?<=(?:^|\n)[ \t>*+\d.)-]*)/y;
+const ATTRIBUTE =
+  /(\s+([a-z_:][\w.:-]*))(?:(\s*=\s*)("[^"<]*"|'[^'<]*'|[^\s"'=<>`]+))?/gi;
+const TAG = new RegExp(
+  `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE.source}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
+  "iy",
+);
+
+function matchAt(pattern: RegExp, text: string, at: number) {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+function* linesWith(text: string, clue: RegExp): Generator<Markup> {
+  for (let end = 0, found; (found = matchAt(clue, text, end));) {
+    end = lineEnd(text, found.index);
+    yield { start: text.lastIndexOf("\n", found.index) + 1, end };
+  }
+}
+
+/** The links and HTML outside code, in the blocks where `clue` matches. */
+function markup(text: string, from: number, clue: RegExp): Markup[] {
+  const result: Markup[] = [];
+  const rest = blocks(text, from);
+  for (let at = from, found; (found = matchAt(clue, text, at));) {
+    let block;
+    do block = rest.next().value; while (block && block.end <= found.index);
+    if (!block) break;
+    at = block.end;
+    if (block.kind === "code") continue;
+    const content = text.slice(block.start, block.end);
+    // Nothing reaches from one table cell into the next.
+    const parts = block.kind === "row" ? content.split(/(?<!\\)\|/) : [content];
+    let offset = block.start;
+    for (const part of parts) {
+      if (/[\]<]/.test(part)) readInline(part, offset, block.kind, result);
+      offset += part.length + 1;
+    }
+  }
+  return result;
+}
+
+const SYNTAX = /\\[^\w\s]|`+|!?\[|[\]<]/g;
+
+/** Adds the markup of one block's `text`, which starts at `offset`. */
+function readInline(
+  text: string,
+  offset: number,
+  within: Block["kind"],
+  result: Markup[],
+): void {
+  const add = (kind: Markup["kind"], start: number, length: number) =>
+    result.push({ kind, start: offset + start, end: offset + start + length });
+  const syntax = within === "html" ? /</g : SYNTAX;
+  const brackets: number[] = [];
+  const skipCode = codeSkipper(text);
+  let lastCommentEnd: number | undefined;
+  for (let at = 0, found; (found = matchAt(syntax, text, at));) {
+    const { 0: token, index } = found;
+    at = index + token.length;
+    if (token[0] === "`") {
+      at = skipCode(at, token.length);
+    } else if (token === "[" || token === "![") {
+      brackets.push(index);
+    } else if (token === "]" && brackets.length) {
+      const opener = brackets.pop()!;
+      const defines = text[at] === ":" && within === "paragraph" &&
+        matchAt(AT_LINE_START, text, opener);
+      const target = matchAt(defines ? DEFINITION : INLINE_TARGET, text, at);
+      if (!target) continue;
+      const [all, gap, angled, url = angled] = target;
+      const image = defines ? IMAGE_FILE.test(url) : text[opener] === "!";
+      const start = at + gap.length + (angled === undefined ? 0 : 1);
+      add(
+        image ? "image" : defines ? "reference" : "inline",
+        start,
+        url.length,
+      );
+      at += all.length;
+    } else if (text.startsWith("<!--", index)) {
+      if ((lastCommentEnd ??= text.lastIndexOf("-->")) < index) continue;
+      at = text.indexOf("-->", index) + 3;
+      add("html", index, at - index);
+    } else if (token === "<") {
+      const tag = matchAt(TAG, text, index)?.[0];
+      if (!tag) continue;
+      add("html", index, tag.length);
+      for (const attribute of tag.matchAll(ATTRIBUTE)) {
+        const [, lead, name, equals, value] = attribute;
+        if (!value || !/^(?:href|src)$/i.test(name)) continue;
+        const quote = /^["']/.test(value) ? 1 : 0;
+        const start = attribute.index + lead.length + equals.length + quote;
+        const kind = /src/i.test(name) ? "image" : "reference";
+        add(kind, index + start, value.length - 2 * quote);
+      }
+      at = index + tag.length;
+    }
+  }
+}
+
+/** Gives the end of the code span whose `length` backticks end `at`, or `at`. */
+function codeSkipper(text: string): (at: number, length: number) => number {
+  const ticks = /`+/g;
+  // Filled by the first search that fails, so that no later one has to.
+  let lastRuns: Map<number, number> | undefined;
+  return (at, length) => {
+    if (lastRuns && (lastRuns.get(length) ?? 0) < at) return at;
+    const runs = new Map<number, number>();
+    for (let run = matchAt(ticks, text, at); run; run = ticks.exec(text)) {
+      if (run[0].length === length) return ticks.lastIndex;
+      runs.set(run[0].length, run.index);
+    }
+    lastRuns = runs;
+    return at;
+  };
+}
+
+// Lines
+
+function withLineFeeds(text: string): string {
+  text = text.replace(/^\ufeff+/, "");
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+/** Just past the newline of the line that holds `at`. */
+function lineEnd(text: string, at: number): number {
+  return text.indexOf("\n", at) + 1 || text.length;
+}
+
+function splitLines(text: string): string[] {
+  const lines = [];
+  for (let at = 0; at < text.length;) {
+    lines.push(text.slice(at, at = lineEnd(text, at)));
+  }
+  return lines;
+}
+
+/** Gives the line numbers of positions, which must come in order. */
+function lineCounter(text: string): (at: number) => number {
+  let line = 1, newline = text.indexOf("\n");
+  return (at) => {
+    for (; newline >= 0 && newline < at; line++) {
+      newline = text.indexOf("\n", newline + 1);
+    }
+    return line;
+  };
+}
+
+function lineAt(text: string, at: number): number {
+  return lineCounter(text)(at);
+}
+
+/** The number of each line in `spans`. */
+function lineNumbers(text: string, spans: Span[]): number[] {
+  const lineOf = lineCounter(text), numbers = [];
+  for (const { start, end } of spans) {
+    if (start === end) continue;
+    const first = lineOf(start), last = lineOf(end - 1);
+    for (let line = first; line <= last; line++) numbers.push(line);
+  }
+  return numbers;
+}
+
+// ── Messages ────────────────────────────────────────────────────────────────
+
+/** A mistake that the user can mend. */
+class Problem extends Error {
+  constructor(text: string, readonly line?: number, public path?: string) {
+    super(text);
+  }
+}
+
+function fail(text: string, line?: number, path?: string): never {
+  throw new Problem(text, line, path);
+}
+
+function info(text: string): Message {
+  return { level: "INFO", text };
+}
+
+function warning(text: string, path?: string, line?: number): Message {
+  return { level: "WARN", text, path, line };
+}
+
+function warn(page: Page, text: string, line?: number): undefined {
+  page.messages.push(warning(text, page.path, line));
+}
+
+/** The gist of an error, on one line. */
+function causeOf(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  return text.split("\n")[0].replace(/ \(os error.*|:$/, "");
+}
+
+function errorMessage(error: unknown, path?: string): Message {
+  const where = error instanceof Problem ? error : undefined;
+  const text = causeOf(error);
+  return { level: "ERROR", text, path: where?.path ?? path, line: where?.line };
+}
+
+// ── Settings ────────────────────────────────────────────────────────────────
+
+type Fields = Record<string, unknown>;
+
+/** Reads and checks the site's configuration. Throws at the first mistake. */
+export async function loadSettings(
+  options: { site?: string; patches?: string; corrections?: boolean } = {},
+): Promise<Settings> {
+  const { site, corrections = false } = options;
+  const inSite = (path: string) => site ? `${site}/${path}` : path;
+  const messages: Message[] = [];
+  const versions = {
+    ...readVersions(NAME, DECLARED_VERSIONS, messages),
+    ...readVersions(inSite("data/spec-versions.yml"), undefined, messages),
+  } as Versions;
+  const pins = readPins(inSite(".gitmodules"), versions, messages);
+  const patches = await loadPatches(options.patches, pins);
+  const stages: Settings["stages"] = [[], []];
+  let stage = stages[0];
+  for (const rule of ruleTable(versions, pins)) {
+    if (rule === BODY_PATCHES) stage = stages[1];
+    else if (rule.only !== (corrections ? "default" : "corrections")) {
+      stage.push(compileRule(rule, corrections));
+    }
+  }
+  return { versions, pins, corrections, patches, stages, messages };
+}
+
+/** Runs `action`, naming `path` and `subject` in any error. */
+function about<T>(path: string, action: () => T, subject = ""): T {
+  try {
+    return action();
+  } catch (error) {
+    fail(subject + causeOf(error), errorMessage(error).line, path);
+  }
+}
+
+/** With "failsafe" every value is a string, so 1.10 does not become 1.1. */
+function readYaml(text: string, schema?: "failsafe"): unknown {
+  // Only some libraries refuse this. Hugo does.
+  if (/^\t[ \t]*[^\s#]/m.test(text)) {
+    fail("not valid YAML: a tab indents a line");
+  }
+  try {
+    return parseYaml(text, schema && { schema });
+  } catch (error) {
+    const cause = causeOf(error);
+    const at = / (?:\((\d+):\d+\)|at line (\d+), column \d+)$/.exec(cause);
+    const line = at ? Number(at[1] ?? at[2]) : undefined;
+    fail(`not valid YAML: ${cause.slice(0, at?.index)}`, line);
+  }
+}
+
+function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function readVersions(
+  path: string,
+  text: string | undefined,
+  messages: Message[],
+): Partial<Versions> {
+  return about(path, () => {
+    const entries = readYaml(text ?? readOptional(path), "failsafe") ?? {};
+    if (!isFields(entries)) fail("expected lines such as 'spec: 1.59.0'");
+    const versions: Partial<Versions> = {};
+    for (const [key, value] of Object.entries(entries)) {
+      const module = VERSIONED.find((name) => name === key);
+      const advice = `ignoring '${key}'; the keys are ${VERSIONED.join(", ")}`;
+      if (module) versions[module] = checkVersion(module, value);
+      else messages.push(warning(advice, path));
+    }
+    return versions;
+  });
+}
+
+function readPins(path: string, versions: Versions, messages: Message[]): Pins {
+  const pins = { ...versions, community: "main" };
+  about(path, () => readOptional(path)).split("\n").forEach((line, i) => {
+    const [, key, pin] = /^\s*(\w+)-pin\s*=\s*"?v?([^\s"#;]+)/.exec(line) ?? [];
+    if (key === "community") pins.community = pin;
+    const module = VERSIONED.find((name) => name === key);
+    if (!module) return;
+    const declared = `the declared version '${versions[module]}'`;
+    const complain = (text: string) =>
+      messages.push(warning(`${key}-pin '${pin}' ${text}`, path, i + 1));
+    if (!VERSION.test(pin)) {
+      return complain(
+        `is not a version, so ${declared} stands in; pin a tag or git describe output`,
+      );
+    }
+    pins[module] = pin;
+    if (releaseOf(pin) === releaseOf(versions[module])) return;
+    complain(
+      `differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`,
+    );
+  });
+  return pins;
+}
+
+async function loadPatches(
+  file: string | undefined,
+  pins: Pins,
+): Promise<LoadedPatch[]> {
+  const path = file ?? "patches.ts";
+  const format = /\.ya?ml$/i.test(path) ? "yml" : "ts";
+  const list = format === "yml"
+    ? about(path, () => readYaml(readText(path), "failsafe") ?? [])
+    : await importPatches(file);
+  if (!Array.isArray(list)) {
+    const shape = format === "yml"
+      ? "entries that start '- id:'"
+      : "'export const patches = [...]'";
+    fail(`found no list of patches; write ${shape}`, undefined, path);
+  }
+  const ids = new Set<unknown>();
+  return Array.from(list, (entry, i) => {
+    const name = entry?.id ? `'${entry.id}'` : `number ${i + 1}`;
+    return about(path, () => {
+      if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
+      checkFields(entry, format);
+      if (ids.has(entry.id)) fail("duplicate id; give each patch its own");
+      ids.add(entry.id);
+      return compilePatch(entry, pins);
+    }, `patch ${name}: `);
+  });
+}
+
+async function importPatches(file?: string): Promise<unknown> {
+  try {
+    if (!file) return (await import("./patches.ts")).patches;
+    if (!/\.m?[jt]s$/.test(file)) fail("its name must end in .ts or .yml");
+    const url = new URL("file:///");
+    url.pathname = Deno.realPathSync(file).replaceAll("%", "%25");
+    return (await import(url.href)).patches;
+  } catch (error) {
+    const path = file ?? "patches.ts";
+    fail(`cannot load the patch list: ${causeOf(error)}`, undefined, path);
+  }
+}
+
+// ── Files ───────────────────────────────────────────────────────────────────
+
+const MAX_PAGE_BYTES = 16 * 1024 * 1024;
+const UTF8 = new TextDecoder("utf-8", { fatal: true });
+
+function decode(bytes: Uint8Array): string {
+  const mark = bytes[0] << 8 | bytes[1];
+  const utf16 = mark === 0xfffe ? "utf-16le" : mark === 0xfeff && "utf-16be";
+  try {
+    const decoder = utf16 ? new TextDecoder(utf16, { fatal: true }) : UTF8;
+    const text = decoder.decode(bytes);
+    // A NUL gives away UTF-16 without its mark, and UTF-32.
+    if (!text.includes("\0")) return text;
+  } catch { /* Reported below, with its line. */ }
+  const text = withLineFeeds(new TextDecoder(utf16 || "utf-8").decode(bytes));
+  fail(
+    "not UTF-8, nor UTF-16 with a byte-order mark; save the file as UTF-8",
+    lineAt(text, text.search(/[\0\ufffd]/)),
+  );
+}
+
+function readText(path: string): string {
+  return withLineFeeds(decode(attempt("read", () => Deno.readFileSync(path))));
+}
+
+function readOptional(path: string): string {
+  try {
+    Deno.statSync(path);
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return "";
+  }
+  return readText(path);
+}
+
+function attempt<T>(verb: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    fail(`cannot ${verb} it: ${causeOf(error)}`);
+  }
+}
+
+/** Renaming is atomic: a kill or a full disk leaves the old or the new page. */
+function replaceFile(path: string, text: string, mode: number | null): void {
+  const folder = path.slice(0, path.lastIndexOf("/") + 1);
+  const draft = `${folder}.adjust-pages-${RUN_ID}.tmp`;
+  try {
+    Deno.writeTextFileSync(draft, text, {
+      createNew: true,
+      mode: mode ?? undefined,
+    });
+    Deno.renameSync(draft, path);
+  } catch (error) {
+    try {
+      Deno.removeSync(draft);
+    } catch { /* It was never made. */ }
+    fail(`cannot write it, so it is left as it was: ${causeOf(error)}`);
+  }
+}
+const RUN_ID = Math.random().toString(36).slice(2);
+
+/** The path as rules see it: from the site's root, with `/` separators. */
+function sitePath(typed: string): string {
+  const slashed = (path: string) =>
+    Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
+  let path = slashed(typed);
+  if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(path)) path = normalize(path);
+  path = path.replace(/(?<=.)\/$/, "");
+  if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
+  // It may lead back into the site, even through a link to the site's root.
+  const root = slashed(Deno.cwd());
+  const parts = path.split("/");
+  for (let i = 1; i <= parts.length; i++) {
+    try {
+      const real = slashed(
+        Deno.realPathSync(parts.slice(0, i).join("/") || "/"),
+      );
+      if (!`${real}/`.startsWith(`${root}/`)) continue;
+      return normalize(
+        [`.${real.slice(root.length)}`, ...parts.slice(i)].join("/"),
+      );
+    } catch { /* Missing, or outside Deno's permissions. */ }
+  }
+  return path;
+}
+
+/** Each page at or below `path`, and each thing that stands in a page's way. */
+function* walk(path: string): Generator<[string, Deno.FileInfo | Message]> {
+  try {
+    const stat = Deno.lstatSync(path);
+    if (!stat.isDirectory) return yield [path, stat];
+    const entries = [...Deno.readDirSync(path)]
+      .sort((a, b) => a.name < b.name ? -1 : 1);
+    for (const { name, isFile } of entries) {
+      if (isFile && !name.endsWith(".md")) continue;
+      yield* walk(path === "." ? name : `${path}/${name}`);
+    }
+  } catch (error) {
+    yield [path, {
+      level: "ERROR",
+      text: `cannot read it: ${causeOf(error)}`,
+      path,
+    }];
+  }
+}
+
+function adjustFile(
+  path: string,
+  stat: Deno.FileInfo,
+  settings: Settings,
+  dryRun: boolean,
+): Result {
+  try {
+    if (stat.isSymlink) {
+      const text =
+        "skipped a symbolic link; copy its target here to have it adjusted";
+      return { messages: [warning(text, path)], changes: [] };
+    }
+    if (!stat.isFile) fail("not a regular file; name a page or a folder");
+    if (stat.size > MAX_PAGE_BYTES) {
+      fail("over the limit of 16 MiB; split the page");
+    }
+    const result = adjustPage(path, readText(path), settings);
+    if (result.text && !dryRun) replaceFile(path, result.text, stat.mode);
+    return result;
+  } catch (error) {
+    return { messages: [errorMessage(error, path)], changes: [] };
+  }
+}
+
+// ── Command line and the per-file loop ──────────────────────────────────────
+
+const USAGE = `Usage: deno run -A ${NAME} [options] PATH...
+
+Rewrites specification pages in place for Hugo. Run it from the site's root.
+A folder stands for every .md file below it.
+
+  --patches FILE  Use this .ts or .yml patch list instead of patches.ts
+  --list-patches  Print each patch with its range and state; needs no path
+  --corrections   Mend the Perl script's link and table-of-contents mistakes
+  --verbose       Print each line that a patch changes
+  --dry-run       Do everything but write
+  --strict        Exit 1 on a warning too
+  --help          Print this text
+  --version       Print the version
+
+Exit status: 0 done, 1 a page or the configuration has an error, 2 wrong usage.`;
+
+const FLAGS = [
+  "--list-patches",
+  "--corrections",
+  "--verbose",
+  "--dry-run",
+  "--strict",
+  "--help",
+  "--version",
+] as const;
+
+interface Options {
+  flags: Set<typeof FLAGS[number]>;
+  paths: string[];
+  patches?: string;
+}
+
+function parseArguments(args: string[]): Options {
+  const options: Options = { flags: new Set(), paths: [] };
+  for (let i = 0; i < args.length; i++) {
+    const arg = args[i] === "-h" ? "--help" : args[i];
+    const flag = FLAGS.find((flag) => flag === arg);
+    if (flag) options.flags.add(flag);
+    else if (arg === "--") options.paths.push(...args.splice(i + 1));
+    else if (/^--patches(?:=|$)/.test(arg)) {
+      options.patches = arg.includes("=") ? arg.replace(/.*?=/, "") : args[++i];
+      if (!/^[^-]/.test(options.patches ?? "")) fail("--patches needs a file");
+    } else if (arg.startsWith("-")) fail(`unknown option '${arg}'`);
+    else options.paths.push(arg);
+  }
+  if (options.paths.includes("")) fail("a path is empty");
+  const pathless = ["--help", "--version", "--list-patches"] as const;
+  if (!options.paths.length && !pathless.some((f) => options.flags.has(f))) {
+    fail("no path given");
+  }
+  return options;
+}
+
+function listPatches(patches: LoadedPatch[]): string {
+  if (!patches.length) return "No patches.";
+  const rows = [
+    ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
+    ...patches.map((
+      p,
+    ) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
+  ];
+  const widths = rows[0].map((_, i) =>
+    Math.max(...rows.map((r) => r[i].length))
+  );
+  return rows
+    .map((row) =>
+      row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd()
+    )
+    .join("\n");
+}
+
+function describeChange(change: Change, { state }: LoadedPatch): Message {
+  const { id, path, line, before, after } = change;
+  const show = (sign: string, text: string) =>
+    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`)
+      .join("");
+  const verb = state === "active" ? "changes" : "would change";
+  return info(
+    `patch '${id}' ${verb} ${path}:${line}${show("-", before)}${
+      show("+", after)
+    }`,
+  );
+}
+
+/** `seen`: each path of the run, and whether it was adjusted. */
+function reportPatches(
+  patches: LoadedPatch[],
+  seen: Map<string, boolean>,
+  changes: Change[],
+  verbose: boolean,
+): Message[] {
+  const paths = [...seen.keys()];
+  return patches.flatMap((patch) => {
+    const covered = paths.filter((path) => covers(patch, path));
+    const own = changes.filter((change) => change.id === patch.id);
+    if (covered.length) {
+      return [
+        ...verbose ? own.map((change) => describeChange(change, patch)) : [],
+        ...reportPatch(patch, own, covered.some((path) => seen.get(path))),
+      ];
+    }
+    // Its pages may be in another of the site's calls.
+    const module = pagesOf(patch.module);
+    if (!paths.some((path) => module.test(path))) return [];
+    if (walk("tmp").some(([path]) => covers(patch, path))) return [];
+    return warning(
+      `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
+        "the page may have moved, or README.md be _index.md by now; correct 'file'",
+    );
+  });
+}
+
+const printed = new Set<Message["level"]>();
+
+function print(messages: Message[]): void {
+  for (const { level, text, path, line } of messages) {
+    const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
+    const write = level === "INFO" ? console.log : console.error;
+    write(`${level}: ${NAME}: ${where}${text}`);
+    printed.add(level);
+  }
+}
+
+function adjustFiles({ paths, flags }: Options, settings: Settings): void {
+  const seen = new Map<string, boolean>();
+  const changes: Change[][] = [];
+  for (const typed of paths) {
+    for (const [path, found] of walk(sitePath(typed))) {
+      if (seen.has(path)) continue;
+      const result: Result = "level" in found
+        ? { messages: [found], changes: [] }
+        : adjustFile(path, found, settings, flags.has("--dry-run"));
+      seen.set(path, result.text !== undefined);
+      changes.push(result.changes);
+      print(result.messages);
+    }
+  }
+  const verbose = flags.has("--verbose");
+  print(reportPatches(settings.patches, seen, changes.flat(), verbose));
+}
+
+async function main(args: string[]): Promise<number> {
+  let options: Options | undefined;
+  try {
+    options = parseArguments(args);
+    const { flags, patches } = options;
+    if (flags.has("--help") || flags.has("--version")) {
+      console.log(flags.has("--help") ? USAGE : `${NAME} ${TOOL_VERSION}`);
+      return 0;
+    }
+    const corrections = flags.has("--corrections");
+    const settings = await loadSettings({ patches, corrections });
+    print(settings.messages);
+    if (flags.has("--list-patches")) console.log(listPatches(settings.patches));
+    else adjustFiles(options, settings);
+    const strict = flags.has("--strict");
+    return printed.has("ERROR") || strict && printed.has("WARN") ? 1 : 0;
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    print([errorMessage(error)]);
+    if (options) return 1;
+    console.error(`${USAGE.split("\n")[0]}\nSee --help for the options.`);
+    return 2;
+  }
+}
+
+if (import.meta.main) Deno.exit(await main(Deno.args));
