@@ -3,7 +3,6 @@
 // Top to bottom: versions, modules, the rule table, patches, one page, reading
 // Markdown, settings, files, and the per-file loop.
 
-import { normalize } from "@std/path/posix/normalize";
 import { parse as parseYaml } from "@std/yaml/parse";
 import type { Patch } from "./patches.ts";
 
@@ -54,23 +53,23 @@ function pagesOf(name: Module): RegExp {
 // ── Rules ───────────────────────────────────────────────────────────────────
 
 /**
- * By default a rule rewrites any text, a line at a time, as the Perl script
- * does. With --corrections it rewrites the start of each link destination.
+ * By default a rule rewrites any text within a line, as the Perl script does.
+ * With --corrections it rewrites the start of each link destination.
  */
 interface Rule {
   name: string;
   /** The paths it runs on. Default: all. */
   pages?: RegExp;
-  /** What must stand before `from` on a line. It is kept. */
+  /** What must stand before `from` on the line. */
   after?: string;
-  /** The pattern to replace. */
+  /** The pattern to replace, with no capturing group. */
   from: string;
-  /** `from` must be followed by `)`, or end the destination. */
-  closed?: true;
+  /** What the text after `from` must match, up to and with the next `)`. */
+  rest?: RegExp;
   /** Only a line's first match. */
   first?: true;
-  /** A template, or a function of the match. */
-  to: string | ((match: string, path: string, kind?: LinkKind) => string);
+  /** A function is for --corrections, and gets the match. */
+  to: string | ((url: string, path: string, kind: LinkKind) => string);
   /** Runs only without --corrections, or only with it. */
   only?: "default" | "corrections";
   /** With --corrections, the destinations it runs on. Default: all. */
@@ -79,14 +78,12 @@ interface Rule {
 
 /** A pattern in which each `${value}` stands for itself. */
 function re(parts: TemplateStringsArray, ...values: string[]): string {
-  const escape = (value: string) => value.replace(/[^\w/:-]/g, "\\$&");
-  return String.raw(parts, ...values.map(escape));
+  return String.raw(parts, ...values.map((value) => value.replace(/[^\w/:-]/g, "\\$&")));
 }
 
 const INLINE = re`\]\(`;
 const LINK_START = re`\(|\]:[ \t]+`;
-/** The rest of a destination. Never fails, so no text is scanned twice. */
-const REST = re`(?<rest>[^)\n]*)`;
+const CLOSED = /\)$/;
 const RELATIVE = re`(?![/#?]|[A-Za-z][\w+.-]*:)[^#?\n]+`;
 
 /** Where the body patches run among the rules. */
@@ -94,264 +91,161 @@ const BODY_PATCHES = "body patches";
 
 /** In the order they run. docs/reference.md has an example of each. */
 function ruleTable(v: Versions, pins: Pins): (Rule | typeof BODY_PATCHES)[] {
+  const refs = { ...v, opamp: pins.opamp, community: pins.community };
+  const onGitHub = (url: string, path: string, view: string) =>
+    repositoryUrl(url, path, view, refs);
+  // deno-fmt-ignore
   return [
-    {
-      name: "semconv root link",
-      pages: pagesOf("semconv"),
-      after: INLINE,
-      from: "/docs/",
-      to: "/docs/specs/semconv/",
-    },
-    {
-      name: "semconv root definition",
-      pages: pagesOf("semconv"),
-      after: re`\]:[ \t]*`,
-      from: "/docs/",
-      first: true,
-      to: "/docs/specs/semconv/",
-      only: "default", // With corrections, the rule above covers definitions.
-    },
-    {
-      name: "semconv model",
-      pages: pagesOf("semconv"),
-      after: re`\(`,
-      from: "/model/" + REST,
-      closed: true,
-      to: `${SEMCONV}/tree/v${v.semconv}//model/$<rest>`,
-    },
-    {
-      name: "spec repository",
-      after: re`\(`,
-      from: re`${SPEC}`,
-      closed: true,
-      first: true,
-      to: "/docs/specs/otel/",
-      kinds: ["inline"],
-    },
-    {
-      name: "spec root link, with the Perl script's stray parenthesis",
-      after: INLINE,
-      from: "/specification/",
-      first: true,
-      to: "/docs/specs/otel/)",
-      only: "default",
-    },
-    {
-      name: "spec root link",
-      after: INLINE,
-      from: "/specification/",
-      to: "/docs/specs/otel/",
-      only: "corrections",
-    },
-    {
-      name: "through the spec folder",
-      pages: pagesOf("spec"),
-      from: re`\.\./specification/` + REST,
-      closed: true,
-      to: "../otel/$<rest>",
-    },
-    {
-      name: "spec page",
-      after: LINK_START,
-      from: re`${SPEC}/\w+/(?:main|v${v.spec})/specification`,
-      first: true,
-      to: "/docs/specs/otel",
-    },
-    {
-      name: "OTLP page",
+    { name: "1. semconv root link", pages: pagesOf("semconv"),
+      after: INLINE, from: "/docs/",
+      to: "/docs/specs/semconv/" },
+    // With corrections, rule 1 covers definitions.
+    { name: "2. semconv root definition", pages: pagesOf("semconv"), first: true, only: "default",
+      after: re`\]:[ \t]*`, from: "/docs/",
+      to: "/docs/specs/semconv/" },
+    { name: "3. semconv model", pages: pagesOf("semconv"),
+      after: re`\(`, from: "/model/", rest: CLOSED,
+      to: `${SEMCONV}/tree/v${v.semconv}//model/` },
+    { name: "4. spec repository", first: true, kinds: ["inline"],
+      after: re`\(`, from: re`${SPEC}(?=\))`,
+      to: "/docs/specs/otel/" },
+    { name: "5. spec root link, with Perl's stray parenthesis", first: true, only: "default",
+      after: INLINE, from: "/specification/",
+      to: "/docs/specs/otel/)" },
+    { name: "5. spec root link", only: "corrections",
+      after: INLINE, from: "/specification/",
+      to: "/docs/specs/otel/" },
+    { name: "6. through the spec folder", pages: pagesOf("spec"),
+      from: re`\.\./specification/`, rest: CLOSED,
+      to: "../otel/" },
+    { name: "7. spec page", first: true,
+      after: LINK_START, from: re`${SPEC}/\w+/(?:main|v${v.spec})/specification`,
+      to: "/docs/specs/otel" },
+    { name: "8. OTLP page",
       from: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
-      to: "/docs/specs/otlp/",
-    },
-    {
-      name: "OTLP address as text",
-      from: re`${PROTO.replace("https://", "")}/docs/specification\.md`,
-      to: "OTLP",
-      only: "default",
-    },
-    {
-      name: "semconv page",
-      after: LINK_START,
-      from: re`${SEMCONV}/\w+/(?:main|v${v.semconv})/docs`,
-      to: "/docs/specs/semconv",
-    },
-    {
-      name: "shared image",
-      from: re`(?:\.\./)?internal/img/(?<name>[\w-]+)\.png`,
-      to: "/img/$<name>.png",
-    },
-    {
-      name: "img folder",
+      to: "/docs/specs/otlp/" },
+    { name: "9. OTLP address as text", only: "default",
+      from: re`github\.com/open-telemetry/opentelemetry-proto/docs/specification\.md`,
+      to: "OTLP" },
+    { name: "10. semconv page",
+      after: LINK_START, from: re`${SEMCONV}/\w+/(?:main|v${v.semconv})/docs`,
+      to: "/docs/specs/semconv" },
+    { name: "11. shared image",
+      from: re`(?:\.\./)?internal/img/(?=[\w-]+\.png)`,
+      to: "/img/" },
+    { name: "12. img folder", only: "default",
       pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
-      after: INLINE,
-      from: "img/" + REST,
-      closed: true,
-      to: "../img/$<rest>",
-      only: "default",
-    },
-    {
-      name: "image beside a semconv page",
+      after: INLINE, from: "img/", rest: CLOSED,
+      to: "../img/" },
+    { name: "13. image beside a semconv page", only: "default",
       pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
-      after: INLINE,
-      from: REST,
-      closed: true,
-      to: (url) => /.\.png$/s.test(url) ? `../${url}` : url,
-      only: "default",
-    },
-    {
-      name: "image outside the folder",
-      after: INLINE,
-      from: RELATIVE,
-      to: (url, path) => inRepository(url, path, "raw", v, pins),
-      only: "corrections",
-      kinds: ["image"],
-    },
-    {
-      name: "relative image", // Hugo serves a.md as a/, one level deeper.
+      after: INLINE, from: "", rest: /.\.png\)$/s,
+      to: "../" },
+    { name: "image outside the folder", only: "corrections", kinds: ["image"],
+      after: INLINE, from: RELATIVE,
+      to: (url, path) => onGitHub(url, path, "raw") ?? url },
+    // Hugo serves a.md as a/, one level deeper. That breaks links to images, too.
+    { name: "relative image", only: "corrections",
       pages: /^(?!(?:.*\/)?(?:_?index|README|otlp\/docs\/specification)\.md$)/,
-      after: INLINE,
-      from: RELATIVE,
-      to: (url, path, kind) =>
-        kind === "image" ||
-          IMAGE_FILE.test(url) && url === inRepository(url, path, "", v, pins)
-          ? `../${url.replace(/^\.\//, "")}`
-          : url,
-      only: "corrections",
-    },
-    {
-      name: "README from the spec's landing page",
-      pages: /^tmp\/otel\/specification\/_index\.md$/,
+      after: INLINE, from: RELATIVE,
+      to: (url, path, kind) => kind === "image" || IMAGE_FILE.test(url) && !onGitHub(url, path, "")
+        ? `../${url.replace(/^\.\//, "")}` : url },
+    { name: "14. README from the landing page", pages: /^tmp\/otel\/specification\/_index\.md$/,
       from: re`\.\./README\.md`,
-      to: `${SPEC}/`,
-    },
-    {
-      name: "README from the library guidelines",
+      to: `${SPEC}/` },
+    { name: "15. README from the library guidelines", first: true,
       pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
       from: re`\.\./README\.md`,
-      first: true,
-      to: "/docs/specs/otel/",
-    },
-    {
-      name: "OTEPs and supplementary guidelines",
-      from:
-        re`\.\./(?<!\.\./\.\./)(?:\.\./)*(?<folder>oteps|supplementary-guidelines)/(?!\))` +
-        REST,
-      to: `${SPEC}/tree/v${v.spec}/$<folder>/$<rest>`,
-    },
-    {
-      name: "OTLP README",
-      pages: /^tmp\/otlp\//,
-      from: re`\.\./(?<file>(?:examples/)?README\.md)`,
-      to: `${PROTO}/tree/v${v.otlp}/$<file>`,
-    },
+      to: "/docs/specs/otel/" },
+    // The look-behind tries a run of ../ once, not once from each of its parts.
+    { name: "16. OTEPs and supplementary guidelines", rest: /^/,
+      from: re`\.\./(?<!\.\./\.\./)(?:\.\./)*(?=(?:oteps|supplementary-guidelines)/[^)])`,
+      to: `${SPEC}/tree/v${v.spec}/` },
+    { name: "17. OTLP README", pages: /^tmp\/otlp\//,
+      from: re`\.\./(?=(?:examples/)?README\.md)`,
+      to: `${PROTO}/tree/v${v.otlp}/` },
     BODY_PATCHES,
-    {
-      name: "website page",
+    { name: "18. website page",
       from: re`https://opentelemetry\.io/`,
-      to: "/",
-    },
-    {
-      name: "OTLP proto file",
-      pages: /^tmp\/otlp\//,
+      to: "/" },
+    { name: "19. OTLP proto file", pages: /^tmp\/otlp\//, first: true,
       from: re`\.\./opentelemetry/proto`,
-      first: true,
-      to: `${PROTO}/tree/v${v.otlp}/opentelemetry/proto`,
-    },
-    {
-      name: "OpAMP proto file",
-      after: INLINE,
-      from: re`proto/opamp\.proto`,
-      closed: true,
-      first: true,
-      to: `${OPAMP}/blob/v${pins.opamp}/proto/opamp.proto`,
-    },
-    {
-      name: "link outside the folder",
-      after: INLINE,
-      from: RELATIVE,
-      to: (url, path) => inRepository(url, path, "blob", v, pins),
-      only: "corrections",
-      kinds: ["inline", "reference"],
-    },
+      to: `${PROTO}/tree/v${v.otlp}/opentelemetry/proto` },
+    { name: "20. OpAMP proto file", first: true,
+      after: INLINE, from: re`proto/opamp\.proto(?=\))`,
+      to: `${OPAMP}/blob/v${pins.opamp}/proto/opamp.proto` },
+    { name: "link outside the folder", only: "corrections", kinds: ["inline", "reference"],
+      after: INLINE, from: RELATIVE,
+      to: (url, path) => onGitHub(url, path, "blob") ?? url },
   ];
 }
 
-/** The GitHub address of a relative `url` that the site lacks, or else `url`. */
-function inRepository(
-  url: string,
-  path: string,
-  view: string,
-  versions: Versions,
-  pins: Pins,
-): string {
+/** The GitHub address of a relative `url`, if the site does not publish its target. */
+function repositoryUrl(url: string, path: string, view: string, refs: Pins): string | undefined {
   const module = MODULES.find(({ root }) => path.startsWith(root));
-  if (!module || module.folder && !url.includes("..")) return url;
+  if (!module || module.folder && !url.includes("..")) return;
   const { name, repo, root, folder } = module;
   const page = name === "opamp" ? "specification.md" : path.slice(root.length);
-  const target = normalize(page.slice(0, page.lastIndexOf("/") + 1) + url);
+  const target = normalize(`${page}/../${url}`);
   const published = folder ? `${target}/`.startsWith(folder) : target === page;
-  // otel/ is where "through the spec folder" points; ../ leaves the repository.
-  const handled = name === "spec" && target.startsWith("otel/");
-  if (published || handled || `${target}/`.startsWith("../")) return url;
-  const ref = name === "community"
-    ? pins.community
-    : `v${name === "opamp" ? pins.opamp : versions[name]}`;
-  return `${repo}/${view}/${ref}/${target.replace(/^\.\/?$/, "")}`;
+  const byRule6 = name === "spec" && target.startsWith("otel/");
+  const leavesRepository = `${target}/`.startsWith("../");
+  if (published || byRule6 || leavesRepository) return;
+  const ref = name === "community" ? refs[name] : `v${refs[name]}`;
+  return `${repo}/${view}/${ref}/${target}${target && url.endsWith("/") ? "/" : ""}`;
 }
 
 /** A rule, ready for one mode. */
 interface Step extends Rule {
-  /** Matches wherever the rule might, in a whole page. */
-  clue: string;
   pattern: RegExp;
+  /** Plain text that every match holds: most pages lack it, and skip the pattern. */
+  needs: string;
 }
+
+/** The plain text that a pattern starts with, after any optional group. */
+const PLAIN_START = /^(?:\(\?:[^()]*\)\?)?((?:(?:[\w/:-]|\\\.)(?![?*{]))*)/;
 
 function compileRule(rule: Rule, corrections: boolean): Step {
-  const { after, from, closed, first } = rule;
+  const { after = "", from, rest, first } = rule;
+  // Taking the rest along, even where it will not do, means that no text is scanned twice.
+  const tail = first ? re`[^\n]*` : rest ? re`[^)\n]*\)?` : "";
   // With corrections, a rule for ../x also takes ../../x.
-  const lead = corrections ? (after ? "" : re`(?:\.\./)*?`) : after ?? "";
-  const end = !closed ? "" : corrections ? re`(?=\)|$)` : re`(?=\))`;
-  const source = `${corrections ? "^" : ""}(?<lead>${lead})${from}${end}`;
-  return {
-    ...rule,
-    clue: `(?:${lead})${from}`.replace(/\(\?<\w+>/g, "(?:"),
-    pattern: new RegExp(source, first || corrections ? "" : "g"),
-  };
+  const pattern = corrections
+    ? new RegExp(`^(${after ? "" : re`(?:\.\./)*?`})${from}`)
+    : new RegExp(`(${after})${from}(${tail})`, "g");
+  return { ...rule, pattern, needs: PLAIN_START.exec(from)![1].replaceAll("\\", "") };
 }
 
-function replace(text: string, step: Step, path: string, kind?: LinkKind) {
-  const { pattern, to } = step;
-  if (typeof to !== "string") {
-    return text.replace(
-      pattern,
-      (match, lead) => lead + to(match.slice(lead.length), path, kind),
-    );
+function rewriteText(text: string, steps: Step[]): string {
+  for (const { pattern, needs, rest, to } of steps) {
+    if (!text.includes(needs)) continue;
+    text = rest
+      ? text.replace(pattern, (all, lead, tail) => rest.test(tail) ? lead + to + tail : all)
+      : text.replace(pattern, `$1${to}$2`);
   }
-  // Spare ../ mean nothing before an absolute address.
-  return text.replace(pattern, kind && to[0] !== "." ? to : `$<lead>${to}`);
+  return text;
 }
 
-const clueCache = new Map<string, RegExp>();
+function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): string {
+  for (const { pattern, needs, kinds, to } of steps) {
+    if (!url.includes(needs) || kinds && !kinds.includes(kind)) continue;
+    // The parenthesis is for the rules that name a whole destination.
+    const match = pattern.exec(`${url})`);
+    if (!match) continue;
+    const from = url.slice(0, match[0].length), rest = url.slice(from.length);
+    if (typeof to !== "string") url = to(from, path, kind) + rest;
+    // Spare ../ mean nothing before an absolute address.
+    else url = (to.startsWith("../") ? match[1] : "") + to + rest;
+  }
+  return url;
+}
 
-/** One search finds the few lines or links that any of `steps` could change. */
-function rewrite(text: string, steps: Step[], page: Page): string {
-  const { path, settings: { corrections } } = page;
-  const any = steps.map((step) => step.clue).join("|");
-  const source = corrections ? `${BEFORE_URL}(?:${any})` : any;
-  const clue = clueCache.get(source) ?? new RegExp(source, "g");
-  clueCache.set(source, clue);
-
+function rewrite(text: string, steps: Step[], { path, settings }: Page): string {
+  if (!settings.corrections) return rewriteText(text, steps);
   let result = "", done = 0;
-  const found = corrections ? markup(text, 0, clue) : linesWith(text, clue);
-  for (const { start, end, kind } of found) {
+  for (const { start, end, kind } of markup(text, 0, settings.linkClue)) {
     if (kind === "html") continue;
-    let part = text.slice(start, end);
-    for (const step of steps) {
-      if (kind && step.kinds?.includes(kind) === false) continue;
-      // Past the last `)` nothing is closed, and looking there is quadratic.
-      const cut = step.closed && !kind ? part.lastIndexOf(")") + 1 : Infinity;
-      part = replace(part.slice(0, cut), step, path, kind) + part.slice(cut);
-    }
-    result += text.slice(done, start) + part;
+    result += text.slice(done, start) + rewriteLink(text.slice(start, end), kind, steps, path);
     done = end;
   }
   return result + text.slice(done);
@@ -575,9 +469,7 @@ function reportPatch(
     return [
       obsolete,
       warning(
-        `patch '${id}' still matches ${total} (${
-          places.join(", ")
-        }) but was not applied; ` +
+        `patch '${id}' still matches ${total} (${places.join(", ")}) but was not applied; ` +
           `the fix is probably not upstream yet, and raising maxVers above '${pin}' keeps the patch`,
       ),
     ];
@@ -590,9 +482,7 @@ function reportPatch(
   const cause = adjusted
     ? "the text may be fixed upstream, or the pattern or context is wrong"
     : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
-  const sees = context === "body"
-    ? ""
-    : "this one sees the front matter block; ";
+  const sees = context === "body" ? "" : "this one sees the front matter block; ";
   return [warning(
     `patch '${id}' is active but changed nothing; ${cause} ` +
       `(${sees}body patches see links after rules 1 to 17, one line at a time); correct or remove the patch`,
@@ -608,6 +498,8 @@ export interface Settings {
   patches: LoadedPatch[];
   /** The rules that run before the body patches, and those that run after. */
   stages: [Step[], Step[]];
+  /** With corrections: matches at every link that a rule might change. */
+  linkClue: RegExp;
   /** Warnings about the configuration. */
   messages: Message[];
 }
@@ -694,8 +586,7 @@ function readHead(page: Page): Head | undefined {
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
     if (title && adjusted) {
-      const advice =
-        "left alone, since front matter with a title marks a page as adjusted; " +
+      const advice = "left alone, since front matter with a title marks a page as adjusted; " +
         "if this is a source page, a <!--- Hugo block in its place would have it adjusted";
       return warn(page, advice, lineAt(source, start));
     } else if (title) {
@@ -774,13 +665,19 @@ function frontMatter(head: Head, page: Page): string {
   const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) +
     block;
   try {
-    if (block) readYaml(yaml);
+    if (!isPlainlyYaml(block)) readYaml(yaml);
   } catch (error) {
     const advice = `front matter is ${causeOf(error)}; ` +
       "Hugo will reject the page until it is corrected or patched";
     warn(page, advice, head.line);
   }
   return `---\n${yaml}---\n`;
+}
+
+/** Most blocks are one `linkTitle: Some words`, which needs no parser to tell. */
+function isPlainlyYaml(block: string): boolean {
+  return /^(?:linkTitle: [A-Za-z.][\w ./-]*\n)?(?:(?:weight: -?\d+|aliases: \[[\w./-]+\])\n)?$/
+    .test(block);
 }
 
 /** Matches a top-level key with its value, which may run over indented lines. */
@@ -796,8 +693,7 @@ function hasKey(block: string, key: string): boolean {
 
 /** Adds a word to a value: inside its quotes, and before any comment. */
 function append(block: string, key: string, word: string): string {
-  const text =
-    /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
+  const text = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
   return block.replace(
     entry(key),
     (_all, key, _quote, value) => key + value.replace(text, `$& ${word}`),
@@ -847,7 +743,7 @@ const MARKERS = Object.entries({
   "doctoc": /^<!--\s*START doctoc\b/i,
   "/doctoc": /^<!--\s*END doctoc\b/i,
 });
-const MARKER_CLUE = /<\/?(?:details|summary)|<!-- toc|doctoc/gi;
+const MARKER_CLUE = /<(?:\/?details|\/?summary|!--\s*(?:toc|(?:START|END) doctoc))/gi;
 
 /** The markers outside code, each paired with the one that closes it. */
 function findMarkers(source: string, from: number): Marker[] {
@@ -878,7 +774,9 @@ function keptSpans(from: number, page: Page): Span[] {
   const complain = (text: string, at: number) => warn(page, text, lineOf(at));
   const kept: Span[] = [];
   let stripped = from, nextLine = from;
-  for (const marker of findMarkers(source, from)) {
+  const any = page.settings.corrections || source.includes("<details>") ||
+    source.includes("<!-- toc -->");
+  for (const marker of any ? findMarkers(source, from) : []) {
     if (marker.start < stripped) continue;
     const end = strippedEnd(marker, page, complain);
     if (end === undefined) continue;
@@ -940,7 +838,7 @@ interface Span {
 }
 
 interface Block extends Span {
-  kind: "paragraph" | "title" | "line" | "row" | "code" | "html";
+  kind: "paragraph" | "title" | "line" | "table" | "code" | "html";
   /** Matches the last line of a fence or of raw HTML. */
   closer?: RegExp;
 }
@@ -950,7 +848,7 @@ type LinkKind = "inline" | "reference" | "image";
 
 interface Markup extends Span {
   /** A link's destination, or a whole HTML tag or comment. */
-  kind?: LinkKind | "html";
+  kind: LinkKind | "html";
 }
 
 /** An open quote. An open list item or footnote is the indent of its content. */
@@ -963,6 +861,7 @@ const CONTAINER =
 const RULER = /^ {0,3}(?:- *- *-[- ]*|\* *\* *\*[* ]*|_ *_ *_[_ ]*)$/;
 const UNDERLINE = /^ {0,3}(?:=+|-+) *$/;
 const TABLE_RULER = /^(?=[ :-]*\|)(?=[ :|]*-)[ |:-]+$/;
+const ROWS = /(?:\|[^\n]*\n){0,999}/y;
 const FENCE = /^ *(`{3,}(?=[^`]*$)|~{3,})/;
 const RAW_HTML = /^ *<(?:!--|(pre|script|style|textarea)(?![^ >]))/i;
 const BLOCK_TAG =
@@ -1056,12 +955,12 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
       inside && !!paragraph,
     );
     const blank = !/[^ ]/.test(line);
-    let next = startOf(line);
+    const next = startOf(line);
     if (!blank && !next && !started.length) {
-      if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "row";
-      if (block?.kind === "row" && inside) next = { kind: "row" };
-      else if (paragraph) {
-        paragraph.end = end;
+      if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "table";
+      if (block && (paragraph || block.kind === "table" && inside)) {
+        if (block.kind === "table" && !depth) end += matchAt(ROWS, text, end)![0].length;
+        block.end = end;
         continue;
       }
     }
@@ -1075,13 +974,11 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
 }
 
 /** Lets a search for rules skip every link that they could not match. */
-const BEFORE_URL =
-  re`(?:\][(:]|(?:href|src|HREF|SRC)\s*=\s*["']?)[ \t]*(?:\n[ \t>]*)?<?`;
+const BEFORE_URL = re`(?:\][(:]|(?:href|src)\s*=\s*["']?)[ \t]*(?:\n[ \t>]*)?<?`;
 const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
 
 const GAP = re`[ \t]*(?:\n[ \t>]*)?`;
-const TITLE =
-  re`(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))`;
+const TITLE = re`(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))`;
 /** Parentheses in a destination nest, here three deep. */
 const BARE_URL = [1, 2, 3].reduce(
   (inner) => `[^\\s()\\\\]*(?:(?:\\\\\\S|\\(${inner}\\))[^\\s()\\\\]*){0,99}`,
@@ -1091,8 +988,7 @@ const URL_PART = `(?:<([^<>\\n]*)>|(?![\\s<)]|$)(${BARE_URL}))(?:${TITLE})?`;
 const INLINE_TARGET = new RegExp(`(\\(${GAP})${URL_PART}${GAP}\\)`, "y");
 const DEFINITION = new RegExp(`(:${GAP})${URL_PART}[ \\t]*(?![^\\n])`, "y");
 const AT_LINE_START = /(?<=(?:^|\n)[ \t>*+\d.)-]*)/y;
-const ATTRIBUTE =
-  /(\s+([a-z_:][\w.:-]*))(?:(\s*=\s*)("[^"<]*"|'[^'<]*'|[^\s"'=<>`]+))?/gi;
+const ATTRIBUTE = /(\s+([a-z_:][\w.:-]*))(?:(\s*=\s*)("[^"<]*"|'[^'<]*'|[^\s"'=<>`]+))?/gi;
 const TAG = new RegExp(
   `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE.source}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
   "iy",
@@ -1103,34 +999,38 @@ function matchAt(pattern: RegExp, text: string, at: number) {
   return pattern.exec(text);
 }
 
-function* linesWith(text: string, clue: RegExp): Generator<Markup> {
-  for (let end = 0, found; (found = matchAt(clue, text, end));) {
-    end = lineEnd(text, found.index);
-    yield { start: text.lastIndexOf("\n", found.index) + 1, end };
-  }
-}
+/** Whatever might open a block that runs on past blank lines. */
+const LONG_BLOCK = /```|~~~|<(?:!--(?![^\n<]*-->)|pre|script|style|textarea)/gi;
 
 /** The links and HTML outside code, in the blocks where `clue` matches. */
 function markup(text: string, from: number, clue: RegExp): Markup[] {
   const result: Markup[] = [];
-  const rest = blocks(text, from);
+  let rest = blocks(text, from);
+  let block: Block = { kind: "line", start: from, end: from };
+  const readTo = (at: number) => {
+    if (at < block.end) return;
+    // An unindented line after a blank one owes nothing to the text above: skip to it.
+    const gap = text.slice(block.end, at).lastIndexOf("\n\n"), fresh = block.end + gap + 2;
+    if (gap >= 0 && /\S/.test(text[fresh])) rest = blocks(text, fresh);
+    while (block.end <= at) block = rest.next().value!;
+  };
   for (let at = from, found; (found = matchAt(clue, text, at));) {
-    let block;
-    do block = rest.next().value; while (block && block.end <= found.index);
-    if (!block) break;
-    at = block.end;
-    if (block.kind === "code") continue;
-    const content = text.slice(block.start, block.end);
-    // Nothing reaches from one table cell into the next.
-    const parts = block.kind === "row" ? content.split(/(?<!\\)\|/) : [content];
-    let offset = block.start;
-    for (const part of parts) {
-      if (/[\]<]/.test(part)) readInline(part, offset, block.kind, result);
-      offset += part.length + 1;
-    }
+    const skipped = text.slice(at, found.index);
+    for (let long; (long = LONG_BLOCK.exec(skipped));) readTo(at + long.index);
+    readTo(found.index);
+    const { start, end } = block.kind === "table" ? cellAt(text, found.index) : block;
+    if (block.kind !== "code") readInline(text.slice(start, end), start, block.kind, result);
+    at = end;
   }
   return result;
 }
+
+/** Nothing reaches from one table cell into the next. */
+function cellAt(text: string, at: number): Span {
+  const [, before, after] = matchAt(CELL, text, at)!;
+  return { start: at - before.length, end: at + after.length };
+}
+const CELL = /(?<=(?:^|\n|(?<!\\)\|)([^]*?))([^]+?)(?=$|\n|(?<!\\)\|)/y;
 
 const SYNTAX = /\\[^\w\s]|`+|!?\[|[\]<]/g;
 
@@ -1315,7 +1215,9 @@ export async function loadSettings(
       stage.push(compileRule(rule, corrections));
     }
   }
-  return { versions, pins, corrections, patches, stages, messages };
+  const starts = stages.flat().map(({ from }) => from).join("|");
+  const linkClue = new RegExp(`${BEFORE_URL}(?:\\.\\./|${starts})`, "gi");
+  return { versions, pins, corrections, patches, stages, linkClue, messages };
 }
 
 /** Runs `action`, naming `path` and `subject` in any error. */
@@ -1453,7 +1355,10 @@ function decode(bytes: Uint8Array): string {
 }
 
 function readText(path: string): string {
-  return withLineFeeds(decode(attempt("read", () => Deno.readFileSync(path))));
+  // The quick way to read puts U+FFFD for each byte that is not UTF-8.
+  const text = attempt("read", () => Deno.readTextFileSync(path));
+  const suspect = text.includes("\ufffd") || text.includes("\0");
+  return withLineFeeds(suspect ? decode(Deno.readFileSync(path)) : text);
 }
 
 function readOptional(path: string): string {
@@ -1492,13 +1397,20 @@ function replaceFile(path: string, text: string, mode: number | null): void {
 }
 const RUN_ID = Math.random().toString(36).slice(2);
 
+/** Resolves `.`, `..` and `//`. Importing this would add up to a tenth to every run. */
+function normalize(path: string): string {
+  const parts: string[] = [];
+  for (const part of path.split("/")) {
+    if (part === ".." && parts.length && parts.at(-1) !== "..") parts.pop();
+    else if (part && part !== ".") parts.push(part);
+  }
+  return (path.startsWith("/") ? "/" : "") + parts.join("/");
+}
+
 /** The path as rules see it: from the site's root, with `/` separators. */
 function sitePath(typed: string): string {
-  const slashed = (path: string) =>
-    Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
-  let path = slashed(typed);
-  if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(path)) path = normalize(path);
-  path = path.replace(/(?<=.)\/$/, "");
+  const slashed = (path: string) => Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
+  const path = normalize(slashed(typed)) || ".";
   if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
   // It may lead back into the site, even through a link to the site's root.
   const root = slashed(Deno.cwd());
@@ -1509,9 +1421,7 @@ function sitePath(typed: string): string {
         Deno.realPathSync(parts.slice(0, i).join("/") || "/"),
       );
       if (!`${real}/`.startsWith(`${root}/`)) continue;
-      return normalize(
-        [`.${real.slice(root.length)}`, ...parts.slice(i)].join("/"),
-      );
+      return normalize(`.${real.slice(root.length)}/${parts.slice(i).join("/")}`) || ".";
     } catch { /* Missing, or outside Deno's permissions. */ }
   }
   return path;
@@ -1545,8 +1455,7 @@ function adjustFile(
 ): Result {
   try {
     if (stat.isSymlink) {
-      const text =
-        "skipped a symbolic link; copy its target here to have it adjusted";
+      const text = "skipped a symbolic link; copy its target here to have it adjusted";
       return { messages: [warning(text, path)], changes: [] };
     }
     if (!stat.isFile) fail("not a regular file; name a page or a folder");
@@ -1624,13 +1533,9 @@ function listPatches(patches: LoadedPatch[]): string {
       p,
     ) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
   ];
-  const widths = rows[0].map((_, i) =>
-    Math.max(...rows.map((r) => r[i].length))
-  );
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((r) => r[i].length)));
   return rows
-    .map((row) =>
-      row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd()
-    )
+    .map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd())
     .join("\n");
 }
 
@@ -1641,9 +1546,7 @@ function describeChange(change: Change, { state }: LoadedPatch): Message {
       .join("");
   const verb = state === "active" ? "changes" : "would change";
   return info(
-    `patch '${id}' ${verb} ${path}:${line}${show("-", before)}${
-      show("+", after)
-    }`,
+    `patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`,
   );
 }
 

@@ -1,5 +1,2 @@
 export { basename, dirname, join, relative, resolve } from "node:path";
-export {
-  fileURLToPath as fromFileUrl,
-  pathToFileURL as toFileUrl,
-} from "node:url";
+export { fileURLToPath as fromFileUrl, pathToFileURL as toFileUrl } from "node:url";
