@@ -69,7 +69,7 @@ interface Rule {
   /** Only a line's first match. */
   first?: true;
   /** A function is for --corrections, and gets the match. */
-  to: string | ((url: string, path: string, kind: LinkKind) => string);
+  to: string | ((url: string, path: string) => string);
   /** Runs only without --corrections, or only with it. */
   only?: "default" | "corrections";
   /** With --corrections, the destinations it runs on. Default: all. */
@@ -85,6 +85,11 @@ const INLINE = re`\]\(`;
 const LINK_START = re`\(|\]:[ \t]+`;
 const CLOSED = /\)$/;
 const RELATIVE = re`(?![/#?]|[A-Za-z][\w+.-]*:)[^#?\n]+`;
+const LINKS: LinkKind[] = ["inline", "reference"];
+
+/** Hugo serves a.md as a/, one level deeper than its images, unless it is an index page. */
+const NOT_INDEX = /^(?!(?:.*\/)?(?:_?index|README|otlp\/docs\/specification)\.md$)/;
+const oneUp = (url: string): string => `../${url.replace(/^\.\//, "")}`;
 
 /** Where the body patches run among the rules. */
 const BODY_PATCHES = "body patches";
@@ -144,12 +149,6 @@ function ruleTable(v: Versions, pins: Pins): (Rule | typeof BODY_PATCHES)[] {
     { name: "image outside the folder", only: "corrections", kinds: ["image"],
       after: INLINE, from: RELATIVE,
       to: (url, path) => onGitHub(url, path, "raw") ?? url },
-    // Hugo serves a.md as a/, one level deeper. That breaks links to images, too.
-    { name: "relative image", only: "corrections",
-      pages: /^(?!(?:.*\/)?(?:_?index|README|otlp\/docs\/specification)\.md$)/,
-      after: INLINE, from: RELATIVE,
-      to: (url, path, kind) => kind === "image" || IMAGE_FILE.test(url) && !onGitHub(url, path, "")
-        ? `../${url.replace(/^\.\//, "")}` : url },
     { name: "14. README from the landing page", pages: /^tmp\/otel\/specification\/_index\.md$/,
       from: re`\.\./README\.md`,
       to: `${SPEC}/` },
@@ -164,19 +163,25 @@ function ruleTable(v: Versions, pins: Pins): (Rule | typeof BODY_PATCHES)[] {
     { name: "17. OTLP README", pages: /^tmp\/otlp\//,
       from: re`\.\./(?=(?:examples/)?README\.md)`,
       to: `${PROTO}/tree/v${v.otlp}/` },
+    { name: "relative image", only: "corrections", kinds: ["image"], pages: NOT_INDEX,
+      after: INLINE, from: RELATIVE,
+      to: oneUp },
     BODY_PATCHES,
     { name: "18. website page",
       from: re`https://opentelemetry\.io/`,
       to: "/" },
-    { name: "19. OTLP proto file", pages: /^tmp\/otlp\//, first: true,
+    { name: "19. OTLP proto file", pages: /^tmp\/otlp\//, first: true, kinds: LINKS,
       from: re`\.\./opentelemetry/proto`,
       to: `${PROTO}/tree/v${v.otlp}/opentelemetry/proto` },
     { name: "20. OpAMP proto file", first: true,
       after: INLINE, from: re`proto/opamp\.proto(?=\))`,
       to: `${OPAMP}/blob/v${pins.opamp}/proto/opamp.proto` },
-    { name: "link outside the folder", only: "corrections", kinds: ["inline", "reference"],
+    { name: "link outside the folder", only: "corrections", kinds: LINKS,
       after: INLINE, from: RELATIVE,
       to: (url, path) => onGitHub(url, path, "blob") ?? url },
+    { name: "relative link to an image", only: "corrections", kinds: LINKS, pages: NOT_INDEX,
+      after: INLINE, from: RELATIVE,
+      to: (url) => IMAGE_FILE.test(url) ? oneUp(url) : url },
   ];
 }
 
@@ -233,7 +238,7 @@ function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): 
     const match = pattern.exec(`${url})`);
     if (!match) continue;
     const from = url.slice(0, match[0].length), rest = url.slice(from.length);
-    if (typeof to !== "string") url = to(from, path, kind) + rest;
+    if (typeof to !== "string") url = to(from, path) + rest;
     // Spare ../ mean nothing before an absolute address.
     else url = (to.startsWith("../") ? match[1] : "") + to + rest;
   }
@@ -987,7 +992,8 @@ const BARE_URL = [1, 2, 3].reduce(
 const URL_PART = `(?:<([^<>\\n]*)>|(?![\\s<)]|$)(${BARE_URL}))(?:${TITLE})?`;
 const INLINE_TARGET = new RegExp(`(\\(${GAP})${URL_PART}${GAP}\\)`, "y");
 const DEFINITION = new RegExp(`(:${GAP})${URL_PART}[ \\t]*(?![^\\n])`, "y");
-const AT_LINE_START = /(?<=(?:^|\n)[ \t>*+\d.)-]*)/y;
+/** At the start of a line, and no footnote. */
+const DEFINED_LABEL = /(?<=(?:^|\n)[ \t>*+\d.)-]*)\[(?!\^)/y;
 const ATTRIBUTE = /(\s+([a-z_:][\w.:-]*))(?:(\s*=\s*)("[^"<]*"|'[^'<]*'|[^\s"'=<>`]+))?/gi;
 const TAG = new RegExp(
   `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE.source}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
@@ -1057,7 +1063,7 @@ function readInline(
     } else if (token === "]" && brackets.length) {
       const opener = brackets.pop()!;
       const defines = text[at] === ":" && within === "paragraph" &&
-        matchAt(AT_LINE_START, text, opener);
+        matchAt(DEFINED_LABEL, text, opener);
       const target = matchAt(defines ? DEFINITION : INLINE_TARGET, text, at);
       if (!target) continue;
       const [all, gap, angled, url = angled] = target;

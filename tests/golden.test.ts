@@ -1,0 +1,78 @@
+import { assert, assertEquals } from "@std/assert";
+import { join } from "@std/path";
+import { adjustPage, loadSettings } from "../adjust-pages.ts";
+import {
+  ADJUST_PAGES,
+  copyModules,
+  CP_PAGES,
+  FIXTURE_SITE,
+  GOLDEN,
+  pageFiles,
+  readPages,
+  run,
+  scratchSite,
+  tempFolder,
+} from "../tools/site.ts";
+import { CASE_PINS, CASES } from "./cases.ts";
+import { assertSilent, makeSite } from "./helpers.ts";
+
+function assertGolden(site) {
+  assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
+}
+
+Deno.test("cp-pages.sh writes what the Perl script wrote", () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, folder.path);
+  assertSilent(run([CP_PAGES], site));
+  assertGolden(site);
+});
+
+Deno.test("five calls with lists of files write the same", () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, folder.path);
+  const files = copyModules(site).flatMap((path) => pageFiles(site, path));
+  const calls = Object.values(Object.groupBy(files, (path) => path.split("/")[1]));
+  assertEquals(calls.length, 5);
+  for (const call of calls) assertSilent(run([...ADJUST_PAGES, ...call], site));
+  assertGolden(site);
+});
+
+Deno.test("a second run changes nothing", () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, folder.path);
+  const command = [...ADJUST_PAGES, ...copyModules(site)];
+  assertSilent(run(command, site));
+  assertSilent(run(command, site));
+  assertGolden(site);
+});
+
+function assertEveryRuleMatters(settings, pages) {
+  const passes = (stages) =>
+    pages.every(({ path, input, expected }) =>
+      adjustPage(path, input, { ...settings, stages }).text === expected
+    );
+  assert(passes(settings.stages));
+  const rules = settings.stages.flat();
+  assert(rules.length >= 19);
+  const idle = rules.filter((rule) =>
+    passes(settings.stages.map((steps) => steps.filter((step) => step !== rule)))
+  );
+  assertEquals(idle.map((rule) => rule.name), []);
+}
+
+Deno.test("without any one rule, a golden page comes out wrong", async () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, folder.path);
+  const pages = copyModules(site).flatMap((path) => pageFiles(site, path)).map((path) => ({
+    path,
+    input: Deno.readTextFileSync(join(site, path)),
+    expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
+  }));
+  assertEveryRuleMatters(await loadSettings({ site }), pages);
+});
+
+Deno.test("without any one rule, a case of --corrections comes out wrong", async () => {
+  using site = makeSite(CASE_PINS);
+  const settings = await loadSettings({ site: site.path, corrections: true });
+  assertEveryRuleMatters(settings, CASES.filter(({ group }) => group === "corrections"));
+});

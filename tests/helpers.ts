@@ -1,0 +1,42 @@
+import { assertEquals, assertNotMatch, assertStringIncludes } from "@std/assert";
+import { join } from "@std/path";
+import { ADJUST_PAGES, run, tempFolder, writeFiles } from "../tools/site.ts";
+
+export const PAGE = "tmp/otel/specification/page.md";
+export const VERSIONS = "spec: 1.59.0\notlp: 1.10.0\nsemconv: 1.43.0\nopamp: 0.17.0\n";
+
+/** A temporary site with `files`, and the real command to run in it. */
+export function makeSite(files = {}) {
+  const folder = tempFolder();
+  writeFiles(folder.path, { "data/spec-versions.yml": VERSIONS, ...files });
+  return {
+    ...folder,
+    read: (name) => Deno.readTextFileSync(join(folder.path, name)),
+    adjust(...args) {
+      const output = run([...ADJUST_PAGES, ...args], folder.path);
+      assertNotMatch(output.stderr, /^\s+at |Uncaught/m);
+      return output;
+    },
+  };
+}
+
+export function assertSilent(output) {
+  assertEquals(output, { code: 0, stdout: "", stderr: "" });
+}
+
+export function assertHas(text, ...parts) {
+  for (const part of parts) assertStringIncludes(text, part);
+}
+
+export function encode(text, encoding = "utf-8") {
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  const units = (text) => text.split("").map((unit) => unit.charCodeAt(0));
+  if (encoding === "latin-1") return Uint8Array.from(units(text));
+  const shifts = encoding === "utf-16be" ? [8, 0] : [0, 8];
+  return Uint8Array.from(units(`\ufeff${text}`).flatMap((unit) => shifts.map((n) => unit >> n)));
+}
+
+/** Like `Deno.test`, but skipped with `reason` in its name if there is one. */
+export function testUnless(reason, name, fn) {
+  Deno.test({ name: reason ? `${name} (skipped: ${reason})` : name, ignore: !!reason, fn });
+}

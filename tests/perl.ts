@@ -1,0 +1,30 @@
+// Runs a user's copy of the Perl script at the versions that adjust-pages.ts reads.
+
+import { join } from "@std/path";
+import { loadSettings } from "../adjust-pages.ts";
+import { mustRun, pageFiles, PATH, writeFiles } from "../tools/site.ts";
+
+/** Adjusts `paths` of the scratch `site` with `script`, and returns what it printed. */
+export async function runPerl(script: string, site: string, paths: string[]): Promise<string> {
+  const { versions, pins } = await loadSettings({ site });
+  // It has its versions written into it, and asks `git describe` for OpAMP's.
+  let source = Deno.readTextFileSync(script);
+  for (const module of ["spec", "otlp", "semconv"] as const) {
+    const line = new RegExp(`^([ \\t]*${module}:) .*`, "m");
+    if (!line.test(source)) {
+      throw new Error(`${script} has no '${module}:' version line; is it adjust-pages.pl?`);
+    }
+    source = source.replace(line, `$1 ${versions[module]}`);
+  }
+  writeFiles(site, { "adjust-pages.pl": source, "bin/git": `#!/bin/sh\necho v${pins.opamp}\n` });
+  Deno.chmodSync(join(site, "bin/git"), 0o755);
+
+  // One call for each module, as in the site's own cp-pages.sh.
+  const calls = Object.values(Object.groupBy(paths, (path) => path.split("/")[1]));
+  return calls.map((call) => {
+    const files = call!.flatMap((path) => pageFiles(site, path));
+    const env = { PATH: `${join(site, "bin")}:${PATH}` };
+    const { stdout, stderr } = mustRun(["perl", "adjust-pages.pl", ...files], site, env);
+    return stdout + stderr;
+  }).join("");
+}

@@ -1,0 +1,97 @@
+// Scratch sites and child processes, for the demo, the checks and the tests.
+
+import { copySync, existsSync, walkSync } from "@std/fs";
+import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
+
+export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
+export const FIXTURE_SITE = join(ROOT, "fixtures/site");
+export const GOLDEN = join(ROOT, "fixtures/golden");
+export const CP_PAGES = join(ROOT, "cp-pages.sh");
+export const DENO_RUN = [Deno.execPath(), "run", "-A", "--quiet"];
+export const ADJUST_PAGES = [...DENO_RUN, join(ROOT, "adjust-pages.ts")];
+
+/** So that cp-pages.sh finds the Deno that is running. */
+export const PATH = `${dirname(Deno.execPath())}:${Deno.env.get("PATH")}`;
+
+export interface Output {
+  code: number;
+  stdout: string;
+  stderr: string;
+}
+
+export function run(
+  [command, ...args]: string[],
+  cwd: string,
+  env: Record<string, string> = {},
+): Output {
+  const child = new Deno.Command(command, { args, cwd, env: { PATH, NO_COLOR: "1", ...env } });
+  const { code, stdout, stderr } = child.outputSync();
+  const decoder = new TextDecoder();
+  return { code, stdout: decoder.decode(stdout), stderr: decoder.decode(stderr) };
+}
+
+/** Like `run`, but throws if the command fails. */
+export function mustRun(command: string[], cwd: string, env?: Record<string, string>): Output {
+  const output = run(command, cwd, env);
+  if (output.code === 0) return output;
+  throw new Error(`${command[0]} exited with ${output.code}:\n${output.stderr.trimEnd()}`);
+}
+
+/** A temporary folder that goes at the end of a `using` scope. */
+export function tempFolder(): { path: string } & Disposable {
+  const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "adjust-pages-" }));
+  return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
+}
+
+export function writeFiles(folder: string, files: Record<string, string | Uint8Array>): void {
+  for (const [name, content] of Object.entries(files)) {
+    const path = join(folder, name);
+    Deno.mkdirSync(dirname(path), { recursive: true });
+    if (typeof content === "string") Deno.writeTextFileSync(path, content);
+    else Deno.writeFileSync(path, content);
+  }
+}
+
+/** The files below `folder`, relative to it and sorted. */
+export function listFiles(folder: string, ending = ""): string[] {
+  return [...walkSync(folder, { includeDirs: false })]
+    .map(({ path }) => relative(folder, path))
+    .filter((path) => path.endsWith(ending))
+    .sort();
+}
+
+/** Each Markdown file below `folder`, by relative path. A byte-order mark is kept. */
+export function readPages(folder: string): Record<string, string> {
+  return Object.fromEntries(
+    listFiles(folder, ".md").map((path) => [path, Deno.readTextFileSync(join(folder, path))]),
+  );
+}
+
+export function copyFolder(from: string, to: string): void {
+  Deno.mkdirSync(dirname(to), { recursive: true });
+  if (existsSync(to)) Deno.removeSync(to, { recursive: true });
+  copySync(from, to);
+}
+
+/** Makes `scratch` a stand-in for `site`. The submodules are only read, so they are linked. */
+export function scratchSite(site: string, scratch: string): string {
+  Deno.mkdirSync(scratch, { recursive: true });
+  for (const name of [".gitmodules", "data/spec-versions.yml"]) {
+    const path = join(site, name);
+    if (existsSync(path)) writeFiles(scratch, { [name]: Deno.readFileSync(path) });
+  }
+  Deno.symlinkSync(resolve(site, "content-modules"), join(scratch, "content-modules"));
+  return scratch;
+}
+
+/** Fills the site's tmp/ with unadjusted pages, and returns the paths to adjust. */
+export function copyModules(site: string): string[] {
+  const script = '. "$1"; copy_modules; printf "%s\\0" "${pages[@]}"';
+  return mustRun(["bash", "-c", script, "bash", CP_PAGES], site).stdout.split("\0").slice(0, -1);
+}
+
+/** The Markdown files at or below `path`, as the site's `find` lists them. */
+export function pageFiles(site: string, path: string): string[] {
+  if (path.endsWith(".md")) return [path];
+  return listFiles(join(site, path), ".md").map((name) => `${path}/${name}`);
+}
