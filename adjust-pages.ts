@@ -280,7 +280,7 @@ interface Change {
 }
 
 const VERSION =
-  /^(?<release>\d+\.\d+\.\d+)(?:-(?<pre>[\dA-Za-z-]+(?:\.[\dA-Za-z-]+)*?))??(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
+  /^(?<release>\d+\.\d+\.\d+)(?:-(?<pre>[\dA-Za-z][\dA-Za-z.-]*?))??(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
 
 /**
  * A string that sorts as the version does. That is semver's order, except that
@@ -314,7 +314,7 @@ function checkFields(entry: Fields, format: keyof typeof PATCH_FIELDS): void {
     const type = field === "apply" ? "function" : "string";
     const regExp = field === "file" && value instanceof RegExp;
     const actual: string = typeof value;
-    if (value == null || actual === type || regExp) continue;
+    if (value == null || actual === type || regExp || field === "notes") continue;
     fail(`'${field}' is of type ${actual}; make it a ${type}`);
   }
   const missing = required.find((field) =>
@@ -1018,9 +1018,9 @@ function markup(text: string, from: number, clue: RegExp): Markup[] {
     // An unindented line after a blank one owes nothing to the text above: skip to it.
     const gap = text.slice(block.end, at).lastIndexOf("\n\n"), fresh = block.end + gap + 2;
     if (gap >= 0 && /\S/.test(text[fresh])) rest = blocks(text, fresh);
-    while (block.end <= at) block = rest.next().value!;
+    while (block.end <= at) block = rest.next().value ?? { kind: "code", start: at, end: Infinity };
   };
-  for (let at = from, found; (found = matchAt(clue, text, at));) {
+  for (let at = from, found; at < text.length && (found = matchAt(clue, text, at));) {
     const skipped = text.slice(at, found.index);
     for (let long; (long = LONG_BLOCK.exec(skipped));) readTo(at + long.index);
     readTo(found.index);
@@ -1318,12 +1318,20 @@ async function loadPatches(
     const name = entry?.id ? `'${entry.id}'` : `number ${i + 1}`;
     return about(path, () => {
       if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
+      if (format === "yml") dropNulls(entry);
       checkFields(entry, format);
       if (ids.has(entry.id)) fail("duplicate id; give each patch its own");
       ids.add(entry.id);
       return compilePatch(entry, pins);
     }, `patch ${name}: `);
   });
+}
+
+/** Read as strings, YAML's ways to say "none" need telling apart from values. */
+function dropNulls(entry: Fields): void {
+  for (const field of ["maxVers", "file", "context", "flags"]) {
+    if (/^(?:null|~)$/i.test(`${entry[field]}`)) delete entry[field];
+  }
 }
 
 async function importPatches(file?: string): Promise<unknown> {
@@ -1335,7 +1343,10 @@ async function importPatches(file?: string): Promise<unknown> {
     return (await import(url.href)).patches;
   } catch (error) {
     const path = file ?? "patches.ts";
-    fail(`cannot load the patch list: ${causeOf(error)}`, undefined, path);
+    // Only the stack knows the line of a syntax error.
+    const place = `/${encodeURI(path.replace(/.*[/\\]/, ""))}:`;
+    const line = parseInt(String((error as Error)?.stack).split(place)[1]) || undefined;
+    fail(`cannot load the patch list: ${causeOf(error).replace(/ at file:.*/, "")}`, line, path);
   }
 }
 
@@ -1433,6 +1444,15 @@ function sitePath(typed: string): string {
   return path;
 }
 
+/** Follows links, since one to a folder may hide pages. In doubt, `walk` reports why. */
+function isFolder(path: string): boolean {
+  try {
+    return Deno.statSync(path).isDirectory;
+  } catch (error) {
+    return !(error instanceof Deno.errors.NotFound);
+  }
+}
+
 /** Each page at or below `path`, and each thing that stands in a page's way. */
 function* walk(path: string): Generator<[string, Deno.FileInfo | Message]> {
   try {
@@ -1441,8 +1461,8 @@ function* walk(path: string): Generator<[string, Deno.FileInfo | Message]> {
     const entries = [...Deno.readDirSync(path)]
       .sort((a, b) => a.name < b.name ? -1 : 1);
     for (const { name, isFile } of entries) {
-      if (isFile && !name.endsWith(".md")) continue;
-      yield* walk(path === "." ? name : `${path}/${name}`);
+      const child = path === "." ? name : `${path}/${name}`;
+      if (name.endsWith(".md") || !isFile && isFolder(child)) yield* walk(child);
     }
   } catch (error) {
     yield [path, {

@@ -1,9 +1,11 @@
 import { assertEquals, assertNotMatch, assertStringIncludes } from "@std/assert";
+import { existsSync } from "@std/fs";
 import { join } from "@std/path";
-import { ADJUST_PAGES, run, tempFolder, writeFiles } from "../tools/site.ts";
+import { ADJUST_PAGES, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
 
 export const PAGE = "tmp/otel/specification/page.md";
-export const VERSIONS = "spec: 1.59.0\notlp: 1.10.0\nsemconv: 1.43.0\nopamp: 0.17.0\n";
+export const ON_LINKED_STD = existsSync(join(ROOT, ".std"));
+const VERSIONS = "spec: 1.59.0\notlp: 1.10.0\nsemconv: 1.43.0\nopamp: 0.17.0\n";
 
 /** A temporary site with `files`, and the real command to run in it. */
 export function makeSite(files = {}) {
@@ -18,6 +20,25 @@ export function makeSite(files = {}) {
       return output;
     },
   };
+}
+
+/** Copies the script into `site`, for a test to edit. Returns its path. */
+export function installScript(site) {
+  const folder = join(site, "scripts");
+  for (const name of ["adjust-pages.ts", "patches.ts", "deno.json"]) {
+    writeFiles(folder, { [name]: Deno.readFileSync(join(ROOT, name)) });
+  }
+  if (ON_LINKED_STD) Deno.symlinkSync(join(ROOT, ".std"), join(folder, ".std"));
+  return join(folder, "adjust-pages.ts");
+}
+
+/** A .ts list of active patches p1, p2... from "old" to "new", with `fields` laid over each. */
+export function patchList(...fields) {
+  const entries = fields.map((own, i) =>
+    `{ ...{ id: "p${i + 1}", module: "spec", minVers: "1.59.0",
+      apply: (text) => text.replace("old", "new") }, ${own} }`
+  );
+  return `export const patches = [${entries.join(",\n")}];\n`;
 }
 
 export function assertSilent(output) {

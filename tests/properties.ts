@@ -1,0 +1,67 @@
+// What must hold for every generated page.
+
+import { assert, assertEquals } from "@std/assert";
+import { parse } from "@std/yaml/parse";
+import { adjustPage, loadSettings } from "../adjust-pages.ts";
+import { FIXTURE_SITE } from "../tools/site.ts";
+import { PATHS, random, soup, wellFormedPage } from "./generate.ts";
+
+const MODES = {
+  default: await loadSettings({ site: FIXTURE_SITE }),
+  corrections: await loadSettings({ site: FIXTURE_SITE, corrections: true }),
+};
+
+const anyPage = (choose) =>
+  choose.pick([
+    () => wellFormedPage(choose).text,
+    () => soup(choose),
+    () => `# T\n${soup(choose)}`,
+  ])();
+const split = (page) => /^---\n([^]*?\n)---\n([^]*)$/.exec(page).slice(1);
+
+export const PROPERTIES = {
+  "no page crashes it"(choose, adjust) {
+    const errors = adjust(anyPage(choose)).messages.filter(({ level }) => level === "ERROR");
+    assertEquals(errors.filter(({ text }) => !text.includes("block never ends")), []);
+  },
+  "a second run changes nothing"(choose, adjust) {
+    const page = anyPage(choose);
+    assertEquals(adjust(adjust(page).text ?? page).text, undefined);
+  },
+  "the front matter parses, and its title reads back as the heading"(choose, adjust) {
+    const { text, title } = wellFormedPage(choose);
+    const frontMatter = parse(split(adjust(text).text)[0]);
+    assertEquals(frontMatter.title, title);
+    const { linkTitle = title } = frontMatter;
+    assert(typeof linkTitle === "string" && title.endsWith(linkTitle));
+  },
+  "a well-formed body loses only stripped blocks and link prefixes"(choose, adjust, mode) {
+    const { text, body } = wellFormedPage(choose);
+    assertEquals(split(adjust(text).text)[1], body[mode]);
+  },
+  "with no opening marker, any body keeps its words and lines"(choose, adjust) {
+    const body = soup(choose).replace(/<details>|<!-- (?:toc|START doctoc) -->/g, "x");
+    const skeleton = (text) => text.match(/w\d+;|\n/g);
+    assertEquals(skeleton(split(adjust(`# T\n${body}`).text)[1]), skeleton(body));
+  },
+  "CRLF, CR and a byte-order mark give what LF gives"(choose, adjust) {
+    const page = anyPage(choose);
+    const saved = choose.pick(["", "\ufeff"]) + page.replaceAll("\n", choose.pick(["\r\n", "\r"]));
+    assertEquals(adjust(saved), adjust(page));
+  },
+};
+
+/** Checks one property on the page of one seed, in both modes. */
+export function check(name, seed) {
+  for (const [mode, settings] of Object.entries(MODES)) {
+    const choose = random(seed), path = choose.pick(PATHS);
+    let first;
+    const adjust = (text) => (first ??= text, adjustPage(path, text, settings));
+    try {
+      PROPERTIES[name](choose, adjust, mode);
+    } catch (error) {
+      const page = `${path} holding ${JSON.stringify(first)}`;
+      throw new Error(`'${name}' fails for seed ${seed} (${mode}), ${page}\n${error.message}`);
+    }
+  }
+}
