@@ -1,7 +1,7 @@
 import { assertEquals, assertNotMatch, assertStringIncludes } from "@std/assert";
 import { existsSync } from "@std/fs";
-import { join } from "@std/path";
-import { ADJUST_PAGES, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
+import { join, toFileUrl } from "@std/path";
+import { ADJUST_PAGES, mustRun, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
 
 export const PAGE = "tmp/otel/specification/page.md";
 export const ON_LINKED_STD = existsSync(join(ROOT, ".std"));
@@ -60,4 +60,29 @@ export function encode(text, encoding = "utf-8") {
 /** Like `Deno.test`, but skipped with `reason` in its name if there is one. */
 export function testUnless(reason, name, fn) {
   Deno.test({ name: reason ? `${name} (skipped: ${reason})` : name, ignore: !!reason, fn });
+}
+
+export function toolPath(name) {
+  return run(["sh", "-c", 'command -v "$1"', "sh", name], "/").stdout.trim();
+}
+
+/** The reason to skip a test that needs `name`, if there is one. */
+export function missingTool(name) {
+  return toolPath(name) ? "" : `${name} is not installed`;
+}
+
+/** Clones the working tree, committed or not, from a local URL into `target`. */
+export function cloneProject(target) {
+  using origin = tempFolder();
+  const git = (...args) => mustRun(["git", ...args], ROOT);
+  const settings = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
+  const there = [
+    `--git-dir=${origin.path}`,
+    "--work-tree=.",
+    ...settings.flatMap((s) => ["-c", s]),
+  ];
+  git("init", "--bare", origin.path);
+  git(...there, "add", "--all");
+  git(...there, "commit", "--no-verify", "-m", "Test");
+  git("clone", toFileUrl(origin.path).href, target);
 }

@@ -1,0 +1,53 @@
+// Makes the release archive: what a site needs, and no more.
+
+import { join } from "@std/path";
+import { ADJUST_PAGES, mustRun, ROOT, tempFolder, writeFiles } from "./site.ts";
+import { runTask, typedPath } from "./task.ts";
+
+const USAGE = `Usage: deno task package [options]
+
+Writes adjust-pages-VERSION.tar.gz, and prints its path.
+
+  --out DIR  Where to write it. Default: dist/`;
+
+const FILES = [
+  "adjust-pages.ts",
+  "patches.ts",
+  "cp-pages.sh",
+  "compat/deno",
+  "compat/std/yaml/deno.json",
+  "compat/std/yaml/parse.ts",
+  "docs/patches.md",
+  "docs/reference.md",
+  "LICENSE",
+  "NOTICE",
+];
+
+/** Without the tasks, and the packages that only they import. */
+function siteConfig(): string {
+  const config = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
+  delete config.tasks;
+  config.imports = { "@std/yaml": config.imports["@std/yaml"] };
+  config.exclude = [".std"];
+  return `${JSON.stringify(config, null, 2)}\n`;
+}
+
+await runTask(USAGE, (options) => {
+  using scratch = tempFolder();
+  const folder = join(scratch.path, "adjust-pages");
+  writeFiles(folder, { "deno.json": siteConfig(), ".gitignore": "/.std\n" });
+  for (const name of FILES) {
+    const content = Deno.readFileSync(join(ROOT, name));
+    writeFiles(folder, { [name]: content });
+    const isScript = content[0] === 0x23 && content[1] === 0x21; // #!
+    Deno.chmodSync(join(folder, name), isScript ? 0o755 : 0o644);
+  }
+  const version = mustRun([...ADJUST_PAGES, "--version"], ROOT).stdout.trim().split(" ")[1];
+  const out = options.out ? typedPath(options.out.at(-1)!) : join(ROOT, "dist");
+  const archive = join(out, `adjust-pages-${version}.tar.gz`);
+  Deno.mkdirSync(out, { recursive: true });
+  // The variable keeps macOS's tar from adding ._ files.
+  mustRun(["tar", "czf", archive, "adjust-pages"], scratch.path, { COPYFILE_DISABLE: "1" });
+  console.log(archive);
+  return 0;
+});
