@@ -1,0 +1,8 @@
+// The least that any Deno script must do: read and write each file it is given.
+
+const atomic = Deno.args[0] === "--atomic";
+for (const path of Deno.args.slice(atomic ? 1 : 0)) {
+  const draft = atomic ? `${path}.tmp` : path;
+  Deno.writeTextFileSync(draft, Deno.readTextFileSync(path));
+  if (atomic) Deno.renameSync(draft, path);
+}

@@ -1,0 +1,127 @@
+// The benchmark. docs/performance.md has its figures.
+
+import { join } from "@std/path";
+import {
+  ADJUST_PAGES,
+  copyModules,
+  CP_PAGES,
+  DENO_RUN,
+  FIXTURE_SITE,
+  pageFiles,
+  ROOT,
+  scratchSite,
+  tempFolder,
+  writeFiles,
+} from "../../tools/site.ts";
+import { type Options, runTask, typedPath, wrongUsage } from "../../tools/task.ts";
+import { type Contender, type Figures, measure } from "./measure.ts";
+import { worstCases } from "./worst-case.ts";
+
+const PARTS = ["pages", "ten", "copy", "worst"];
+
+const USAGE = `Usage: deno task bench [options]
+
+Times whole processes on fresh copies of a site, in turn. Never writes to the site.
+
+  --site DIR           The site's root. Default: the fixture site
+  --peer COMMAND       Also time this shell command, which gets the pages as arguments
+  --copy-peer COMMAND  Also time this shell command against cp-pages.sh
+  --runs N             Timed runs of each command. Default: 11
+  --only PART          Just this part: ${PARTS.join(", ")}
+
+A peer runs in the copy, so give its paths in full. NAME=COMMAND names it. Peers and parts may repeat.`;
+
+const FLOOR = [...DENO_RUN, join(ROOT, "tests/bench/floor.ts")];
+const PATCHES = join(ROOT, "tests/bench/patches.ts");
+
+function peers(commands: string[] = []): Contender[] {
+  return commands.map((typed) => {
+    const [, name = typed, command] = /^(?:([a-z][\w -]*|[A-Z][a-z][\w -]*)=)?(.*)/s.exec(typed)!;
+    return { name, command: ["sh", "-c", `exec env ${command} "$@"`, "sh"] };
+  });
+}
+
+/** The site's unadjusted specification pages, `copies` times over. */
+function specPages(site: string, copies: number): Record<string, Uint8Array> {
+  using scratch = tempFolder();
+  const pages: Record<string, Uint8Array> = {};
+  for (const folder of copyModules(scratchSite(site, scratch.path))) {
+    if (folder.startsWith("tmp/community/")) continue;
+    for (const path of pageFiles(scratch.path, folder)) {
+      pages[path] = Deno.readFileSync(join(scratch.path, path));
+      for (let n = 1; n < copies; n++) pages[path.replace(folder, `$&/copy${n}`)] = pages[path];
+    }
+  }
+  return pages;
+}
+
+function printTable(title: string, rows: string[][]): void {
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
+  const pad = (cell: string, i: number) => i ? cell.padStart(widths[i]) : cell.padEnd(widths[i]);
+  console.log(`${title}\n${rows.map((row) => `  ${row.map(pad).join("  ")}\n`).join("")}`);
+}
+
+function printFigures(title: string, figures: Figures[]): void {
+  printTable(title, [
+    ["", "median ms", "range ms", "÷ ours", "peak MB"],
+    ...figures.map(({ name, median, fastest, slowest, memory }) => [
+      name,
+      median.toFixed(0),
+      `${fastest.toFixed(0)}-${slowest.toFixed(0)}`,
+      (median / figures[0].median).toFixed(2),
+      memory?.toFixed(0) ?? "unknown",
+    ]),
+  ]);
+}
+
+async function timePages(
+  site: string,
+  copies: number,
+  contenders: Contender[],
+  runs: number,
+): Promise<void> {
+  const pages = specPages(site, copies), paths = Object.keys(pages);
+  const bytes = Object.values(pages).reduce((sum, page) => sum + page.length, 0);
+  const figures = await measure(
+    contenders.map(({ name, command }) => ({ name, command: [...command, ...paths] })),
+    (folder) => writeFiles(scratchSite(site, folder), pages),
+    runs,
+  );
+  printFigures(`${paths.length} pages (${(bytes / 1e6).toFixed(1)} MB) in one call`, figures);
+}
+
+async function bench(options: Options): Promise<number> {
+  const site = options.site ? typedPath(options.site.at(-1)!) : FIXTURE_SITE;
+  const runs = Number(options.runs?.at(-1) ?? 11);
+  const parts = options.only ?? PARTS;
+  if (!Number.isInteger(runs) || runs < 1) wrongUsage("--runs takes a whole number above 0");
+  if (parts.some((part) => !PARTS.includes(part))) wrongUsage(`--only takes ${PARTS.join(", ")}`);
+
+  const contenders = [
+    { name: "ours", command: ADJUST_PAGES },
+    { name: "ours, --corrections", command: [...ADJUST_PAGES, "--corrections"] },
+    { name: "ours, three patches", command: [...ADJUST_PAGES, "--patches", PATCHES] },
+    { name: "floor: read and write", command: FLOOR },
+    { name: "floor: read and replace", command: [...FLOOR, "--atomic"] },
+    ...peers(options.peer),
+  ];
+  if (parts.includes("pages")) await timePages(site, 1, contenders, runs);
+  if (parts.includes("ten")) await timePages(site, 10, contenders, runs);
+  if (parts.includes("copy")) {
+    const scripts = [{ name: "ours", command: [CP_PAGES] }, ...peers(options["copy-peer"])];
+    // As before every build but the first, tmp/ is full.
+    const prepare = (folder: string) => copyModules(scratchSite(site, folder));
+    printFigures("The whole of cp-pages.sh", await measure(scripts, prepare, runs));
+  }
+  if (parts.includes("worst")) {
+    printTable("A page that repeats one piece: ms in adjustPage. Linear time is 4 to 1", [
+      ["", "0.5 MB", "2 MB", "--corrections 0.5 MB", "2 MB"],
+      ...(await worstCases()).map((
+        [unit, ...times],
+      ) => [unit, ...times.map((ms) => ms.toFixed(0))]),
+    ]);
+  }
+  return 0;
+}
+
+await runTask(USAGE, bench);

@@ -1,0 +1,26 @@
+// Three patches that are active at any version and see every line of their modules.
+
+import type { Patch } from "../../patches.ts";
+
+const always = { minVers: "0.0.0", maxVers: "999.0.0" } as const;
+
+export const patches: Patch[] = [
+  {
+    id: "docker",
+    module: "semconv",
+    ...always,
+    apply: (line) => line.replace(/(\/engine\/version)\/v1\.\d+\//g, "$1/v1.99/"),
+  },
+  {
+    id: "rfc",
+    module: "semconv",
+    ...always,
+    apply: (line) => line.replaceAll("https://tools.ietf.org/html/", "https://rfc-editor.org/rfc/"),
+  },
+  {
+    id: "trace-context",
+    module: "spec",
+    ...always,
+    apply: (line) => line.replace(/\/TR\/trace-context\//g, "/TR/trace-context-2/"),
+  },
+];

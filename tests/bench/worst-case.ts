@@ -1,0 +1,40 @@
+// Pages that repeat one piece of syntax, to show that time is linear in their size.
+
+import { adjustPage, loadSettings, type Settings } from "../../adjust-pages.ts";
+import { FIXTURE_SITE } from "../../tools/site.ts";
+import { median } from "./measure.ts";
+
+// deno-fmt-ignore
+const UNITS = [
+  "](", "../", "../specification/", "[", "(/model/", "`", "`a``", "<!--", "<details>",
+  "<!-- toc -->", "[a](b)", "[a]: ", "![a](img/", "<a href=\"", "> ", "- ", "|",
+];
+/** Between them, these pages get every rule that scans ahead. */
+const PATHS = ["tmp/otel/specification/a.md", "tmp/semconv/docs/general/attributes.md"];
+
+/** The slowest of the paths, with the unit on one long line and on a line each. */
+function time(unit: string, size: number, settings: Settings): number {
+  return Math.max(...PATHS.flatMap((path) =>
+    [unit, `${unit}\n`].map((piece) => {
+      // The last line makes the Markdown reader go through all that is above it.
+      const text = `# T\n${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
+      return median([1, 2, 3].map(() => {
+        const start = performance.now();
+        const { text: page, messages } = adjustPage(path, text, settings);
+        if (page === undefined) throw new Error(`${unit}: ${messages.at(-1)?.text}`);
+        return performance.now() - start;
+      }));
+    })
+  ));
+}
+
+/** For each unit, milliseconds at 0.5 MB and at 2 MB: by default, then with corrections. */
+export async function worstCases(): Promise<[string, ...number[]][]> {
+  const modes = await Promise.all(
+    [false, true].map((corrections) => loadSettings({ site: FIXTURE_SITE, corrections })),
+  );
+  return UNITS.map((unit) => [
+    unit,
+    ...modes.flatMap((settings) => [5e5, 2e6].map((size) => time(unit, size, settings))),
+  ]);
+}
