@@ -1,4 +1,8 @@
-// Reads fixtures/cases/*.yml. fixtures/README.md gives the fields.
+// Reads fixtures/cases/*.yml. The cases of corrections.yml run with --corrections.
+//
+// A case has a `name` and either the file's `input` and `expected` (null: untouched), or a `body`
+// and what it `becomes` (default: the same). It may have a `path`, an `encoding`, an `exit`
+// status, and strings that `stderr` must hold (default: it is empty).
 
 import { join } from "@std/path";
 import { parse } from "@std/yaml/parse";
