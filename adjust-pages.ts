@@ -1,7 +1,11 @@
 // Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
 //
-// Top to bottom: versions, modules, the rule table, patches, one page, reading
-// Markdown, settings, files, and the per-file loop.
+// Top to bottom, each under a "──" line:
+//   Versions, Modules, Rules      what a maintainer edits
+//   Patches                       ranges, applying, reports (the list is in patches.ts)
+//   One page                      adjustPage: front matter, stripping, running the rules
+//   Reading Markdown, Messages, Settings, Files, Command line
+//   The per-file loop             at the end
 
 import { parse as parseYaml } from "@std/yaml/parse";
 import type { Patch } from "./patches.ts";
@@ -200,62 +204,6 @@ function repositoryUrl(url: string, path: string, view: string, refs: Pins): str
   return `${repo}/${view}/${ref}/${target}${target && url.endsWith("/") ? "/" : ""}`;
 }
 
-/** A rule, ready for one mode. */
-interface Step extends Rule {
-  pattern: RegExp;
-  /** Plain text that every match holds: most pages lack it, and skip the pattern. */
-  needs: string;
-}
-
-/** The plain text that a pattern starts with, after any optional group. */
-const PLAIN_START = /^(?:\(\?:[^()]*\)\?)?((?:(?:[\w/:-]|\\\.)(?![?*{]))*)/;
-
-function compileRule(rule: Rule, corrections: boolean): Step {
-  const { after = "", from, rest, first } = rule;
-  // Taking the rest along, even where it will not do, means that no text is scanned twice.
-  const tail = first ? re`[^\n]*` : rest ? re`[^)\n]*\)?` : "";
-  // With corrections, a rule for ../x also takes ../../x.
-  const pattern = corrections
-    ? new RegExp(`^(${after ? "" : re`(?:\.\./)*?`})${from}`)
-    : new RegExp(`(${after})${from}(${tail})`, "g");
-  return { ...rule, pattern, needs: PLAIN_START.exec(from)![1].replaceAll("\\", "") };
-}
-
-function rewriteText(text: string, steps: Step[]): string {
-  for (const { pattern, needs, rest, to } of steps) {
-    if (!text.includes(needs)) continue;
-    text = rest
-      ? text.replace(pattern, (all, lead, tail) => rest.test(tail) ? lead + to + tail : all)
-      : text.replace(pattern, `$1${to}$2`);
-  }
-  return text;
-}
-
-function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): string {
-  for (const { pattern, needs, kinds, to } of steps) {
-    if (!url.includes(needs) || kinds && !kinds.includes(kind)) continue;
-    // The parenthesis is for the rules that name a whole destination.
-    const match = pattern.exec(`${url})`);
-    if (!match) continue;
-    const from = url.slice(0, match[0].length), rest = url.slice(from.length);
-    if (typeof to !== "string") url = to(from, path) + rest;
-    // Spare ../ mean nothing before an absolute address.
-    else url = (to.startsWith("../") ? match[1] : "") + to + rest;
-  }
-  return url;
-}
-
-function rewrite(text: string, steps: Step[], { path, settings }: Page): string {
-  if (!settings.corrections) return rewriteText(text, steps);
-  let result = "", done = 0;
-  for (const { start, end, kind } of markup(text, 0, settings.linkClue)) {
-    if (kind === "html") continue;
-    result += text.slice(done, start) + rewriteLink(text.slice(start, end), kind, steps, path);
-    done = end;
-  }
-  return result + text.slice(done);
-}
-
 // ── Patches ─────────────────────────────────────────────────────────────────
 
 /** A checked patch, with its defaults filled in. */
@@ -289,92 +237,13 @@ const VERSION =
 function sortKey(version: string): string {
   const { release, pre, commits = "0" } = VERSION.exec(version)!.groups!;
   const key = (parts: string) =>
-    parts.split(".")
-      .map((part) => /^\d+$/.test(part) ? `#${part.padStart(20, "0")}` : part)
+    parts.split(".").map((part) => /^\d+$/.test(part) ? `#${part.padStart(20, "0")}` : part)
       .join("!");
   return `${key(release)} ${pre ? key(pre) : "~"} ${key(commits)}`;
 }
 
 function releaseOf(version: string): string {
   return version.split("-")[0];
-}
-
-const PATCH_FIELDS = {
-  ts: { required: ["apply"], optional: [] },
-  yml: { required: ["search", "replace"], optional: ["flags", "notes"] },
-};
-const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
-
-function checkFields(entry: Fields, format: keyof typeof PATCH_FIELDS): void {
-  const own = PATCH_FIELDS[format];
-  const required = ["id", "module", "minVers", ...own.required];
-  const known = [...required, "maxVers", "file", "context", ...own.optional];
-  for (const [field, value] of Object.entries(entry)) {
-    checkChoice("field", field, known);
-    const type = field === "apply" ? "function" : "string";
-    const regExp = field === "file" && value instanceof RegExp;
-    const actual: string = typeof value;
-    if (value == null || actual === type || regExp || field === "notes") continue;
-    fail(`'${field}' is of type ${actual}; make it a ${type}`);
-  }
-  const missing = required.find((field) =>
-    entry[field] == null || entry[field] === "" && field !== "replace"
-  );
-  if (missing) fail(`missing field '${missing}'; add it`);
-  checkChoice("module", entry.module, VERSIONED);
-  checkChoice("context", entry.context ?? "body", CONTEXTS);
-}
-
-function checkChoice(what: string, value: unknown, choices: string[]): void {
-  if (choices.includes(value as string)) return;
-  fail(`unknown ${what} '${value}'; use one of: ${choices.join(", ")}`);
-}
-
-function checkVersion(what: string, value: unknown): string {
-  const version = typeof value === "string" ? value.replace(/^v/, "") : "";
-  if (VERSION.test(version)) return version;
-  fail(`${what} '${value ?? ""}' is not a version; write it like 1.42.0`);
-}
-
-function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
-  try {
-    return new RegExp(source as string, (flags ?? undefined) as string);
-  } catch (error) {
-    fail(`bad regular expression in ${what}: ${causeOf(error)}; correct it`);
-  }
-}
-
-function compilePatch(entry: Fields, pins: Pins): LoadedPatch {
-  const module = entry.module as Module;
-  const minVers = checkVersion("minVers", entry.minVers);
-  const maxVers = entry.maxVers == null
-    ? releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`)
-    : checkVersion("maxVers", entry.maxVers);
-  const [min, pin, max] = [minVers, pins[module], maxVers].map(sortKey);
-  if (min >= max) {
-    fail(
-      `empty range: maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'; raise maxVers or leave it out`,
-    );
-  }
-  const search = entry.search &&
-    checkRegExp("'search' or 'flags'", entry.search, entry.flags);
-  return {
-    id: entry.id as string,
-    module,
-    minVers,
-    maxVers,
-    namedVers: entry.maxVers == null ? minVers : maxVers,
-    file: checkRegExp("'file'", entry.file ?? pagesOf(module)),
-    context: (entry.context ?? "body") === "body" ? "body" : "frontmatter",
-    pin: pins[module],
-    state: pin < min ? "pending" : pin < max ? "active" : "obsolete",
-    apply: search instanceof RegExp
-      ? (text) => {
-        search.lastIndex = 0; // The y flag would carry it to the next line.
-        return text.replace(search, entry.replace as string);
-      }
-      : (entry.apply as Patch["apply"]).bind(entry),
-  };
 }
 
 /** Unlike `test`, `search` keeps no state for a pattern with the g flag. */
@@ -384,18 +253,12 @@ function covers(patch: LoadedPatch, path: string): boolean {
 
 function patchesFor(page: Page, context: string): LoadedPatch[] {
   return page.settings.patches.filter((patch) =>
-    patch.context === context && patch.state !== "pending" &&
-    covers(patch, page.path)
+    patch.context === context && patch.state !== "pending" && covers(patch, page.path)
   );
 }
 
 /** Obsolete patches run too, on trial: what they return is only reported. */
-function applyPatch(
-  patch: LoadedPatch,
-  before: string,
-  line: number,
-  page: Page,
-): string {
+function applyPatch(patch: LoadedPatch, before: string, line: () => number, page: Page): string {
   let after: unknown;
   try {
     after = patch.apply(before);
@@ -403,35 +266,24 @@ function applyPatch(
   } catch (error) {
     const text = `patch '${patch.id}' failed: ${causeOf(error)}; ` +
       "make its apply return a string for any text";
-    if (patch.state === "active") fail(text, line);
+    if (patch.state === "active") fail(text, line());
     // An obsolete patch must not cost the site a page, nor warn on every line.
-    if (!page.messages.some((said) => said.text === text)) {
-      warn(page, text, line);
+    if (!page.messages.some((said) => said.text.startsWith(`patch '${patch.id}'`))) {
+      warn(page, text, line());
     }
     return before;
   }
   if (after === before) return before;
-  const whole = patch.context === "body";
-  for (const [offset, was, now] of changedLines(before, after, whole)) {
-    const { id } = patch, { path } = page;
-    page.changes.push({
-      id,
-      path,
-      line: line + offset,
-      before: was,
-      after: now,
-    });
+  const { id, context, state } = patch, { path, changes } = page;
+  const lines = context === "body" ? [[0, before, after] as const] : changedLines(before, after);
+  for (const [i, before, after] of lines) {
+    changes.push({ id, path, line: line() + i, before, after });
   }
-  return patch.state === "active" ? after : before;
+  return state === "active" ? after : before;
 }
 
 /** Offset, old and new text of each changed line; added lines count as one. */
-function changedLines(
-  before: string,
-  after: string,
-  whole: boolean,
-): [number, string, string][] {
-  if (whole) return [[0, before, after]];
+function changedLines(before: string, after: string): [number, string, string][] {
   const [was, now] = [splitLines(before), splitLines(after)];
   if (was.length === now.length) {
     return was.flatMap((text, i) => text === now[i] ? [] : [[i, text, now[i]]]);
@@ -445,53 +297,87 @@ function changedLines(
   return [[same, was.slice(same).join(""), now.slice(same).join("")]];
 }
 
+// Reports
+
 function count(n: number, noun: string): string {
   return `${n} ${noun}${n === 1 ? "" : "s"}`;
 }
 
 /** `adjusted`: whether any page that the patch covers went through it. */
-function reportPatch(
-  patch: LoadedPatch,
-  changes: Change[],
-  adjusted: boolean,
-): Message[] {
-  const { id, module, pin, minVers, maxVers, state, context } = patch;
+function reportPatch(patch: LoadedPatch, changes: Change[], adjusted: boolean): Message[] {
+  const { id, module, pin, minVers, maxVers, namedVers, state, context } = patch;
   const version = `spec '${module}' is at version '${pin}'`;
-  const pages = new Set(changes.map((change) => change.path)).size;
+  const pages = new Set(changes.map(({ path }) => path)).size;
   const total = `${count(changes.length, "line")} in ${count(pages, "page")}`;
-  if (state === "pending") {
-    return [info(
-      `skipping patch '${id}' since ${version} < '${minVers}'; it starts when the pin reaches minVers`,
-    )];
-  }
-  if (state === "obsolete") {
-    const obsolete = info(
-      `patch '${id}' is probably obsolete now that ${version} >= '${patch.namedVers}'; if so, remove the patch`,
-    );
-    if (!changes.length) return [obsolete];
-    const places = changes.slice(0, 5).map((at) => `${at.path}:${at.line}`);
-    if (changes.length > places.length) places.push("and more: see --verbose");
-    return [
-      obsolete,
-      warning(
-        `patch '${id}' still matches ${total} (${places.join(", ")}) but was not applied; ` +
-          `the fix is probably not upstream yet, and raising maxVers above '${pin}' keeps the patch`,
-      ),
-    ];
-  }
-  if (changes.length) {
-    return [info(
-      `applying patch '${id}' since ${version} >= '${minVers}' and < '${maxVers}': changed ${total}`,
-    )];
-  }
+  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
+  if (changes.length > places.length) places.push("and more: see --verbose");
   const cause = adjusted
     ? "the text may be fixed upstream, or the pattern or context is wrong"
     : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
   const sees = context === "body" ? "" : "this one sees the front matter block; ";
-  return [warning(
-    `patch '${id}' is active but changed nothing; ${cause} ` +
-      `(${sees}body patches see links after rules 1 to 17, one line at a time); correct or remove the patch`,
-  )];
+
+  const skipping = `skipping patch '${id}' since ${version} < '${minVers}'; ` +
+    "it starts when the pin reaches minVers";
+  const applying = `applying patch '${id}' since ${version} >= '${minVers}' and < '${maxVers}': ` +
+    `changed ${total}`;
+  const idle = `patch '${id}' is active but changed nothing; ${cause} (${sees}` +
+    "body patches see links after rules 1 to 17, one line at a time); correct or remove the patch";
+  const obsolete = `patch '${id}' is probably obsolete now that ${version} >= '${namedVers}'; ` +
+    "if so, remove the patch";
+  const needed =
+    `patch '${id}' still matches ${total} (${places.join(", ")}) but was not applied; ` +
+    `the fix is probably not upstream yet, and raising maxVers above '${pin}' keeps the patch`;
+
+  if (state === "pending") return [info(skipping)];
+  if (state === "active") return [changes.length ? info(applying) : warning(idle)];
+  return changes.length ? [info(obsolete), warning(needed)] : [info(obsolete)];
+}
+
+function listPatches(patches: LoadedPatch[]): string {
+  if (!patches.length) return "No patches.";
+  const rows = [
+    ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
+    ...patches.map((p) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
+  ];
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((r) => r[i].length)));
+  return rows
+    .map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd()).join("\n");
+}
+
+function describeChange(change: Change, { state }: LoadedPatch): Message {
+  const { id, path, line, before, after } = change;
+  const show = (sign: string, text: string) =>
+    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`).join("");
+  const verb = state === "active" ? "changes" : "would change";
+  return info(`patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`);
+}
+
+/** `seen`: each path of the run, and whether it was adjusted. */
+function reportPatches(
+  patches: LoadedPatch[],
+  seen: Map<string, boolean>,
+  changes: Change[],
+  verbose: boolean,
+): Message[] {
+  const paths = [...seen.keys()];
+  return patches.flatMap((patch) => {
+    const covered = paths.filter((path) => covers(patch, path));
+    const own = changes.filter((change) => change.id === patch.id);
+    if (covered.length) {
+      return [
+        ...verbose ? own.map((change) => describeChange(change, patch)) : [],
+        ...reportPatch(patch, own, covered.some((path) => seen.get(path))),
+      ];
+    }
+    // Its pages may be in another of the site's calls.
+    const module = pagesOf(patch.module);
+    if (!paths.some((path) => module.test(path))) return [];
+    if (walk("tmp").some(([path]) => covers(patch, path))) return [];
+    return warning(
+      `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
+        "the page may have moved, or README.md be _index.md by now; correct 'file'",
+    );
+  });
 }
 
 // ── One page ────────────────────────────────────────────────────────────────
@@ -530,11 +416,7 @@ interface Page extends Result {
 }
 
 /** Adjusts one page. `path` is relative to the site's root. Touches no file. */
-export function adjustPage(
-  path: string,
-  text: string,
-  settings: Settings,
-): Result {
+export function adjustPage(path: string, text: string, settings: Settings): Result {
   const source = withLineFeeds(text);
   const page: Page = { path, source, settings, messages: [], changes: [] };
   const { messages, changes } = page;
@@ -550,18 +432,90 @@ export function adjustPage(
 
 function body(start: number, page: Page): string {
   const kept = keptSpans(start, page);
-  const text = kept.map((s) => page.source.slice(s.start, s.end)).join("");
+  const text = kept.map(({ start, end }) => page.source.slice(start, end)).join("");
   const [early, late] = page.settings.stages.map((steps) =>
     steps.filter((step) => step.pages?.test(page.path) ?? true)
   );
   const patches = patchesFor(page, "body");
   if (!patches.length) return rewrite(text, [...early, ...late], page);
+  return rewrite(patchLines(rewrite(text, early, page), patches, kept, page), late, page);
+}
 
-  const numbers = lineNumbers(page.source, kept);
-  const patched = splitLines(rewrite(text, early, page)).map((line, i) =>
-    patches.reduce((now, p) => applyPatch(p, now, numbers[i], page), line)
-  );
-  return rewrite(patched.join(""), late, page);
+/** `text` has the lines of `kept`, which tell each one's number in the source. */
+function patchLines(text: string, patches: LoadedPatch[], kept: Span[], page: Page): string {
+  let result = "", done = 0, index = 0, numbers: number[] | undefined;
+  const line = () => (numbers ??= lineNumbers(page.source, kept))[index];
+  for (let start = 0, end; start < text.length; start = end, index++) {
+    const typed = text.slice(start, end = lineEnd(text, start));
+    let now = typed;
+    for (let i = 0; i < patches.length; i++) now = applyPatch(patches[i], now, line, page);
+    if (now === typed) continue;
+    result += text.slice(done, start) + now;
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+// Running the rules
+
+/** A rule, ready for one mode. */
+interface Step extends Rule {
+  pattern: RegExp;
+  /** Plain text that every match holds: most pages lack it, and skip the pattern. */
+  needs: string;
+}
+
+/** The plain text that a pattern starts with, after any optional group. */
+const PLAIN_START = /^(?:\(\?:[^()]*\)\?)?((?:(?:[\w/:-]|\\\.)(?![?*{]))*)/;
+
+function compileRule(rule: Rule, corrections: boolean): Step {
+  const { after = "", from, rest, first } = rule;
+  // Taking the rest along, even where it will not do, means that no text is scanned twice.
+  const tail = first ? re`[^\n]*` : rest ? re`[^)\n]*\)?` : "";
+  // With corrections, a rule for ../x also takes ../../x.
+  const pattern = corrections
+    ? new RegExp(`^(${after ? "" : re`(?:\.\./)*?`})${from}`)
+    : new RegExp(`(${after})${from}(${tail})`, "g");
+  // A bracket is rarer than a letter or a slash, so a search that starts with it is quicker.
+  const lead = !corrections && after.endsWith("(") ? after : "";
+  return { ...rule, pattern, needs: (lead + PLAIN_START.exec(from)![1]).replaceAll("\\", "") };
+}
+
+function rewrite(text: string, steps: Step[], { path, settings }: Page): string {
+  if (!settings.corrections) return rewriteText(text, steps);
+  let result = "", done = 0;
+  for (const { start, end, kind } of markup(text, 0, settings.linkClue)) {
+    if (kind === "html") continue;
+    const typed = text.slice(start, end), url = rewriteLink(typed, kind, steps, path);
+    if (url === typed) continue;
+    result += text.slice(done, start) + url;
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+function rewriteText(text: string, steps: Step[]): string {
+  for (const { pattern, needs, rest, to } of steps) {
+    if (!text.includes(needs)) continue;
+    text = rest
+      ? text.replace(pattern, (all, lead, tail) => rest.test(tail) ? lead + to + tail : all)
+      : text.replace(pattern, `$1${to}$2`);
+  }
+  return text;
+}
+
+function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): string {
+  for (const { pattern, needs, kinds, to } of steps) {
+    if (!url.includes(needs) || kinds && !kinds.includes(kind)) continue;
+    // The parenthesis is for the rules that name a whole destination.
+    const match = pattern.exec(`${url})`);
+    if (!match) continue;
+    const from = url.slice(0, match[0].length), rest = url.slice(from.length);
+    if (typeof to !== "string") url = to(from, path) + rest;
+    // Spare ../ mean nothing before an absolute address.
+    else url = (to.startsWith("../") ? match[1] : "") + to + rest;
+  }
+  return url;
 }
 
 // Title and front matter
@@ -577,12 +531,19 @@ interface Head {
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
+/** A short cut for nearly every page: a Hugo block, one-line comments, a plain heading. */
+const USUAL_HEAD =
+  /^(?:<!--- Hugo[^\n>]*\n((?:(?!--)[^\n]*\n){0,99})--->\n)?(?:(?:<!-- [^\n>]*-->)?\n){0,9}# ([^\s#][^\n#]*[^\s#])\n/;
 
 /** Reads as far as the title. Returns nothing for a page to leave alone. */
 function readHead(page: Page): Head | undefined {
   const { source } = page;
-  const plain = PLAIN_BLOCK.test(source);
-  let own = plain ? readBlock(source, 0) : undefined;
+  const usual = USUAL_HEAD.exec(source);
+  if (usual) {
+    const [{ length: end }, block = "", title] = usual;
+    return { title, block, line: usual[1] === undefined ? lineAt(source, end - 1) : 2, end };
+  }
+  let own = PLAIN_BLOCK.test(source) ? readBlock(source, 0) : undefined;
   const adjusted = own && hasKey(own.block, "title");
   let dropped: number | undefined;
   let rest = blocks(source, own?.end ?? 0);
@@ -616,16 +577,13 @@ function readBlock(source: string, at: number): Omit<Head, "title"> {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
   const length = source.slice(start - 1).search(/\n--[->]/);
-  if (length < 0) {
-    fail("this front matter block never ends; close it with ---> or ---", line);
-  }
+  if (length < 0) fail("this front matter block never ends; close it with ---> or ---", line);
   const block = source.slice(start, start + length);
   return { block, line: line + 1, end: lineEnd(source, start + length) };
 }
 
 function isComment(text: string): boolean {
-  return text.trimStart().startsWith("<!--") &&
-    !text.replace(/<!(?=--)[^]*?(?:-->|$)/g, "").trim();
+  return text.trimStart().startsWith("<!--") && !text.replace(/<!(?=--)[^]*?(?:-->|$)/g, "").trim();
 }
 
 function titleOf(heading: string): string {
@@ -662,13 +620,12 @@ function linkTitleOf(title: string): string | undefined {
 function frontMatter(head: Head, page: Page): string {
   let [title, block] = stamp(head, page);
   for (const patch of patchesFor(page, "frontmatter")) {
-    block = applyPatch(patch, block, head.line, page);
+    block = applyPatch(patch, block, () => head.line, page);
     if (block && !block.endsWith("\n")) block += "\n";
   }
   const line = (key: string, value?: string) =>
     value && !hasKey(block, key) ? `${key}: ${yamlValue(value)}\n` : "";
-  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) +
-    block;
+  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) + block;
   try {
     if (!isPlainlyYaml(block)) readYaml(yaml);
   } catch (error) {
@@ -820,10 +777,7 @@ function strippedEnd(
   }
   if (name !== "details") return;
   if (!closedAt) {
-    return complain(
-      "<details> is never closed, so the text is kept; add </details>",
-      start,
-    );
+    return complain("<details> is never closed, so the text is kept; add </details>", start);
   }
   if (/contents/i.test(summary)) return closedAt;
   if (corrections) return;
@@ -890,11 +844,7 @@ function continueContainers(line: string, open: number[]): [string, number] {
 }
 
 /** Takes the marks of new containers off a line. */
-function startContainers(
-  line: string,
-  room: number,
-  inParagraph: boolean,
-): [string, number[]] {
+function startContainers(line: string, room: number, inParagraph: boolean): [string, number[]] {
   const started: number[] = [];
   for (let mark; started.length < room && (mark = CONTAINER.exec(line));) {
     const { quote, note, number = "1", empty } = mark.groups!;
@@ -911,9 +861,7 @@ function startContainers(
 function startOf(line: string): Pick<Block, "kind" | "closer"> | undefined {
   if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
   if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
-  if (/^ *#{2,6}(?: |$)/.test(line) || RULER.test(line)) {
-    return { kind: "line" };
-  }
+  if (/^ *#{2,6}(?: |$)/.test(line) || RULER.test(line)) return { kind: "line" };
   if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
   const fence = FENCE.exec(line)?.[1];
   if (fence) {
@@ -954,11 +902,7 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
       paragraph.end = end;
       continue;
     }
-    const [line, started] = startContainers(
-      inner,
-      MAX_NESTING - depth,
-      inside && !!paragraph,
-    );
+    const [line, started] = startContainers(inner, MAX_NESTING - depth, inside && !!paragraph);
     const blank = !/[^ ]/.test(line);
     const next = startOf(line);
     if (!blank && !next && !started.length) {
@@ -1041,12 +985,7 @@ const CELL = /(?<=(?:^|\n|(?<!\\)\|)([^]*?))([^]+?)(?=$|\n|(?<!\\)\|)/y;
 const SYNTAX = /\\[^\w\s]|`+|!?\[|[\]<]/g;
 
 /** Adds the markup of one block's `text`, which starts at `offset`. */
-function readInline(
-  text: string,
-  offset: number,
-  within: Block["kind"],
-  result: Markup[],
-): void {
+function readInline(text: string, offset: number, within: Block["kind"], result: Markup[]): void {
   const add = (kind: Markup["kind"], start: number, length: number) =>
     result.push({ kind, start: offset + start, end: offset + start + length });
   const syntax = within === "html" ? /</g : SYNTAX;
@@ -1069,11 +1008,7 @@ function readInline(
       const [all, gap, angled, url = angled] = target;
       const image = defines ? IMAGE_FILE.test(url) : text[opener] === "!";
       const start = at + gap.length + (angled === undefined ? 0 : 1);
-      add(
-        image ? "image" : defines ? "reference" : "inline",
-        start,
-        url.length,
-      );
+      add(image ? "image" : defines ? "reference" : "inline", start, url.length);
       at += all.length;
     } else if (text.startsWith("<!--", index)) {
       if ((lastCommentEnd ??= text.lastIndexOf("-->")) < index) continue;
@@ -1126,20 +1061,14 @@ function lineEnd(text: string, at: number): number {
 }
 
 function splitLines(text: string): string[] {
-  const lines = [];
-  for (let at = 0; at < text.length;) {
-    lines.push(text.slice(at, at = lineEnd(text, at)));
-  }
-  return lines;
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
 /** Gives the line numbers of positions, which must come in order. */
 function lineCounter(text: string): (at: number) => number {
   let line = 1, newline = text.indexOf("\n");
   return (at) => {
-    for (; newline >= 0 && newline < at; line++) {
-      newline = text.indexOf("\n", newline + 1);
-    }
+    for (; newline >= 0 && newline < at; line++) newline = text.indexOf("\n", newline + 1);
     return line;
   };
 }
@@ -1196,6 +1125,17 @@ function errorMessage(error: unknown, path?: string): Message {
   return { level: "ERROR", text, path: where?.path ?? path, line: where?.line };
 }
 
+const printed = new Set<Message["level"]>();
+
+function print(messages: Message[]): void {
+  for (const { level, text, path, line } of messages) {
+    const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
+    const write = level === "INFO" ? console.log : console.error;
+    write(`${level}: ${NAME}: ${where}${text}`);
+    printed.add(level);
+  }
+}
+
 // ── Settings ────────────────────────────────────────────────────────────────
 
 type Fields = Record<string, unknown>;
@@ -1238,9 +1178,7 @@ function about<T>(path: string, action: () => T, subject = ""): T {
 /** With "failsafe" every value is a string, so 1.10 does not become 1.1. */
 function readYaml(text: string, schema?: "failsafe"): unknown {
   // Only some libraries refuse this. Hugo does.
-  if (/^\t[ \t]*[^\s#]/m.test(text)) {
-    fail("not valid YAML: a tab indents a line");
-  }
+  if (/^\t[ \t]*[^\s#]/m.test(text)) fail("not valid YAML: a tab indents a line");
   try {
     return parseYaml(text, schema && { schema });
   } catch (error) {
@@ -1291,17 +1229,14 @@ function readPins(path: string, versions: Versions, messages: Message[]): Pins {
     }
     pins[module] = pin;
     if (releaseOf(pin) === releaseOf(versions[module])) return;
-    complain(
-      `differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`,
-    );
+    complain(`differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`);
   });
   return pins;
 }
 
-async function loadPatches(
-  file: string | undefined,
-  pins: Pins,
-): Promise<LoadedPatch[]> {
+// Loading and checking a patch list
+
+async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
   const path = file ?? "patches.ts";
   const format = /\.ya?ml$/i.test(path) ? "yml" : "ts";
   const list = format === "yml"
@@ -1350,21 +1285,97 @@ async function importPatches(file?: string): Promise<unknown> {
   }
 }
 
+const PATCH_FIELDS = {
+  ts: { required: ["apply"], optional: [] },
+  yml: { required: ["search", "replace"], optional: ["flags", "notes"] },
+};
+const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
+
+function checkFields(entry: Fields, format: keyof typeof PATCH_FIELDS): void {
+  const own = PATCH_FIELDS[format];
+  const required = ["id", "module", "minVers", ...own.required];
+  const known = [...required, "maxVers", "file", "context", ...own.optional];
+  for (const [field, value] of Object.entries(entry)) {
+    checkChoice("field", field, known);
+    const type = field === "apply" ? "function" : "string";
+    const regExp = field === "file" && value instanceof RegExp;
+    const actual: string = typeof value;
+    if (value == null || actual === type || regExp || field === "notes") continue;
+    fail(`'${field}' is of type ${actual}; make it a ${type}`);
+  }
+  const missing = required.find((field) =>
+    entry[field] == null || entry[field] === "" && field !== "replace"
+  );
+  if (missing) fail(`missing field '${missing}'; add it`);
+  checkChoice("module", entry.module, VERSIONED);
+  checkChoice("context", entry.context ?? "body", CONTEXTS);
+}
+
+function checkChoice(what: string, value: unknown, choices: string[]): void {
+  if (choices.includes(value as string)) return;
+  fail(`unknown ${what} '${value}'; use one of: ${choices.join(", ")}`);
+}
+
+function checkVersion(what: string, value: unknown): string {
+  const version = typeof value === "string" ? value.replace(/^v/, "") : "";
+  if (VERSION.test(version)) return version;
+  fail(`${what} '${value ?? ""}' is not a version; write it like 1.42.0`);
+}
+
+function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
+  try {
+    return new RegExp(source as string, (flags ?? undefined) as string);
+  } catch (error) {
+    fail(`bad regular expression in ${what}: ${causeOf(error)}; correct it`);
+  }
+}
+
+function compilePatch(entry: Fields, pins: Pins): LoadedPatch {
+  const module = entry.module as Module;
+  const minVers = checkVersion("minVers", entry.minVers);
+  const maxVers = entry.maxVers == null
+    ? releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`)
+    : checkVersion("maxVers", entry.maxVers);
+  const [min, pin, max] = [minVers, pins[module], maxVers].map(sortKey);
+  if (min >= max) {
+    fail(
+      `empty range: maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'; raise maxVers or leave it out`,
+    );
+  }
+  const search = entry.search && checkRegExp("'search' or 'flags'", entry.search, entry.flags);
+  return {
+    id: entry.id as string,
+    module,
+    minVers,
+    maxVers,
+    namedVers: entry.maxVers == null ? minVers : maxVers,
+    file: checkRegExp("'file'", entry.file ?? pagesOf(module)),
+    context: (entry.context ?? "body") === "body" ? "body" : "frontmatter",
+    pin: pins[module],
+    state: pin < min ? "pending" : pin < max ? "active" : "obsolete",
+    apply: search instanceof RegExp
+      ? (text) => {
+        search.lastIndex = 0; // The y flag would carry it to the next line.
+        return text.replace(search, entry.replace as string);
+      }
+      : (entry.apply as Patch["apply"]).bind(entry),
+  };
+}
+
 // ── Files ───────────────────────────────────────────────────────────────────
 
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
-const UTF8 = new TextDecoder("utf-8", { fatal: true });
+/** An early NUL gives away UTF-16 without its mark, and UTF-32. */
+const UNMARKED = /^[^\0]{0,99}\0/;
 
 function decode(bytes: Uint8Array): string {
   const mark = bytes[0] << 8 | bytes[1];
-  const utf16 = mark === 0xfffe ? "utf-16le" : mark === 0xfeff && "utf-16be";
+  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
   try {
-    const decoder = utf16 ? new TextDecoder(utf16, { fatal: true }) : UTF8;
-    const text = decoder.decode(bytes);
-    // A NUL gives away UTF-16 without its mark, and UTF-32.
-    if (!text.includes("\0")) return text;
+    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    if (!UNMARKED.test(text)) return text;
   } catch { /* Reported below, with its line. */ }
-  const text = withLineFeeds(new TextDecoder(utf16 || "utf-8").decode(bytes));
+  const text = withLineFeeds(new TextDecoder(encoding).decode(bytes));
   fail(
     "not UTF-8, nor UTF-16 with a byte-order mark; save the file as UTF-8",
     lineAt(text, text.search(/[\0\ufffd]/)),
@@ -1374,7 +1385,7 @@ function decode(bytes: Uint8Array): string {
 function readText(path: string): string {
   // The quick way to read puts U+FFFD for each byte that is not UTF-8.
   const text = attempt("read", () => Deno.readTextFileSync(path));
-  const suspect = text.includes("\ufffd") || text.includes("\0");
+  const suspect = text.includes("\ufffd") || UNMARKED.test(text);
   return withLineFeeds(suspect ? decode(Deno.readFileSync(path)) : text);
 }
 
@@ -1395,27 +1406,29 @@ function attempt<T>(verb: string, action: () => T): T {
   }
 }
 
-/** Renaming is atomic: a kill or a full disk leaves the old or the new page. */
-function replaceFile(path: string, text: string, mode: number | null): void {
+/**
+ * Renaming is atomic: a kill or a full disk leaves the old or the new page. It is also slow, so it
+ * runs beside the work on the next page. Gives the error, if any. Not async, which would keep
+ * every page's text in memory until the end.
+ */
+function replaceFile(path: string, text: string, mode?: number): Promise<Message[]> {
   const folder = path.slice(0, path.lastIndexOf("/") + 1);
-  const draft = `${folder}.adjust-pages-${RUN_ID}.tmp`;
+  const draft = `${folder}.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
+  const giveUp = async (error: unknown) => {
+    await Deno.remove(draft).catch(() => {/* It was never made. */});
+    return [errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, path)];
+  };
   try {
-    Deno.writeTextFileSync(draft, text, {
-      createNew: true,
-      mode: mode ?? undefined,
-    });
-    Deno.renameSync(draft, path);
+    Deno.writeTextFileSync(draft, text, { createNew: true, mode });
+    return Deno.rename(draft, path).then(() => [], giveUp);
   } catch (error) {
-    try {
-      Deno.removeSync(draft);
-    } catch { /* It was never made. */ }
-    fail(`cannot write it, so it is left as it was: ${causeOf(error)}`);
+    return giveUp(error);
   }
 }
-const RUN_ID = Math.random().toString(36).slice(2);
 
 /** Resolves `.`, `..` and `//`. Importing this would add up to a tenth to every run. */
 function normalize(path: string): string {
+  if (!/(?:^|\/)\.{0,2}(?:\/|$)/.test(path)) return path;
   const parts: string[] = [];
   for (const part of path.split("/")) {
     if (part === ".." && parts.length && parts.at(-1) !== "..") parts.pop();
@@ -1434,9 +1447,7 @@ function sitePath(typed: string): string {
   const parts = path.split("/");
   for (let i = 1; i <= parts.length; i++) {
     try {
-      const real = slashed(
-        Deno.realPathSync(parts.slice(0, i).join("/") || "/"),
-      );
+      const real = slashed(Deno.realPathSync(parts.slice(0, i).join("/") || "/"));
       if (!`${real}/`.startsWith(`${root}/`)) continue;
       return normalize(`.${real.slice(root.length)}/${parts.slice(i).join("/")}`) || ".";
     } catch { /* Missing, or outside Deno's permissions. */ }
@@ -1453,50 +1464,42 @@ function isFolder(path: string): boolean {
   }
 }
 
-/** Each page at or below `path`, and each thing that stands in a page's way. */
-function* walk(path: string): Generator<[string, Deno.FileInfo | Message]> {
+/** Each page at or below `path`, with what the system says of it. */
+function* walk(path: string): Generator<[string, Deno.FileInfo | Error]> {
   try {
     const stat = Deno.lstatSync(path);
     if (!stat.isDirectory) return yield [path, stat];
-    const entries = [...Deno.readDirSync(path)]
-      .sort((a, b) => a.name < b.name ? -1 : 1);
+    const entries = [...Deno.readDirSync(path)].sort((a, b) => a.name < b.name ? -1 : 1);
     for (const { name, isFile } of entries) {
       const child = path === "." ? name : `${path}/${name}`;
       if (name.endsWith(".md") || !isFile && isFolder(child)) yield* walk(child);
     }
   } catch (error) {
-    yield [path, {
-      level: "ERROR",
-      text: `cannot read it: ${causeOf(error)}`,
-      path,
-    }];
+    yield [path, error as Error];
   }
 }
 
+/** Reads and adjusts one file, but does not write it. */
 function adjustFile(
   path: string,
-  stat: Deno.FileInfo,
+  stat: Deno.FileInfo | Error,
   settings: Settings,
-  dryRun: boolean,
-): Result {
+): Result & { mode?: number } {
   try {
+    if (stat instanceof Error) fail(`cannot read it: ${causeOf(stat)}`);
     if (stat.isSymlink) {
       const text = "skipped a symbolic link; copy its target here to have it adjusted";
       return { messages: [warning(text, path)], changes: [] };
     }
     if (!stat.isFile) fail("not a regular file; name a page or a folder");
-    if (stat.size > MAX_PAGE_BYTES) {
-      fail("over the limit of 16 MiB; split the page");
-    }
-    const result = adjustPage(path, readText(path), settings);
-    if (result.text && !dryRun) replaceFile(path, result.text, stat.mode);
-    return result;
+    if (stat.size > MAX_PAGE_BYTES) fail("over the limit of 16 MiB; split the page");
+    return { ...adjustPage(path, readText(path), settings), mode: stat.mode ?? undefined };
   } catch (error) {
     return { messages: [errorMessage(error, path)], changes: [] };
   }
 }
 
-// ── Command line and the per-file loop ──────────────────────────────────────
+// ── Command line ────────────────────────────────────────────────────────────
 
 const USAGE = `Usage: deno run -A ${NAME} [options] PATH...
 
@@ -1545,92 +1548,29 @@ function parseArguments(args: string[]): Options {
   }
   if (options.paths.includes("")) fail("a path is empty");
   const pathless = ["--help", "--version", "--list-patches"] as const;
-  if (!options.paths.length && !pathless.some((f) => options.flags.has(f))) {
-    fail("no path given");
-  }
+  if (!options.paths.length && !pathless.some((f) => options.flags.has(f))) fail("no path given");
   return options;
 }
 
-function listPatches(patches: LoadedPatch[]): string {
-  if (!patches.length) return "No patches.";
-  const rows = [
-    ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
-    ...patches.map((
-      p,
-    ) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
-  ];
-  const widths = rows[0].map((_, i) => Math.max(...rows.map((r) => r[i].length)));
-  return rows
-    .map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd())
-    .join("\n");
-}
+// ── The per-file loop ───────────────────────────────────────────────────────
 
-function describeChange(change: Change, { state }: LoadedPatch): Message {
-  const { id, path, line, before, after } = change;
-  const show = (sign: string, text: string) =>
-    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`)
-      .join("");
-  const verb = state === "active" ? "changes" : "would change";
-  return info(
-    `patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`,
-  );
-}
-
-/** `seen`: each path of the run, and whether it was adjusted. */
-function reportPatches(
-  patches: LoadedPatch[],
-  seen: Map<string, boolean>,
-  changes: Change[],
-  verbose: boolean,
-): Message[] {
-  const paths = [...seen.keys()];
-  return patches.flatMap((patch) => {
-    const covered = paths.filter((path) => covers(patch, path));
-    const own = changes.filter((change) => change.id === patch.id);
-    if (covered.length) {
-      return [
-        ...verbose ? own.map((change) => describeChange(change, patch)) : [],
-        ...reportPatch(patch, own, covered.some((path) => seen.get(path))),
-      ];
-    }
-    // Its pages may be in another of the site's calls.
-    const module = pagesOf(patch.module);
-    if (!paths.some((path) => module.test(path))) return [];
-    if (walk("tmp").some(([path]) => covers(patch, path))) return [];
-    return warning(
-      `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
-        "the page may have moved, or README.md be _index.md by now; correct 'file'",
-    );
-  });
-}
-
-const printed = new Set<Message["level"]>();
-
-function print(messages: Message[]): void {
-  for (const { level, text, path, line } of messages) {
-    const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
-    const write = level === "INFO" ? console.log : console.error;
-    write(`${level}: ${NAME}: ${where}${text}`);
-    printed.add(level);
-  }
-}
-
-function adjustFiles({ paths, flags }: Options, settings: Settings): void {
+async function adjustFiles({ paths, flags }: Options, settings: Settings): Promise<void> {
   const seen = new Map<string, boolean>();
-  const changes: Change[][] = [];
+  const changes: Change[][] = [], writes: Promise<Message[]>[] = [];
   for (const typed of paths) {
-    for (const [path, found] of walk(sitePath(typed))) {
+    for (const [path, stat] of walk(sitePath(typed))) {
       if (seen.has(path)) continue;
-      const result: Result = "level" in found
-        ? { messages: [found], changes: [] }
-        : adjustFile(path, found, settings, flags.has("--dry-run"));
-      seen.set(path, result.text !== undefined);
-      changes.push(result.changes);
-      print(result.messages);
+      const page = adjustFile(path, stat, settings);
+      if (page.text && !flags.has("--dry-run")) {
+        writes.push(replaceFile(path, page.text, page.mode));
+      }
+      seen.set(path, page.text !== undefined);
+      changes.push(page.changes);
+      print(page.messages);
     }
   }
-  const verbose = flags.has("--verbose");
-  print(reportPatches(settings.patches, seen, changes.flat(), verbose));
+  print((await Promise.all(writes)).flat());
+  print(reportPatches(settings.patches, seen, changes.flat(), flags.has("--verbose")));
 }
 
 async function main(args: string[]): Promise<number> {
@@ -1646,7 +1586,7 @@ async function main(args: string[]): Promise<number> {
     const settings = await loadSettings({ patches, corrections });
     print(settings.messages);
     if (flags.has("--list-patches")) console.log(listPatches(settings.patches));
-    else adjustFiles(options, settings);
+    else await adjustFiles(options, settings);
     const strict = flags.has("--strict");
     return printed.has("ERROR") || strict && printed.has("WARN") ? 1 : 0;
   } catch (error) {

@@ -2,8 +2,8 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { ADJUST_PAGES, listFiles, readPages, run } from "../tools/site.ts";
-import { assertHas, assertSilent, makeSite, testUnless } from "./helpers.ts";
+import { ADJUST_PAGES, listFiles, readPages, run, writeFiles } from "../tools/site.ts";
+import { assertHas, assertSilent, makeSite, patchList, testUnless } from "./helpers.ts";
 
 const RAW = "# T\nText.\n";
 const ADJUSTED = "---\ntitle: T\n---\nText.\n";
@@ -45,6 +45,19 @@ Deno.test("a write that fails half way", () => {
   const limited = ["bash", "-c", 'trap "" XFSZ; ulimit -f 8192; exec "$@"', "bash"];
   const output = run([...limited, ...ADJUST_PAGES, "tmp"], site.path);
   assertOnlyBadPageSpared(site, output, "cannot write", big);
+});
+
+Deno.test("a rename that fails", () => {
+  using site = threePages("# T\nSwap.\n");
+  // The patch runs after the page is read, and puts a folder in its place.
+  const swap = `file: /b\\.md/, apply(line) {
+    Deno.removeSync("tmp/b.md"); Deno.mkdirSync("tmp/b.md"); return "Swapped." }`;
+  writeFiles(site.path, { "p.ts": patchList(swap) });
+  const { code, stderr } = site.adjust("--patches", "p.ts", "tmp");
+  assertEquals(code, 1);
+  assertHas(stderr, "ERROR: adjust-pages.ts: tmp/b.md: cannot write");
+  assertEquals(listFiles(join(site.path, "tmp")), ["a.md", "c.md"]);
+  assertEquals([site.read("tmp/a.md"), site.read("tmp/c.md")], [ADJUSTED, ADJUSTED]);
 });
 
 Deno.test("a missing page", () => {
