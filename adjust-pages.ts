@@ -88,7 +88,8 @@ function re(parts: TemplateStringsArray, ...values: string[]): string {
 const INLINE = re`\]\(`;
 const LINK_START = re`\(|\]:[ \t]+`;
 const CLOSED = /\)$/;
-const RELATIVE = re`(?![/#?]|[A-Za-z][\w+.-]*:)[^#?\n]+`;
+const RELATIVE_START = re`(?![/#?]|[A-Za-z][\w+.-]*:)`;
+const RELATIVE = `${RELATIVE_START}[^#?\\n]+`;
 const LINKS: LinkKind[] = ["inline", "reference"];
 
 /** Hugo serves a.md as a/, one level deeper than its images, unless it is an index page. */
@@ -481,6 +482,13 @@ function compileRule(rule: Rule, corrections: boolean): Step {
   return { ...rule, pattern, needs: (lead + PLAIN_START.exec(from)![1]).replaceAll("\\", "") };
 }
 
+/** Lets one search skip every link that no rule could match. */
+function linkClueOf(steps: Step[]): RegExp {
+  const before = re`(?:\][(:]|(?:href|src)\s*=\s*["']?)[ \t]*(?:\n[ \t>]*)?<?(?![\s"'<])`;
+  const starts = steps.map(({ from }) => from === RELATIVE ? RELATIVE_START : from);
+  return new RegExp(`${before}(?:${[...new Set(starts)].join("|")})`, "gi");
+}
+
 function rewrite(text: string, steps: Step[], { path, settings }: Page): string {
   if (!settings.corrections) return rewriteText(text, steps);
   let result = "", done = 0;
@@ -506,7 +514,8 @@ function rewriteText(text: string, steps: Step[]): string {
 
 function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): string {
   for (const { pattern, needs, kinds, to } of steps) {
-    if (!url.includes(needs) || kinds && !kinds.includes(kind)) continue;
+    // Only ../ may stand before what a rule needs.
+    if (kinds && !kinds.includes(kind) || url[0] !== "." && !url.startsWith(needs)) continue;
     // The parenthesis is for the rules that name a whole destination.
     const match = pattern.exec(`${url})`);
     if (!match) continue;
@@ -922,8 +931,6 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
   if (block) yield block;
 }
 
-/** Lets a search for rules skip every link that they could not match. */
-const BEFORE_URL = re`(?:\][(:]|(?:href|src)\s*=\s*["']?)[ \t]*(?:\n[ \t>]*)?<?`;
 const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
 
 const GAP = re`[ \t]*(?:\n[ \t>]*)?`;
@@ -1161,8 +1168,7 @@ export async function loadSettings(
       stage.push(compileRule(rule, corrections));
     }
   }
-  const starts = stages.flat().map(({ from }) => from).join("|");
-  const linkClue = new RegExp(`${BEFORE_URL}(?:\\.\\./|${starts})`, "gi");
+  const linkClue = linkClueOf(stages.flat());
   return { versions, pins, corrections, patches, stages, linkClue, messages };
 }
 

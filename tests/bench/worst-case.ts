@@ -12,20 +12,22 @@ const UNITS = [
 /** Between them, these pages get every rule that scans ahead. */
 const PATHS = ["tmp/otel/specification/a.md", "tmp/semconv/docs/general/attributes.md"];
 
-/** The slowest of the paths, with the unit on one long line and on a line each. */
+/** The slowest of the paths, with the unit on one long line, on a line each, and in a table row. */
 function time(unit: string, size: number, settings: Settings): number {
-  return Math.max(...PATHS.flatMap((path) =>
-    [unit, `${unit}\n`].map((piece) => {
-      // The last line makes the Markdown reader go through all that is above it.
-      const text = `# T\n${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
-      return median([1, 2, 3].map(() => {
-        const start = performance.now();
-        const { text: page, messages } = adjustPage(path, text, settings);
-        if (page === undefined) throw new Error(`${unit}: ${messages.at(-1)?.text}`);
-        return performance.now() - start;
-      }));
-    })
-  ));
+  return Math.max(
+    ...PATHS.flatMap((path) =>
+      [["", unit], ["", `${unit}\n`], ["|a|\n|-|\n", `|${unit}`]].map(([above, piece]) => {
+        // The last line makes the Markdown reader go through all that is above it.
+        const text = `# T\n${above}${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
+        return median([1, 2, 3].map(() => {
+          const start = performance.now();
+          const { text: page, messages } = adjustPage(path, text, settings);
+          if (page === undefined) throw new Error(`${unit}: ${messages.at(-1)?.text}`);
+          return performance.now() - start;
+        }));
+      })
+    ),
+  );
 }
 
 /** For each unit, milliseconds at 0.5 MB and at 2 MB: by default, then with corrections. */
