@@ -1184,7 +1184,8 @@ function about<T>(path: string, action: () => T, subject = ""): T {
 /** With "failsafe" every value is a string, so 1.10 does not become 1.1. */
 function readYaml(text: string, schema?: "failsafe"): unknown {
   // Only some libraries refuse this. Hugo does.
-  if (/^\t[ \t]*[^\s#]/m.test(text)) fail("not valid YAML: a tab indents a line");
+  const tab = text.search(/^\t[ \t]*[^\s#]/m);
+  if (tab >= 0) fail("not valid YAML: a tab, not spaces, indents a line", lineAt(text, tab));
   try {
     return parseYaml(text, schema && { schema });
   } catch (error) {
@@ -1371,8 +1372,8 @@ function compilePatch(entry: Fields, pins: Pins): LoadedPatch {
 // ── Files ───────────────────────────────────────────────────────────────────
 
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
-/** An early NUL gives away UTF-16 without its mark, and UTF-32. */
-const UNMARKED = /^[^\0]{0,99}\0/;
+/** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
+const UNMARKED = /^[^\0]?\0/;
 
 function decode(bytes: Uint8Array): string {
   const mark = bytes[0] << 8 | bytes[1];

@@ -59,6 +59,7 @@ for (
     ["a missing .yml file", "p.yml", undefined, "No such file"],
     ["another format", "p.json", "[]", ".ts or .yml"],
     ["broken YAML", "p.yml", `${YML} search: [`, "p.yml:4: not valid YAML"],
+    ["a tab", "p.yml", `${YML}\tsearch: a`, "p.yml:4: not valid YAML", "tab"],
     ["a mapping", "p.yml", "id: p1", "- id:"],
     ["a code page", "p.yml", encode(`${YML}  search: é`, "latin-1"), "p.yml:4: not UTF-8"],
     ["no replace", "p.yml", `${YML}  search: a`, "'p1'", "missing field 'replace'"],

@@ -29,15 +29,16 @@ Times whole processes on fresh copies of a site, in turn. Never writes to the si
   --runs N             Timed runs of each command. Default: 11
   --only PART          Just this part: ${PARTS.join(", ")}
 
-A peer runs in the copy, so give its paths in full. NAME=COMMAND names it. Peers and parts may repeat.`;
+A peer runs in the copy, so give its paths in full. NAME=COMMAND names it.
+Peers and parts may repeat.`;
 
 const FLOOR = [...DENO_RUN, join(ROOT, "tests/bench/floor.ts")];
 const PATCHES = join(ROOT, "tests/bench/patches.ts");
 
 function peers(commands: string[] = []): Contender[] {
   return commands.map((typed) => {
-    const [, name = typed, command] = /^(?:([a-z][\w -]*|[A-Z][a-z][\w -]*)=)?(.*)/s.exec(typed)!;
-    return { name, command: ["sh", "-c", `exec env ${command} "$@"`, "sh"] };
+    const [, name = typed, command] = /^(?:(\w+)=)?(.*)/s.exec(typed)!;
+    return { name, command: ["bash", "-c", `${command} "$@"`, "bash"] };
   });
 }
 

@@ -4,7 +4,6 @@ export {
   deepStrictEqual as assertEquals,
   doesNotMatch as assertNotMatch,
   match as assertMatch,
-  notDeepStrictEqual as assertNotEquals,
   ok as assert,
 } from "node:assert/strict";
 

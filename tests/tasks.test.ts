@@ -1,0 +1,31 @@
+// The tasks that no other test runs.
+
+import { assertEquals, assertMatch } from "@std/assert";
+import { join } from "@std/path";
+import { mustRun, ROOT, tempFolder } from "../tools/site.ts";
+import { assertHas } from "./helpers.ts";
+
+const task = (...args) => mustRun([Deno.execPath(), "task", "--quiet", ...args], ROOT).stdout;
+
+Deno.test("the demo shows a page before and after, and a patch at work", () => {
+  const [, before, report, after] = task("demo").split("━━");
+  assertHas(before, "# OpenTelemetry Containers", "/v1.43/");
+  assertHas(report, "applying patch", "2 lines in 1 page");
+  assertHas(after, 'title: "OpenTelemetry Containers', "/v1.52/");
+});
+
+Deno.test("the benchmark gives a peer fresh pages on every run", () => {
+  using folder = tempFolder();
+  const log = join(folder.path, "log");
+  // Logs how many of its pages hold the word, then adds the word.
+  const peer = `peer=sh -c 'grep -l SPOILT "$@" | wc -l >>"$0"; echo SPOILT >>"$1"' '${log}'`;
+  const table = task("bench", "--runs", "1", "--only", "pages", "--peer", peer);
+  for (const row of ["ours", "floor: read and write", "peer"]) {
+    assertMatch(table, new RegExp(`^ +${row} +\\d+ +\\d+-\\d+ +\\d+\\.\\d+ +\\w+$`, "m"));
+  }
+  assertEquals(Deno.readTextFileSync(log).match(/\d+/g), ["0", "0", "0"]);
+});
+
+Deno.test("the long property run says which seeds it tried", () => {
+  assertMatch(task("fuzz", "--seconds", "0.1", "--seed", "7"), /for [1-9]\d* seeds from 7\./);
+});
