@@ -2,7 +2,15 @@
 
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { DENO_RUN, listFiles, readPages, ROOT, run, writeFiles } from "../tools/site.ts";
+import {
+  DENO_RUN,
+  listFiles,
+  NO_PATCHES,
+  readPages,
+  ROOT,
+  run,
+  writeFiles,
+} from "../tools/site.ts";
 import { assertHas, cloneProject, makeSite, missingTool, testUnless } from "./helpers.ts";
 
 const NO_PERL = missingTool("perl");
@@ -30,7 +38,9 @@ function smallSite(files = {}) {
 
 /** As `deno task` runs it: from the project, with paths typed in the site. */
 function compare(site, ...args) {
-  return run([...DENO_RUN, "tests/compare.ts", ...args], ROOT, { INIT_CWD: site.path });
+  return run([...DENO_RUN, "tests/compare.ts", "--patches", NO_PATCHES, ...args], ROOT, {
+    INIT_CWD: site.path,
+  });
 }
 
 testUnless(NO_PERL, "counts identical pages, and never writes to the site", () => {

@@ -1,11 +1,11 @@
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { CP_PAGES, readPages, run } from "../tools/site.ts";
+import { readPages, run } from "../tools/site.ts";
 import { testEachArchive } from "./corpus.ts";
-import { assertSilent } from "./helpers.ts";
+import { assertSilent, COPY } from "./helpers.ts";
 
 testEachArchive("every page is the Perl script's, and nothing is printed", (site, perl) => {
-  assertSilent(run([CP_PAGES], site));
+  assertSilent(run(COPY, site));
   const [ours, theirs] = [readPages(join(site, "tmp")), readPages(perl)];
   assert(Object.keys(theirs).length > 0);
   assertEquals(Object.keys(ours), Object.keys(theirs));
@@ -14,7 +14,7 @@ testEachArchive("every page is the Perl script's, and nothing is printed", (site
 
 testEachArchive("--corrections leaves none of the three faults", (site) => {
   const faults = /\]\(\/docs\/specs\/otel\/\)\w|(?<![\w./([-])\/schemas\/[\d<]|<!-- START doctoc/;
-  assertSilent(run([CP_PAGES, "--corrections"], site));
+  assertSilent(run([...COPY, "--corrections"], site));
   const pages = readPages(join(site, "tmp"));
   assertEquals(Object.keys(pages).filter((page) => faults.test(pages[page])), []);
 });

@@ -13,7 +13,7 @@ import {
   tempFolder,
   writeFiles,
 } from "../tools/site.ts";
-import { assertHas, assertSilent } from "./helpers.ts";
+import { assertHas, assertSilent, COPY } from "./helpers.ts";
 
 const STALE = "tmp/otel/specification/stale.md";
 
@@ -28,7 +28,7 @@ function editableSite(files = {}) {
 
 Deno.test("copies images and proto files, drops stale pages and leaves other folders", () => {
   using site = editableSite({ "tmp/other/keep.txt": "" });
-  assertSilent(run([CP_PAGES], site.path));
+  assertSilent(run(COPY, site.path));
   assertEquals(readPages(site.tmp), readPages(GOLDEN));
   assertEquals(listFiles(site.tmp).filter((name) => !name.endsWith(".md")), [
     "otel/specification/img/lamp.png",
@@ -49,7 +49,7 @@ Deno.test("names with spaces and quotes work, and so does a link to the script",
     "content-modules/community/a b/roadmap.md": "# T\n",
   });
   Deno.symlinkSync(CP_PAGES, join(site.path, "cp pages"));
-  assertSilent(run(["./cp pages"], site.path));
+  assertSilent(run(COPY.with(0, "./cp pages"), site.path));
   const pages = readPages(site.tmp);
   for (const page of [`otel/${folder}/_index.md`, "community/a b/roadmap.md"]) {
     assertEquals(pages[page], "---\ntitle: T\n---\n");
@@ -73,7 +73,7 @@ for (
       const spoil of [() => Deno.removeSync(path, { recursive: true }), () => Deno.mkdirSync(path)]
     ) {
       spoil();
-      const { code, stderr } = run([CP_PAGES], site.path);
+      const { code, stderr } = run(COPY, site.path);
       assertEquals([code, readPages(site.tmp)], [1, { [STALE.slice(4)]: "Stale." }]);
       assertHas(stderr, source, "initialise the submodules");
     }
@@ -83,7 +83,7 @@ for (
 for (const [option, status] of [["--dry-run", 2], ["--list-patches", 0], ["--help", 0]]) {
   Deno.test(`${option} exits ${status} and leaves tmp/ as it is`, () => {
     using site = editableSite();
-    assertEquals(run([CP_PAGES, option], site.path).code, status);
+    assertEquals(run([...COPY, option], site.path).code, status);
     assertEquals(listFiles(site.tmp), [STALE.slice(4)]);
   });
 }
@@ -93,7 +93,7 @@ Deno.test("passes its options on", () => {
     "my patches.yml": Deno.readFileSync(join(ROOT, "fixtures/patches.yml")),
   });
   const { code, stdout } = run(
-    [CP_PAGES, "--patches", "my patches.yml", "--corrections"],
+    [...COPY, "--patches", "my patches.yml", "--corrections"],
     site.path,
   );
   assertEquals(code, 0);
@@ -106,12 +106,12 @@ Deno.test("passes its options on", () => {
 
 Deno.test("the script's exit status is its own", () => {
   using site = editableSite({ "content-modules/community/roadmap.md": "<!--- Hugo\n" });
-  assertEquals(run([CP_PAGES], site.path).code, 1);
-  assertEquals(run([CP_PAGES, "--frob"], site.path).code, 2);
+  assertEquals(run(COPY, site.path).code, 1);
+  assertEquals(run([...COPY, "--frob"], site.path).code, 2);
 });
 
 Deno.test("a failed copy stops it", () => {
   using site = editableSite({ "tmp/semconv": "A file where a folder must go." });
-  assertEquals(run([CP_PAGES], site.path).code, 1);
+  assertEquals(run(COPY, site.path).code, 1);
   assertEquals(existsSync(join(site.tmp, "opamp")), false);
 });

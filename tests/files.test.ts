@@ -2,8 +2,8 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { ADJUST_PAGES, listFiles, readPages, run, writeFiles } from "../tools/site.ts";
-import { assertHas, assertSilent, makeSite, patchList, testUnless } from "./helpers.ts";
+import { listFiles, readPages, run, writeFiles } from "../tools/site.ts";
+import { ADJUST, assertHas, assertSilent, makeSite, patchList, testUnless } from "./helpers.ts";
 
 const RAW = "# T\nText.\n";
 const ADJUSTED = "---\ntitle: T\n---\nText.\n";
@@ -26,14 +26,14 @@ const modesBind = run(["sh", "-c", '"$@" true', "sh", ...asUser], "/").code === 
 testUnless(!modesBind && "root, and setpriv cannot drop its rights", "an unreadable page", () => {
   using site = threePages();
   Deno.chmodSync(join(site.path, "tmp/b.md"), 0o200);
-  const output = run([...asUser, ...ADJUST_PAGES, "tmp"], site.path);
+  const output = run([...asUser, ...ADJUST, "tmp"], site.path);
   Deno.chmodSync(join(site.path, "tmp/b.md"), 0o600);
   assertOnlyBadPageSpared(site, output, "Permission denied");
 });
 
 Deno.test("a page that Deno may not read", () => {
   using site = threePages();
-  const command = ADJUST_PAGES.toSpliced(3, 0, "--deny-read=tmp/b.md");
+  const command = ADJUST.toSpliced(3, 0, "--deny-read=tmp/b.md");
   const output = run([...command, "tmp/a.md", "tmp/b.md", "tmp/c.md"], site.path);
   assertOnlyBadPageSpared(site, output, "cannot read");
 });
@@ -43,7 +43,7 @@ Deno.test("a write that fails half way", () => {
   const big = `# T\n${"Text.\n".repeat(2_000_000)}`;
   using site = threePages(big);
   const limited = ["bash", "-c", 'trap "" XFSZ; ulimit -f 8192; exec "$@"', "bash"];
-  const output = run([...limited, ...ADJUST_PAGES, "tmp"], site.path);
+  const output = run([...limited, ...ADJUST, "tmp"], site.path);
   assertOnlyBadPageSpared(site, output, "cannot write", big);
 });
 
@@ -82,7 +82,7 @@ Deno.test("a page keeps its mode, whatever the umask", () => {
   using site = threePages();
   const modes = { "tmp/a.md": 0o666, "tmp/b.md": 0o444, "tmp/c.md": 0o750 };
   for (const page in modes) Deno.chmodSync(join(site.path, page), modes[page]);
-  assertSilent(run(["sh", "-c", 'umask 077; exec "$@"', "sh", ...ADJUST_PAGES, "tmp"], site.path));
+  assertSilent(run(["sh", "-c", 'umask 077; exec "$@"', "sh", ...ADJUST, "tmp"], site.path));
   for (const page in modes) {
     assertEquals(Deno.statSync(join(site.path, page)).mode & 0o777, modes[page]);
     assertEquals(site.read(page), ADJUSTED);

@@ -2,11 +2,10 @@ import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { adjustPage, loadSettings } from "../adjust-pages.ts";
 import {
-  ADJUST_PAGES,
   copyModules,
-  CP_PAGES,
   FIXTURE_SITE,
   GOLDEN,
+  NO_PATCHES,
   pageFiles,
   readPages,
   run,
@@ -14,7 +13,7 @@ import {
   tempFolder,
 } from "../tools/site.ts";
 import { CASE_PINS, CASES } from "./cases.ts";
-import { assertSilent, makeSite } from "./helpers.ts";
+import { ADJUST, assertSilent, COPY, makeSite } from "./helpers.ts";
 
 function assertGolden(site) {
   assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
@@ -23,7 +22,7 @@ function assertGolden(site) {
 Deno.test("cp-pages.sh writes what the Perl script wrote", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  assertSilent(run([CP_PAGES], site));
+  assertSilent(run(COPY, site));
   assertGolden(site);
 });
 
@@ -33,14 +32,14 @@ Deno.test("five calls with lists of files write the same", () => {
   const files = copyModules(site).flatMap((path) => pageFiles(site, path));
   const calls = Object.values(Object.groupBy(files, (path) => path.split("/")[1]));
   assertEquals(calls.length, 5);
-  for (const call of calls) assertSilent(run([...ADJUST_PAGES, ...call], site));
+  for (const call of calls) assertSilent(run([...ADJUST, ...call], site));
   assertGolden(site);
 });
 
 Deno.test("a second run changes nothing", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  const command = [...ADJUST_PAGES, ...copyModules(site)];
+  const command = [...ADJUST, ...copyModules(site)];
   assertSilent(run(command, site));
   assertSilent(run(command, site));
   assertGolden(site);
@@ -68,11 +67,11 @@ Deno.test("without any one rule, a golden page comes out wrong", async () => {
     input: Deno.readTextFileSync(join(site, path)),
     expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
   }));
-  assertEveryRuleMatters(await loadSettings({ site }), pages);
+  assertEveryRuleMatters(await loadSettings({ site, patches: NO_PATCHES }), pages);
 });
 
 Deno.test("without any one rule, a case of --corrections comes out wrong", async () => {
   using site = makeSite(CASE_PINS);
-  const settings = await loadSettings({ site: site.path, corrections: true });
+  const settings = await loadSettings({ site: site.path, patches: NO_PATCHES, corrections: true });
   assertEveryRuleMatters(settings, CASES.filter(({ group }) => group === "corrections"));
 });

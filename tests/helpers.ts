@@ -1,10 +1,22 @@
 import { assertEquals, assertNotMatch, assertStringIncludes } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join, toFileUrl } from "@std/path";
-import { ADJUST_PAGES, mustRun, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
+import {
+  ADJUST_PAGES,
+  CP_PAGES,
+  mustRun,
+  NO_PATCHES,
+  ROOT,
+  run,
+  tempFolder,
+  writeFiles,
+} from "../tools/site.ts";
+
+/** The two commands, with no patches unless a later --patches gives some. */
+export const ADJUST = [...ADJUST_PAGES, "--patches", NO_PATCHES];
+export const COPY = [CP_PAGES, "--patches", NO_PATCHES];
 
 export const PAGE = "tmp/otel/specification/page.md";
-export const ON_LINKED_STD = existsSync(join(ROOT, ".std"));
 const VERSIONS = "spec: 1.59.0\notlp: 1.10.0\nsemconv: 1.43.0\nopamp: 0.17.0\n";
 
 /** A temporary site with `files`, and the real command to run in it. */
@@ -15,11 +27,20 @@ export function makeSite(files = {}) {
     ...folder,
     read: (name) => Deno.readTextFileSync(join(folder.path, name)),
     adjust(...args) {
-      const output = run([...ADJUST_PAGES, ...args], folder.path);
+      const output = run([...ADJUST, ...args], folder.path);
       assertNotMatch(output.stderr, /^\s+at |Uncaught/m);
       return output;
     },
   };
+}
+
+/** Puts `list` in place of the list in the patches.ts of `folder`. */
+export function setPatches(folder, list) {
+  const path = join(folder, "patches.ts");
+  Deno.writeTextFileSync(
+    path,
+    Deno.readTextFileSync(path).replace(/^export const patches[^]*/m, () => list),
+  );
 }
 
 /** Copies the script into `site`, for a test to edit. Returns its path. */
@@ -28,7 +49,9 @@ export function installScript(site) {
   for (const name of ["adjust-pages.ts", "patches.ts", "deno.json"]) {
     writeFiles(folder, { [name]: Deno.readFileSync(join(ROOT, name)) });
   }
-  if (ON_LINKED_STD) Deno.symlinkSync(join(ROOT, ".std"), join(folder, ".std"));
+  setPatches(folder, "export const patches: Patch[] = [];");
+  const std = join(ROOT, ".std");
+  if (existsSync(std)) Deno.symlinkSync(std, join(folder, ".std"));
   return join(folder, "adjust-pages.ts");
 }
 

@@ -1,16 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import {
-  copyFolder,
-  CP_PAGES,
-  FIXTURE_SITE,
-  listFiles,
-  run,
-  tempFolder,
-  writeFiles,
-} from "../tools/site.ts";
+import { copyFolder, FIXTURE_SITE, listFiles, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { testEachArchive } from "./corpus.ts";
-import { assertSilent, testUnless } from "./helpers.ts";
+import { assertSilent, COPY, testUnless } from "./helpers.ts";
 import { buildWithHugo, NO_HUGO } from "./hugo.ts";
 
 const TITLES = {
@@ -47,7 +39,7 @@ for (const flags of [[], ["--corrections"]]) {
       titles[`/docs/specs/otel/title-${i}/`] = [text, text];
       titles[`/docs/specs/otel/link-title-${i}/`] = [`OpenTelemetry ${text}`, text];
     }
-    assertSilent(run([CP_PAGES, ...flags], site));
+    assertSilent(run([...COPY, ...flags], site));
     const pages = buildWithHugo(site);
     for (const url in titles) assertEquals([pages[url].title, pages[url].linkTitle], titles[url]);
     assertEquals(Object.values(pages).flatMap(({ images }) => images).length, 7);
@@ -55,7 +47,7 @@ for (const flags of [[], ["--corrections"]]) {
   });
 
   testEachArchive(`Hugo builds every page, ${mode}`, (site) => {
-    assertSilent(run([CP_PAGES, ...flags], site));
+    assertSilent(run([...COPY, ...flags], site));
     const pages = buildWithHugo(site);
     for (const [folder, base] of [["otel/specification", "otel"], ["semconv/docs", "semconv"]]) {
       for (const file of listFiles(join(site, "tmp", folder), ".md")) {

@@ -22,6 +22,7 @@ import {
   cloneProject,
   installScript,
   missingTool,
+  setPatches,
   testUnless,
   toolPath,
 } from "./helpers.ts";
@@ -57,13 +58,14 @@ function assertInstallWorks(install) {
   writeFiles(site, { "package.json": PACKAGE_JSON, "scripts/other.sh": "" });
   install(join(site, "scripts"), folder.path);
   const env = bareMachine(folder.path);
-  const cpPages = () => run([join(site, "scripts/adjust-pages/cp-pages.sh")], site, env);
+  const installed = join(site, "scripts/adjust-pages");
+  const cpPages = () => run([join(installed, "cp-pages.sh")], site, env);
 
+  setPatches(installed, "export const patches: Patch[] = [];");
   assertSilent(cpPages());
   assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
 
-  const list = join(site, "scripts/adjust-pages/patches.ts");
-  Deno.writeTextFileSync(list, Deno.readTextFileSync(list).replace(/\[\];\n$/, PATCH));
+  setPatches(installed, `export const patches: Patch[] = ${PATCH};`);
   assertHas(cpPages().stdout, "applying patch 'mine'");
   assertHas(readPages(join(site, "tmp"))["opamp/index.md"], "Law 20");
   assertEquals(

@@ -12,7 +12,15 @@ import {
   scratchSite,
   tempFolder,
 } from "../tools/site.ts";
-import { assertHas, assertSilent, installScript, makeSite, PAGE, patchList } from "./helpers.ts";
+import {
+  assertHas,
+  assertSilent,
+  installScript,
+  makeSite,
+  PAGE,
+  patchList,
+  setPatches,
+} from "./helpers.ts";
 
 const RAW = "<!--- Hugo\nweight: 1\nalias: old\n--->\n# T\n\nold\n";
 const UNPATCHED = "---\ntitle: T\nweight: 1\nalias: old\n---\n\nold\n";
@@ -201,8 +209,7 @@ Deno.test("the example in patches.ts works when pasted over the list", () => {
   const script = installScript(site);
   const source = Deno.readTextFileSync(join(ROOT, "patches.ts"));
   const example = source.match(/```ts\n([^]*?) \* ```/)[1].replace(/^ \* ?/gm, "");
-  const list = source.replace(/^export const patches[^]*/m, () => example);
-  Deno.writeTextFileSync(join(site, "scripts/patches.ts"), list);
+  setPatches(join(site, "scripts"), example);
 
   const { stdout, stderr } = run([...DENO_RUN, script, ...copyModules(site)], site);
   const page = "semconv/docs/resource/container.md";

@@ -2,11 +2,11 @@
 
 import { join } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";
-import { mustRun, pageFiles, PATH, writeFiles } from "../tools/site.ts";
+import { mustRun, NO_PATCHES, pageFiles, PATH, writeFiles } from "../tools/site.ts";
 
 /** Adjusts `paths` of the scratch `site` with `script`, and returns what it printed. */
 export async function runPerl(script: string, site: string, paths: string[]): Promise<string> {
-  const { versions, pins } = await loadSettings({ site });
+  const { versions, pins } = await loadSettings({ site, patches: NO_PATCHES });
   // It has its versions written into it, and asks `git describe` for OpAMP's.
   let source = Deno.readTextFileSync(script);
   for (const module of ["spec", "otlp", "semconv"] as const) {

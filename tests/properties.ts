@@ -3,12 +3,12 @@
 import { assert, assertEquals } from "@std/assert";
 import { parse } from "@std/yaml/parse";
 import { adjustPage, loadSettings } from "../adjust-pages.ts";
-import { FIXTURE_SITE } from "../tools/site.ts";
+import { FIXTURE_SITE, NO_PATCHES } from "../tools/site.ts";
 import { PATHS, random, soup, wellFormedPage } from "./generate.ts";
 
 const MODES = {
-  default: await loadSettings({ site: FIXTURE_SITE }),
-  corrections: await loadSettings({ site: FIXTURE_SITE, corrections: true }),
+  default: await loadSettings({ site: FIXTURE_SITE, patches: NO_PATCHES }),
+  corrections: await loadSettings({ site: FIXTURE_SITE, patches: NO_PATCHES, corrections: true }),
 };
 
 const anyPage = (choose) =>

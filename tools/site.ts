@@ -6,6 +6,7 @@ import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
 export const GOLDEN = join(ROOT, "fixtures/golden");
+export const NO_PATCHES = join(ROOT, "fixtures/no-patches.yml");
 export const CP_PAGES = join(ROOT, "cp-pages.sh");
 export const DENO_RUN = [Deno.execPath(), "run", "-A", "--quiet"];
 export const ADJUST_PAGES = [...DENO_RUN, join(ROOT, "adjust-pages.ts")];

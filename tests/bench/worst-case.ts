@@ -1,7 +1,7 @@
 // Pages that repeat one piece of syntax, to show that time is linear in their size.
 
 import { adjustPage, loadSettings, type Settings } from "../../adjust-pages.ts";
-import { FIXTURE_SITE } from "../../tools/site.ts";
+import { FIXTURE_SITE, NO_PATCHES } from "../../tools/site.ts";
 import { median } from "./measure.ts";
 
 // deno-fmt-ignore
@@ -33,7 +33,9 @@ function time(unit: string, size: number, settings: Settings): number {
 /** For each unit, milliseconds at 0.5 MB and at 2 MB: by default, then with corrections. */
 export async function worstCases(): Promise<[string, ...number[]][]> {
   const modes = await Promise.all(
-    [false, true].map((corrections) => loadSettings({ site: FIXTURE_SITE, corrections })),
+    [false, true].map((corrections) =>
+      loadSettings({ site: FIXTURE_SITE, patches: NO_PATCHES, corrections })
+    ),
   );
   return UNITS.map((unit) => [
     unit,
