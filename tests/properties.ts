@@ -40,7 +40,11 @@ export const PROPERTIES = {
     assertEquals(split(adjust(text).text)[1], body[mode]);
   },
   "with no opening marker, any body keeps its words and lines"(choose, adjust) {
-    const body = soup(choose).replace(/<details>|<!-- (?:toc|START doctoc) -->/g, "x");
+    // A link's a/../ is resolved away, and rightly takes the word with it.
+    const body = soup(choose).replace(
+      /<details>|<!-- (?:toc|START doctoc) -->|(?<=\/)\.\.\//g,
+      "x",
+    );
     const skeleton = (text) => text.match(/w\d+;|\n/g);
     assertEquals(skeleton(split(adjust(`# T\n${body}`).text)[1]), skeleton(body));
   },
