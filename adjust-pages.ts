@@ -460,7 +460,7 @@ function patchLines(text: string, patches: LoadedPatch[], kept: Span[], page: Pa
 // Running the rules
 
 /** A rule, ready for one mode. */
-interface Step extends Rule {
+interface Step extends Omit<Rule, "after" | "first" | "only"> {
   pattern: RegExp;
   /** Plain text that every match holds: most pages lack it, and skip the pattern. */
   needs: string;
@@ -487,7 +487,7 @@ function compileRule(rule: Rule, corrections: boolean): Step {
 function linkClueOf(steps: Step[]): RegExp {
   // Starting at ] or =, which are rare, makes the search four times as fast.
   const opener = re`(?:\][(:]|=(?<=(?i:href|src)\s*=)\s*["']?)`;
-  const gap = re`[ \t]*(?:\n[ \t>]*)?<?(?![\s"'<])`;
+  const gap = GAP + re`<?(?![\s"'<])`;
   const starts = steps.map(({ from }) => from === RELATIVE ? RELATIVE_START : from);
   return new RegExp(`${opener}${gap}(?:${[...new Set(starts)].join("|")})`, "g");
 }
@@ -1395,7 +1395,7 @@ function decode(bytes: Uint8Array): string {
 
 function readText(path: string): string {
   // The quick way to read puts U+FFFD for each byte that is not UTF-8.
-  const text = attempt("read", () => Deno.readTextFileSync(path));
+  const text = about(path, () => Deno.readTextFileSync(path), "cannot read it: ");
   const suspect = text.includes("\ufffd") || UNMARKED.test(text);
   return withLineFeeds(suspect ? decode(Deno.readFileSync(path)) : text);
 }
@@ -1407,14 +1407,6 @@ function readOptional(path: string): string {
     if (error instanceof Deno.errors.NotFound) return "";
   }
   return readText(path);
-}
-
-function attempt<T>(verb: string, action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    fail(`cannot ${verb} it: ${causeOf(error)}`);
-  }
 }
 
 /**

@@ -1,6 +1,6 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { ADJUST_PAGES, ROOT, run, tempFolder } from "../tools/site.ts";
+import { DENO_RUN, ROOT, run, tempFolder } from "../tools/site.ts";
 import { assertHas, assertSilent, makeSite, PAGE } from "./helpers.ts";
 
 const SEMCONV = "tmp/semconv/docs/db/a page.md";
@@ -93,7 +93,7 @@ Deno.test("importing the script runs nothing", () => {
   const source = `console.log(Object.keys(await import(Deno.args[0])).join())`;
   using site = makeSite({ "use.ts": source });
   const config = ["--config", join(ROOT, "deno.json")];
-  const [script, ...deno] = [ADJUST_PAGES.at(-1), ...ADJUST_PAGES.slice(0, -1)];
-  const output = run([...deno, ...config, "use.ts", script], site.path);
+  const script = join(ROOT, "adjust-pages.ts");
+  const output = run([...DENO_RUN, ...config, "use.ts", script], site.path);
   assertEquals(output, { code: 0, stdout: "adjustPage,loadSettings\n", stderr: "" });
 });
