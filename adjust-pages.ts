@@ -1,14 +1,16 @@
 // Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
 //
-// Top to bottom, each under a "──" line:
-//   Versions, Modules, Rules      what a maintainer edits
-//   Patches                       ranges, applying, reports (the list is in patches.ts)
-//   One page                      adjustPage: front matter, stripping, running the rules
-//   Reading Markdown, Messages, Settings, Files, Command line
-//   The per-file loop             at the end
+// The first five parts are the whole story: versions, modules, rules, the steps for one page and
+// the per-file loop. What follows "Machinery" is for look-up. The patch list is in patches.ts.
 
-import { parse as parseYaml } from "@std/yaml/parse";
-import type { Patch } from "./patches.ts";
+import { existsSync } from "jsr:@std/fs@1.0.24/exists";
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { join } from "jsr:@std/path@1.1.6/posix/join";
+import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
+import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
+
+const NAME = "adjust-pages.ts";
+const TOOL_VERSION = "1.0.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -21,387 +23,227 @@ const DECLARED_VERSIONS = `
   opamp: 0.17.0
 `;
 
-const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.0.0";
-
-type Module = Patch["module"];
-type Versions = Record<Module, string>;
+const VERSIONED = ["spec", "otlp", "semconv", "opamp"] as const;
+type Versions = Record<typeof VERSIONED[number], string>;
 /** Community has no releases: its pin is a commit or a branch. */
 type Pins = Versions & { community: string };
 
 // ── Modules ─────────────────────────────────────────────────────────────────
 
-const GH = "https://github.com/open-telemetry";
-const SPEC = `${GH}/opentelemetry-specification`;
-const PROTO = `${GH}/opentelemetry-proto`;
-const SEMCONV = `${GH}/semantic-conventions`;
-const OPAMP = `${GH}/opamp-spec`;
+const GITHUB = "https://github.com/open-telemetry";
+const SPEC_PAGES = /^tmp\/otel\/specification\//;
+const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
-/** `root` stands for the repository's root; `folder` is what the site copies. */
-// deno-fmt-ignore
-const MODULES = [
-  { name: "spec",      repo: SPEC,    root: "tmp/otel/",    folder: "specification/" },
-  { name: "otlp",      repo: PROTO,   root: "tmp/otlp/",    folder: "docs/" },
-  { name: "semconv",   repo: SEMCONV, root: "tmp/semconv/", folder: "docs/" },
-  { name: "opamp",     repo: OPAMP,   root: "tmp/opamp/",   folder: "" },
-  { name: "community", repo: `${GH}/community`, root: "tmp/community/", folder: "" },
-] as const;
-
-const VERSIONED: Module[] = ["spec", "otlp", "semconv", "opamp"];
-
-function pagesOf(name: Module): RegExp {
-  const { root, folder } = MODULES.find((module) => module.name === name)!;
-  return new RegExp(`^${root}${folder}`);
+/** The folder or file `from` of content-modules/`repo` is copied `to` its place in tmp/. */
+export interface Module {
+  name: keyof Pins;
+  repo: string;
+  from: string;
+  to: string;
+  /** The name that each README.md gets. Default: its own. */
+  readme?: string;
+  /** The Markdown files to adjust. Default: none. */
+  pages?: RegExp;
 }
+
+const MODULES: Module[] = [
+  {
+    name: "spec",
+    repo: "opentelemetry-specification",
+    from: "specification",
+    to: "tmp/otel/specification",
+    readme: "_index.md",
+    pages: SPEC_PAGES,
+  },
+  {
+    name: "otlp",
+    repo: "opentelemetry-proto",
+    from: "docs",
+    to: "tmp/otlp/docs",
+    readme: "_index.md",
+    pages: /^tmp\/otlp\/docs\//,
+  },
+  {
+    name: "otlp",
+    repo: "opentelemetry-proto",
+    from: "opentelemetry",
+    to: "tmp/otlp/opentelemetry",
+  },
+  {
+    name: "semconv",
+    repo: "semantic-conventions",
+    from: "docs",
+    to: "tmp/semconv/docs",
+    pages: SEMCONV_PAGES,
+  },
+  {
+    name: "opamp",
+    repo: "opamp-spec",
+    from: "specification.md",
+    to: "tmp/opamp/index.md",
+    pages: /^tmp\/opamp\//,
+  },
+  {
+    name: "community",
+    repo: "community",
+    from: ".",
+    to: "tmp/community",
+    readme: "_index.md",
+    pages: /^tmp\/community\/(?:.*\/)?(?:mission-vision-values|roadmap)\.md$/,
+  },
+];
 
 // ── Rules ───────────────────────────────────────────────────────────────────
 
-/**
- * By default a rule rewrites any text within a line, as the Perl script does.
- * With --corrections it rewrites the start of each link destination.
- */
-interface Rule {
+export interface Rule {
   name: string;
   /** The paths it runs on. Default: all. */
   pages?: RegExp;
-  /** What must stand before `from` on the line. */
-  after?: string;
-  /** The pattern to replace, with no capturing group. */
-  from: string;
-  /** What the text after `from` must match, up to and with the next `)`. */
-  rest?: RegExp;
-  /** Only a line's first match. */
-  first?: true;
-  /** A function is for --corrections, and gets the match. */
-  to: string | ((url: string, path: string) => string);
-  /** Runs only without --corrections, or only with it. */
-  only?: "default" | "corrections";
-  /** With --corrections, the destinations it runs on. Default: all. */
-  kinds?: LinkKind[];
+  /** Optional: plain text that every match holds, which spares most pages the search. */
+  has?: string;
+  search: RegExp;
+  replace: string | ((match: string, ...groups: string[]) => string);
 }
-
-/** A pattern in which each `${value}` stands for itself. */
-function re(parts: TemplateStringsArray, ...values: string[]): string {
-  return String.raw(parts, ...values.map((value) => value.replace(/[^\w/:-]/g, "\\$&")));
-}
-
-const INLINE = re`\]\(`;
-const LINK_START = re`\(|\]:[ \t]+`;
-const CLOSED = /\)$/;
-const RELATIVE_START = re`(?![/#?]|[A-Za-z][\w+.-]*:)`;
-const RELATIVE = `${RELATIVE_START}[^#?\\n]+`;
-const LINKS: LinkKind[] = ["inline", "reference"];
-
-/** Hugo serves a.md as a/, one level deeper than its images, unless it is an index page. */
-const NOT_INDEX = /^(?!(?:.*\/)?(?:_?index|README|otlp\/docs\/specification)\.md$)/;
-const oneUp = (url: string): string => `../${url.replace(/^\.\//, "")}`;
-
-/** Where the body patches run among the rules. */
-const BODY_PATCHES = "body patches";
-
-/** In the order they run. docs/reference.md has an example of each. */
-function ruleTable(v: Versions, pins: Pins): (Rule | typeof BODY_PATCHES)[] {
-  const refs = { ...v, opamp: pins.opamp, community: pins.community };
-  const onGitHub = (url: string, path: string, view: string) =>
-    repositoryUrl(url, path, view, refs);
-  // deno-fmt-ignore
-  return [
-    { name: "1. semconv root link", pages: pagesOf("semconv"),
-      after: INLINE, from: "/docs/",
-      to: "/docs/specs/semconv/" },
-    // With corrections, rule 1 covers definitions.
-    { name: "2. semconv root definition", pages: pagesOf("semconv"), first: true, only: "default",
-      after: re`\]:[ \t]*`, from: "/docs/",
-      to: "/docs/specs/semconv/" },
-    { name: "3. semconv model", pages: pagesOf("semconv"),
-      after: re`\(`, from: "/model/", rest: CLOSED,
-      to: `${SEMCONV}/tree/v${v.semconv}//model/` },
-    { name: "4. spec repository", first: true, kinds: ["inline"],
-      after: re`\(`, from: re`${SPEC}(?=\))`,
-      to: "/docs/specs/otel/" },
-    { name: "5. spec root link, with Perl's stray parenthesis", first: true, only: "default",
-      after: INLINE, from: "/specification/",
-      to: "/docs/specs/otel/)" },
-    { name: "5. spec root link", only: "corrections",
-      after: INLINE, from: "/specification/",
-      to: "/docs/specs/otel/" },
-    { name: "6. through the spec folder", pages: pagesOf("spec"),
-      from: re`\.\./specification/`, rest: CLOSED,
-      to: "../otel/" },
-    { name: "7. spec page", first: true,
-      after: LINK_START, from: re`${SPEC}/\w+/(?:main|v${v.spec})/specification`,
-      to: "/docs/specs/otel" },
-    { name: "8. OTLP page",
-      from: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
-      to: "/docs/specs/otlp/" },
-    { name: "9. OTLP address as text", only: "default",
-      from: re`github\.com/open-telemetry/opentelemetry-proto/docs/specification\.md`,
-      to: "OTLP" },
-    { name: "10. semconv page",
-      after: LINK_START, from: re`${SEMCONV}/\w+/(?:main|v${v.semconv})/docs`,
-      to: "/docs/specs/semconv" },
-    { name: "11. shared image",
-      from: re`(?:\.\./)?internal/img/(?=[\w-]+\.png)`,
-      to: "/img/" },
-    { name: "12. img folder", only: "default",
-      pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
-      after: INLINE, from: "img/", rest: CLOSED,
-      to: "../img/" },
-    { name: "13. image beside a semconv page", only: "default",
-      pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
-      after: INLINE, from: "", rest: /.\.png\)$/s,
-      to: "../" },
-    { name: "image outside the folder", only: "corrections", kinds: ["image"],
-      after: INLINE, from: RELATIVE,
-      to: (url, path) => onGitHub(url, path, "raw") ?? url },
-    { name: "14. README from the landing page", pages: /^tmp\/otel\/specification\/_index\.md$/,
-      from: re`\.\./README\.md`,
-      to: `${SPEC}/` },
-    { name: "15. README from the library guidelines", first: true,
-      pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
-      from: re`\.\./README\.md`,
-      to: "/docs/specs/otel/" },
-    // The look-behind tries a run of ../ once, not once from each of its parts.
-    { name: "16. OTEPs and supplementary guidelines", rest: /^/,
-      from: re`\.\./(?<!\.\./\.\./)(?:\.\./)*(?=(?:oteps|supplementary-guidelines)/[^)])`,
-      to: `${SPEC}/tree/v${v.spec}/` },
-    { name: "17. OTLP README", pages: /^tmp\/otlp\//,
-      from: re`\.\./(?=(?:examples/)?README\.md)`,
-      to: `${PROTO}/tree/v${v.otlp}/` },
-    { name: "relative image", only: "corrections", kinds: ["image"], pages: NOT_INDEX,
-      after: INLINE, from: RELATIVE,
-      to: oneUp },
-    BODY_PATCHES,
-    { name: "18. website page",
-      from: re`https://opentelemetry\.io/`,
-      to: "/" },
-    { name: "19. OTLP proto file", pages: /^tmp\/otlp\//, first: true, kinds: LINKS,
-      from: re`\.\./opentelemetry/proto`,
-      to: `${PROTO}/tree/v${v.otlp}/opentelemetry/proto` },
-    { name: "20. OpAMP proto file", first: true,
-      after: INLINE, from: re`proto/opamp\.proto(?=\))`,
-      to: `${OPAMP}/blob/v${pins.opamp}/proto/opamp.proto` },
-    { name: "link outside the folder", only: "corrections", kinds: LINKS,
-      after: INLINE, from: RELATIVE,
-      to: (url, path) => onGitHub(url, path, "blob") ?? url },
-    { name: "relative link to an image", only: "corrections", kinds: LINKS, pages: NOT_INDEX,
-      after: INLINE, from: RELATIVE,
-      to: (url) => IMAGE_FILE.test(url) ? oneUp(url) : url },
-  ];
-}
-
-/** The GitHub address of a relative `url`, if the site does not publish its target. */
-function repositoryUrl(url: string, path: string, view: string, refs: Pins): string | undefined {
-  const module = MODULES.find(({ root }) => path.startsWith(root));
-  if (!module || module.folder && !url.includes("..")) return;
-  const { name, repo, root, folder } = module;
-  const page = name === "opamp" ? "specification.md" : path.slice(root.length);
-  const target = normalize(`${page}/../${url}`);
-  const published = folder ? `${target}/`.startsWith(folder) : target === page;
-  const byRule6 = name === "spec" && target.startsWith("otel/");
-  const leavesRepository = `${target}/`.startsWith("../");
-  if (published || byRule6 || leavesRepository) return;
-  const ref = name === "community" ? refs[name] : `v${refs[name]}`;
-  return `${repo}/${view}/${ref}/${target}${target && url.endsWith("/") ? "/" : ""}`;
-}
-
-// ── Patches ─────────────────────────────────────────────────────────────────
-
-/** A checked patch, with its defaults filled in. */
-interface LoadedPatch extends Pick<Patch, "id" | "module" | "apply"> {
-  minVers: string;
-  maxVers: string;
-  /** The version that the obsolete report names: maxVers only if given. */
-  namedVers: string;
-  file: RegExp;
-  context: "body" | "frontmatter";
-  pin: string;
-  state: "pending" | "active" | "obsolete";
-}
-
-/** A line that a patch changed or, if obsolete, would change. */
-interface Change {
-  id: string;
-  path: string;
-  line: number;
-  before: string;
-  after: string;
-}
-
-const VERSION =
-  /^(?<release>\d+\.\d+\.\d+)(?:-(?<pre>[\dA-Za-z][\dA-Za-z.-]*?))??(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
 
 /**
- * A string that sorts as the version does. That is semver's order, except that
- * `git describe` output (1.2.0-55-gabc) follows its tag, by count of commits.
+ * The rules that run before the body patches, and those that run after.
+ *
+ * A rule searches a whole page, so it must not match a newline; one that ends in `([^\n]*)` takes
+ * only a line's first match. One that needs a `)` further on takes it as optional and then looks,
+ * so that a long line without one is read once.
  */
-function sortKey(version: string): string {
-  const { release, pre, commits = "0" } = VERSION.exec(version)!.groups!;
-  const key = (parts: string) =>
-    parts.split(".").map((part) => /^\d+$/.test(part) ? `#${part.padStart(20, "0")}` : part)
-      .join("!");
-  return `${key(release)} ${pre ? key(pre) : "~"} ${key(commits)}`;
-}
-
-function releaseOf(version: string): string {
-  return version.split("-")[0];
-}
-
-/** Unlike `test`, `search` keeps no state for a pattern with the g flag. */
-function covers(patch: LoadedPatch, path: string): boolean {
-  return path.search(patch.file) >= 0;
-}
-
-function patchesFor(page: Page, context: string): LoadedPatch[] {
-  return page.settings.patches.filter((patch) =>
-    patch.context === context && patch.state !== "pending" && covers(patch, page.path)
-  );
-}
-
-/** Obsolete patches run too, on trial: what they return is only reported. */
-function applyPatch(patch: LoadedPatch, before: string, line: () => number, page: Page): string {
-  let after: unknown;
-  try {
-    after = patch.apply(before);
-    if (typeof after !== "string") fail(`it returned ${typeof after}`);
-  } catch (error) {
-    const text = `patch '${patch.id}' failed: ${causeOf(error)}; ` +
-      "make its apply return a string for any text";
-    if (patch.state === "active") fail(text, line());
-    // An obsolete patch must not cost the site a page, nor warn on every line.
-    if (!page.messages.some((said) => said.text.startsWith(`patch '${patch.id}'`))) {
-      warn(page, text, line());
-    }
-    return before;
-  }
-  if (after === before) return before;
-  const { id, context, state } = patch, { path, changes } = page;
-  const lines = context === "body" ? [[0, before, after] as const] : changedLines(before, after);
-  for (const [i, before, after] of lines) {
-    changes.push({ id, path, line: line() + i, before, after });
-  }
-  return state === "active" ? after : before;
-}
-
-/** Offset, old and new text of each changed line; added lines count as one. */
-function changedLines(before: string, after: string): [number, string, string][] {
-  const [was, now] = [splitLines(before), splitLines(after)];
-  if (was.length === now.length) {
-    return was.flatMap((text, i) => text === now[i] ? [] : [[i, text, now[i]]]);
-  }
-  let same = 0;
-  while (was[same] === now[same]) same++;
-  while (Math.min(was.length, now.length) > same && was.at(-1) === now.at(-1)) {
-    was.pop();
-    now.pop();
-  }
-  return [[same, was.slice(same).join(""), now.slice(same).join("")]];
-}
-
-// Reports
-
-function count(n: number, noun: string): string {
-  return `${n} ${noun}${n === 1 ? "" : "s"}`;
-}
-
-/** `adjusted`: whether any page that the patch covers went through it. */
-function reportPatch(patch: LoadedPatch, changes: Change[], adjusted: boolean): Message[] {
-  const { id, module, pin, minVers, maxVers, namedVers, state, context } = patch;
-  const version = `spec '${module}' is at version '${pin}'`;
-  const pages = new Set(changes.map(({ path }) => path)).size;
-  const total = `${count(changes.length, "line")} in ${count(pages, "page")}`;
-  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
-  if (changes.length > places.length) places.push("and more: see --verbose");
-  const cause = adjusted
-    ? "the text may be fixed upstream, or the pattern or context is wrong"
-    : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
-  const sees = context === "body" ? "" : "this one sees the front matter block; ";
-
-  const skipping = `skipping patch '${id}' since ${version} < '${minVers}'; ` +
-    "it starts when the pin reaches minVers";
-  const applying = `applying patch '${id}' since ${version} >= '${minVers}' and < '${maxVers}': ` +
-    `changed ${total}`;
-  const idle = `patch '${id}' is active but changed nothing; ${cause} (${sees}` +
-    "body patches see links after rules 1 to 17, one line at a time); correct or remove the patch";
-  const obsolete = `patch '${id}' is probably obsolete now that ${version} >= '${namedVers}'; ` +
-    "if so, remove the patch";
-  const needed =
-    `patch '${id}' still matches ${total} (${places.join(", ")}) but was not applied; ` +
-    `the fix is probably not upstream yet, and raising maxVers above '${pin}' keeps the patch`;
-
-  if (state === "pending") return [info(skipping)];
-  if (state === "active") return [changes.length ? info(applying) : warning(idle)];
-  return changes.length ? [info(obsolete), warning(needed)] : [info(obsolete)];
-}
-
-function listPatches(patches: LoadedPatch[]): string {
-  if (!patches.length) return "No patches.";
-  const rows = [
-    ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
-    ...patches.map((p) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
+function ruleTable(versions: Versions, pins: Pins): [Rule[], Rule[]] {
+  const [SPEC, PROTO, SEMCONV, OPAMP] = VERSIONED.map((name) => `${GITHUB}/${moduleOf(name).repo}`);
+  const beforePatches: Rule[] = [
+    {
+      name: "1", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
+      pages: SEMCONV_PAGES,
+      search: /\]\(\/docs\//g,
+      replace: "](/docs/specs/semconv/",
+    },
+    {
+      name: "2", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
+      pages: SEMCONV_PAGES,
+      has: "]:",
+      search: /(\]:[ \t]*)\/docs\/([^\n]*)/g,
+      replace: "$1/docs/specs/semconv/$2",
+    },
+    {
+      name: "3", // (/model/a.yaml) → the file on GitHub
+      pages: SEMCONV_PAGES,
+      has: "/model",
+      search: /\((\/model\/[^)\n]*)(\)?)/g,
+      replace: (all, file, end) => end ? `(${SEMCONV}/tree/v${versions.semconv}/${file})` : all,
+    },
+    {
+      name: "4", // (SPEC) → (/docs/specs/otel/)
+      search: re`\(${SPEC}\)([^\n]*)`,
+      replace: "(/docs/specs/otel/)$1",
+    },
+    {
+      name: "5", // ](/specification/a.md) → ](/docs/specs/otel/)a.md), with Perl's stray )
+      has: "(/spec",
+      search: /\]\(\/specification\/([^\n]*)/g,
+      replace: "](/docs/specs/otel/)$1",
+    },
+    {
+      name: "6", // (../specification/a.md) → (../otel/a.md)
+      pages: SPEC_PAGES,
+      has: "../",
+      search: /\.\.\/specification\/([^)\n]*)(\)?)/g,
+      replace: (all, file, end) => end ? `../otel/${file})` : all,
+    },
+    {
+      name: "7", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
+      has: "/specification",
+      search: re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([^\n]*)`,
+      replace: "$1/docs/specs/otel$2",
+    },
+    {
+      name: "8", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
+      has: "-proto",
+      search: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
+      replace: "/docs/specs/otlp/",
+    },
+    {
+      name: "9", // The same address with no scheme or ref, as a link's text → OTLP
+      has: "-proto",
+      search: /github\.com\/open-telemetry\/opentelemetry-proto\/docs\/specification\.md/g,
+      replace: "OTLP",
+    },
+    {
+      name: "10", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
+      has: "/semantic-conventions/",
+      search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs`,
+      replace: "$1/docs/specs/semconv",
+    },
+    {
+      name: "11", // ../internal/img/a.png → /img/a.png
+      has: "/img/",
+      search: /(?:\.\.\/)?internal(\/img\/[\w-]+\.png)/g,
+      replace: "$1",
+    },
+    {
+      name: "12", // ](img/a.svg) → ](../img/a.svg)
+      pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
+      has: "](img/",
+      search: /\]\((img\/[^)\n]*)(\)?)/g,
+      replace: (all, file, end) => end ? `](../${file})` : all,
+    },
+    {
+      name: "13", // ](a.png) → ](../a.png)
+      pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
+      search: /\]\(([^)\n]*)(\)?)/g,
+      replace: (all, file, end) => end && /.\.png$/s.test(file) ? `](../${file})` : all,
+    },
+    {
+      name: "14", // ../README.md → SPEC/
+      pages: /^tmp\/otel\/specification\/_index\.md$/,
+      search: /\.\.\/README\.md/g,
+      replace: `${SPEC}/`,
+    },
+    {
+      name: "15", // ../README.md → /docs/specs/otel/
+      pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
+      search: /\.\.\/README\.md([^\n]*)/g,
+      replace: "/docs/specs/otel/$1",
+    },
+    {
+      name: "16", // ../../oteps/a.md → the file on GitHub
+      has: "../",
+      search: /(?<!\.\.\/)(?:\.\.\/)+((?:oteps|supplementary-guidelines)\/(?=[^)])[^)\n]*)/g,
+      replace: `${SPEC}/tree/v${versions.spec}/$1`,
+    },
+    {
+      name: "17", // ../examples/README.md → the file on GitHub
+      pages: /^tmp\/otlp\//,
+      search: /\.\.\/((?:examples\/)?README\.md)/g,
+      replace: `${PROTO}/tree/v${versions.otlp}/$1`,
+    },
   ];
-  const widths = rows[0].map((_, i) => Math.max(...rows.map((r) => r[i].length)));
-  return rows
-    .map((row) => row.map((cell, i) => cell.padEnd(widths[i])).join("  ").trimEnd()).join("\n");
+  const afterPatches: Rule[] = [
+    {
+      name: "18", // https://opentelemetry.io/blog/ → /blog/
+      search: /https:\/\/opentelemetry\.io\//g,
+      replace: "/",
+    },
+    {
+      name: "19", // ../opentelemetry/proto/a.proto → the file on GitHub
+      pages: /^tmp\/otlp\//,
+      search: /\.\.\/(opentelemetry\/proto[^\n]*)/g,
+      replace: `${PROTO}/tree/v${versions.otlp}/$1`,
+    },
+    {
+      name: "20", // ](proto/opamp.proto) → the file on GitHub
+      has: "(proto",
+      search: /\]\((proto\/opamp\.proto\)[^\n]*)/g,
+      replace: `](${OPAMP}/blob/v${pins.opamp}/$1`,
+    },
+  ];
+  return [beforePatches, afterPatches];
 }
 
-function describeChange(change: Change, { state }: LoadedPatch): Message {
-  const { id, path, line, before, after } = change;
-  const show = (sign: string, text: string) =>
-    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`).join("");
-  const verb = state === "active" ? "changes" : "would change";
-  return info(`patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`);
-}
-
-/** `seen`: each path of the run, and whether it was adjusted. */
-function reportPatches(
-  patches: LoadedPatch[],
-  seen: Map<string, boolean>,
-  changes: Change[],
-  verbose: boolean,
-): Message[] {
-  const paths = [...seen.keys()];
-  return patches.flatMap((patch) => {
-    const covered = paths.filter((path) => covers(patch, path));
-    const own = changes.filter((change) => change.id === patch.id);
-    if (covered.length) {
-      return [
-        ...verbose ? own.map((change) => describeChange(change, patch)) : [],
-        ...reportPatch(patch, own, covered.some((path) => seen.get(path))),
-      ];
-    }
-    // Its pages may be in another of the site's calls.
-    const module = pagesOf(patch.module);
-    if (!paths.some((path) => module.test(path))) return [];
-    if (walk("tmp").some(([path]) => covers(patch, path))) return [];
-    return warning(
-      `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
-        "the page may have moved, or README.md be _index.md by now; correct 'file'",
-    );
-  });
-}
-
-// ── One page ────────────────────────────────────────────────────────────────
-
-export interface Settings {
-  versions: Versions;
-  pins: Pins;
-  corrections: boolean;
-  patches: LoadedPatch[];
-  /** The rules that run before the body patches, and those that run after. */
-  stages: [Step[], Step[]];
-  /** With corrections: matches at every link that a rule might change. */
-  linkClue: RegExp;
-  /** Warnings about the configuration. */
-  messages: Message[];
-}
-
-export interface Message {
-  level: "INFO" | "WARN" | "ERROR";
-  text: string;
-  path?: string;
-  line?: number;
-}
+// ── The steps for one page ──────────────────────────────────────────────────
 
 export interface Result {
   /** The Hugo page, or nothing if the file must stay as it is. */
@@ -410,128 +252,142 @@ export interface Result {
   changes: Change[];
 }
 
-interface Page extends Result {
+/** A page as it goes through the steps. */
+export interface Page extends Result {
   path: string;
-  source: string;
   settings: Settings;
+  source: string;
+  body: string;
+  /** The parts of the source that the body comes from. */
+  kept: Span[];
+  /** See `lineNumbers`. */
+  lines?: number[];
+  /** The first failure of each patch that failed. */
+  failures: Map<LoadedPatch, Message>;
 }
 
-/** Adjusts one page. `path` is relative to the site's root. Touches no file. */
-export function adjustPage(path: string, text: string, settings: Settings): Result {
-  const source = withLineFeeds(text);
-  const page: Page = { path, source, settings, messages: [], changes: [] };
-  const { messages, changes } = page;
-  try {
-    const head = readHead(page);
-    if (!head) return { messages, changes };
-    const hugoPage = frontMatter(head, page) + body(head.end, page);
-    return { text: hugoPage, messages, changes };
-  } catch (error) {
-    return { messages: [...messages, errorMessage(error, path)], changes: [] };
-  }
+/** The three steps that --corrections swaps for its own. */
+export interface Steps {
+  title(heading: string, page: Page): string;
+  cuts(from: number, page: Page): Cut[];
+  links(page: Page, patch: (body: string) => string): string;
 }
 
-function body(start: number, page: Page): string {
-  const kept = keptSpans(start, page);
-  const text = kept.map(({ start, end }) => page.source.slice(start, end)).join("");
-  const [early, late] = page.settings.stages.map((steps) =>
-    steps.filter((step) => step.pages?.test(page.path) ?? true)
-  );
-  const patches = patchesFor(page, "body");
-  if (!patches.length) return rewrite(text, [...early, ...late], page);
-  return rewrite(patchLines(rewrite(text, early, page), patches, kept, page), late, page);
-}
+const PERL_STEPS: Steps = {
+  title: (heading) => heading,
+  cuts: tablesOfContents,
+  links({ path, body, settings }, patch) {
+    const [beforePatches, afterPatches] = settings.stages;
+    const patched = patch(applyRules(beforePatches, body, path));
+    return applyRules(afterPatches, patched, path);
+  },
+};
 
-/** `text` has the lines of `kept`, which tell each one's number in the source. */
-function patchLines(text: string, patches: LoadedPatch[], kept: Span[], page: Page): string {
-  let result = "", done = 0, index = 0, numbers: number[] | undefined;
-  const line = () => (numbers ??= lineNumbers(page.source, kept))[index];
-  for (let start = 0, end; start < text.length; start = end, index++) {
-    const typed = text.slice(start, end = lineEnd(text, start));
-    let now = typed;
-    for (let i = 0; i < patches.length; i++) now = applyPatch(patches[i], now, line, page);
-    if (now === typed) continue;
-    result += text.slice(done, start) + now;
-    done = end;
-  }
-  return result + text.slice(done);
-}
-
-// Running the rules
-
-/** A rule, ready for one mode. */
-interface Step extends Omit<Rule, "after" | "first" | "only"> {
-  pattern: RegExp;
-  /** Plain text that every match holds: most pages lack it, and skip the pattern. */
-  needs: string;
-}
-
-/** The plain text that a pattern starts with, after any optional group. */
-const PLAIN_START = /^(?:\(\?:[^()]*\)\?)?((?:(?:[\w/:-]|\\\.)(?![?*{]))*)/;
-
-function compileRule(rule: Rule, corrections: boolean): Step {
-  const { name, pages, after = "", from, rest, first, to, kinds } = rule;
-  // Taking the rest along, even where it will not do, means that no text is scanned twice.
-  const tail = first ? re`[^\n]*` : rest ? re`[^)\n]*\)?` : "";
-  // With corrections, a rule for ../x also takes ../../x.
-  const pattern = corrections
-    ? new RegExp(`^(${after ? "" : re`(?:\.\./)*?`})${from}`)
-    : new RegExp(`(${after})${from}(${tail})`, "g");
-  // A bracket is rarer than a letter or a slash, so a search that starts with it is quicker.
-  const lead = !corrections && after.endsWith("(") ? after : "";
-  const needs = (lead + PLAIN_START.exec(from)![1]).replaceAll("\\", "");
-  return { name, pages, from, rest, to, kinds, pattern, needs };
-}
-
-/** Lets one search skip every link that no rule could match. */
-function linkClueOf(steps: Step[]): RegExp {
-  // Starting at ] or =, which are rare, makes the search four times as fast.
-  const opener = re`(?:\][(:]|=(?<=(?i:href|src)\s*=)\s*["']?)`;
-  const gap = GAP + re`<?(?![\s"'<])`;
-  const starts = steps.map(({ from }) => from === RELATIVE ? RELATIVE_START : from);
-  return new RegExp(`${opener}${gap}(?:${[...new Set(starts)].join("|")})`, "g");
-}
-
-function rewrite(text: string, steps: Step[], { path, settings }: Page): string {
-  if (!settings.corrections) return rewriteText(text, steps);
-  let result = "", done = 0;
-  for (const { start, end, kind } of markup(text, 0, settings.linkClue)) {
-    if (kind === "html") continue;
-    const typed = text.slice(start, end), url = rewriteLink(typed, kind, steps, path);
-    if (url === typed) continue;
-    result += text.slice(done, start) + url;
-    done = end;
-  }
-  return result + text.slice(done);
-}
-
-function rewriteText(text: string, steps: Step[]): string {
-  for (const { pattern, needs, rest, to } of steps) {
-    if (!text.includes(needs)) continue;
-    text = rest
-      ? text.replace(pattern, (all, lead, tail) => rest.test(tail) ? lead + to + tail : all)
-      : text.replace(pattern, `$1${to}$2`);
+function applyRules(rules: Rule[], text: string, path: string): string {
+  for (const { pages, has = "", search, replace } of rules) {
+    if (pages && !pages.test(path)) continue;
+    if (text.includes(has)) text = text.replace(search, replace as string);
   }
   return text;
 }
 
-function rewriteLink(url: string, kind: LinkKind, steps: Step[], path: string): string {
-  for (const { pattern, needs, kinds, to } of steps) {
-    // Only ../ may stand before what a rule needs.
-    if (needs && url[0] !== needs[0] && url[0] !== ".") continue;
-    if (!url.includes(needs) || kinds && !kinds.includes(kind)) continue;
-    // The parenthesis is for the rules that name a whole destination.
-    const match = pattern.exec(`${url})`);
-    if (!match) continue;
-    const from = url.slice(0, match[0].length), rest = url.slice(from.length);
-    if (typeof to !== "string") url = to(from, path) + rest;
-    // Spare ../ mean nothing before an absolute address.
-    else url = (to.startsWith("../") ? match[1] : "") + to + rest;
-  }
-  return url;
+/** Gives the Hugo page, or nothing if the file must stay as it is. */
+function runSteps(page: Page): string | undefined {
+  const { steps } = page.settings;
+  const head = readHead(page);
+  if (!head) return;
+  const frontMatter = writeFrontMatter(steps.title(head.title, page), head, page);
+  page.kept = strip(steps.cuts(head.end, page), head.end, page);
+  page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
+  page.body = steps.links(page, (body) => patchBody(body, page));
+  const patchFailed = [...page.failures.keys()].some(({ state }) => state === "active");
+  return patchFailed ? undefined : frontMatter + page.body;
 }
 
-// Title and front matter
+function buildPage(path: string, text: string, settings: Settings): Page {
+  const page: Page = {
+    path,
+    settings,
+    source: withLineFeeds(text),
+    body: "",
+    kept: [],
+    messages: [],
+    changes: [],
+    failures: new Map(),
+  };
+  try {
+    page.text = runSteps(page);
+  } catch (error) {
+    page.messages.push(errorMessage(error, path));
+  }
+  if (page.text === undefined) page.changes = [];
+  page.messages = withoutFlood(page.messages);
+  return page;
+}
+
+/** Adjusts one page. `path` is relative to the site's root. Writes no file. */
+export function adjustPage(path: string, source: string, settings: Settings): Result {
+  const { text, messages, changes, failures } = buildPage(path, source, settings);
+  messages.push(...failures.values());
+  return text === undefined ? { messages, changes } : { text, messages, changes };
+}
+
+// ── The per-file loop ───────────────────────────────────────────────────────
+
+/** What to read, and where to write it. For a page named in place, they are the same. */
+export interface File {
+  source: string;
+  path: string;
+  isPage: boolean;
+  /** What the system says of the source, or why it does not. */
+  stat: Deno.FileInfo | Error;
+}
+
+/** What became of a page. Its messages and changes name the file that a reader can mend. */
+interface Outcome extends Pick<Page, "messages" | "changes" | "failures"> {
+  adjusted: boolean;
+}
+
+async function adjustFiles(paths: string[], options: Options, settings: Settings): Promise<void> {
+  const write = !options["dry-run"];
+  const copies = options.copy ? prepareCopy(settings, write) : [];
+  const named = paths.flatMap((typed) => findPages(sitePath(typed)));
+  const outcomes = new Map<string, Outcome>();
+  const writes: unknown[] = [];
+  for (const file of [...copies, ...named]) {
+    if (outcomes.has(file.path)) continue;
+    const [outcome, text] = file.isPage ? adjustFile(file, settings) : [];
+    if (outcome) {
+      outcomes.set(file.path, outcome);
+      print(outcome.messages);
+    }
+    if (write) writes.push(writeResult(file, text));
+  }
+  await Promise.all(writes);
+  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, options)));
+}
+
+/** Reads and adjusts one page. Gives no text if it must stay as it is. */
+function adjustFile(file: File, settings: Settings): [Outcome, string?] {
+  const skipped = { adjusted: false, changes: [], failures: new Map() };
+  if (kindOf(file.stat) === "link") {
+    const advice = "skipped a symbolic link; copy its target here to have it adjusted";
+    return [{ ...skipped, messages: [warning(advice, file.source)] }];
+  }
+  try {
+    const { text, messages, changes, failures } = buildPage(file.path, readPage(file), settings);
+    const notes = [...messages, ...changes, ...failures.values()];
+    const place = notes.length ? placeOf(file, settings) : "";
+    for (const note of notes) note.path = place;
+    return [{ adjusted: text !== undefined, messages, changes, failures }, text];
+  } catch (error) {
+    return [{ ...skipped, messages: [errorMessage(error, placeOf(file, settings))] }];
+  }
+}
+
+// ══ Machinery ═══════════════════════════════════════════════════════════════
+
+// ── Title and front matter ──────────────────────────────────────────────────
 
 interface Head {
   title: string;
@@ -544,49 +400,38 @@ interface Head {
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
-/** A short cut for nearly every page: a Hugo block, one-line comments, a plain heading. */
-const USUAL_HEAD =
-  /^(?:<!--- Hugo[^\n>]*\n((?:(?!--)[^\n]*\n){0,99})--->\n)?(?:(?:<!-- [^\n>]*-->)?\n){0,9}# ([^\s#][^\n#]*[^\s#])\n/;
 
 /** Reads as far as the title. Returns nothing for a page to leave alone. */
 function readHead(page: Page): Head | undefined {
   const { source } = page;
-  const usual = USUAL_HEAD.exec(source);
-  if (usual) {
-    const [{ length: end }, block = "", title] = usual;
-    return { title, block, line: usual[1] === undefined ? lineAt(source, end - 1) : 2, end };
-  }
-  let own = PLAIN_BLOCK.test(source) ? readBlock(source, 0) : undefined;
-  const adjusted = own && hasKey(own.block, "title");
+  let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
+  const adjusted = own && ENTRY.title.test(own.block);
   let dropped: number | undefined;
   let rest = blocks(source, own?.end ?? 0);
-  for (let next; (next = rest.next().value);) {
-    const { kind, start, end } = next;
+  for (let next = rest.next(); !next.done; next = rest.next()) {
+    const { kind, start, end } = next.value;
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
     if (title && adjusted) {
       const advice = "left alone, since front matter with a title marks a page as adjusted; " +
         "if this is a source page, a <!--- Hugo block in its place would have it adjusted";
-      return warn(page, advice, lineAt(source, start));
+      warn(page, advice, lineAt(source, start));
+      return;
     } else if (title) {
-      if (dropped !== undefined) {
-        const advice = "text above the title is dropped; move it below";
-        warn(page, advice, lineAt(source, dropped));
-      }
+      if (dropped) warn(page, "text above the title is dropped; move it below", dropped);
       return { block: "", line: lineAt(source, start), ...own, title, end };
     } else if (!own && HUGO_BLOCK.test(text)) {
-      own = readBlock(source, start);
+      own = readFrontMatter(source, start);
       rest = blocks(source, own.end);
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
       if (adjusted) return;
-      dropped ??= start;
+      dropped ??= lineAt(source, start);
     }
   }
-  if (adjusted) return;
-  warn(page, "no level 1 heading found, so the file is left alone; add one");
+  if (!adjusted) warn(page, "no level 1 heading found, so the file is left alone; add one");
 }
 
-function readBlock(source: string, at: number): Omit<Head, "title"> {
+function readFrontMatter(source: string, at: number): Omit<Head, "title"> {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
   const length = source.slice(start - 1).search(/\n--[->]/);
@@ -602,304 +447,218 @@ function isComment(text: string): boolean {
 function titleOf(heading: string): string {
   const lines = heading.trim().split("\n").map((line) => line.trim());
   if (lines.length > 1) return lines.slice(0, -1).join(" ");
-  return lines[0].slice(1).replace(/[ \t]#+$/, "").trim();
+  return lines[0].replace(/^#+|[ \t]#+$/g, "").trim();
 }
 
-/** Puts the version into the titles of the landing pages. */
-function stamp({ title, block }: Head, page: Page): [string, string] {
+function writeFrontMatter(heading: string, head: Head, page: Page): string {
+  let [title, block] = stamp(heading, head.block, page);
+  for (const patch of patchesFor(page, "frontmatter")) {
+    block = applyPatch(patch, block, head.line, page);
+    if (block && !block.endsWith("\n")) block += "\n";
+  }
+  const line = (key: keyof typeof ENTRY, value?: string) =>
+    value && !ENTRY[key].test(block) ? `${key}: ${yamlValue(value)}\n` : "";
+  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) + block;
+  try {
+    if (block) readYaml(yaml);
+  } catch (error) {
+    const advice = "Hugo will reject the page until it is corrected or patched";
+    warn(page, `front matter is ${causeOf(error)}; ${advice}`, head.line);
+  }
+  return `---\n${yaml}---\n`;
+}
+
+/** Puts the version into the titles of the landing pages. Gives the title and the block. */
+function stamp(title: string, block: string, page: Page): [string, string] {
   const { spec, otlp, semconv } = page.settings.versions;
   const weighted = (block: string, weight: number) =>
-    hasKey(block, "weight") ? block : `${block}weight: ${weight}\n`;
+    ENTRY.weight.test(block) ? block : `${block}weight: ${weight}\n`;
   if (title === "OpenTelemetry Specification") {
-    block = block.replace(entry("linkTitle"), `$<key> OTel ${spec}`);
+    block = block.replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
     return [`${title} ${spec}`, weighted(block, 10)];
   }
   if (title === "OpenTelemetry Protocol Specification") {
-    block = append(append(block, "title", otlp), "linkTitle", otlp);
+    block = append(append(block, ENTRY.title, otlp), ENTRY.linkTitle, otlp);
     return [title, weighted(block, 20)];
   }
   if (/^tmp\/semconv\/docs\/\w+\.md$/.test(page.path)) {
-    return [`${title} ${semconv}`, append(block, "linkTitle", semconv)];
+    return [`${title} ${semconv}`, append(block, ENTRY.linkTitle, semconv)];
   }
   return [title, block];
 }
 
 function linkTitleOf(title: string): string | undefined {
-  return title === "Design Goals for OpenTelemetry Wire Protocol"
-    ? "Design Goals"
-    : /^OpenTelemetry (?:Protocol )?(.+)/s.exec(title)?.[1];
+  if (title === "Design Goals for OpenTelemetry Wire Protocol") return "Design Goals";
+  return /^OpenTelemetry (?:Protocol )?(.+)/s.exec(title)?.[1];
 }
 
-function frontMatter(head: Head, page: Page): string {
-  let [title, block] = stamp(head, page);
-  for (const patch of patchesFor(page, "frontmatter")) {
-    block = applyPatch(patch, block, () => head.line, page);
-    if (block && !block.endsWith("\n")) block += "\n";
-  }
-  const line = (key: string, value?: string) =>
-    value && !hasKey(block, key) ? `${key}: ${yamlValue(value)}\n` : "";
-  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) + block;
-  try {
-    if (!isPlainlyYaml(block)) readYaml(yaml);
-  } catch (error) {
-    const advice = `front matter is ${causeOf(error)}; ` +
-      "Hugo will reject the page until it is corrected or patched";
-    warn(page, advice, head.line);
-  }
-  return `---\n${yaml}---\n`;
-}
-
-/** Most blocks are one `linkTitle: Some words`, which needs no parser to tell. */
-function isPlainlyYaml(block: string): boolean {
-  return /^(?:linkTitle: [A-Za-z.][\w ./-]*\n)?(?:(?:weight: -?\d+|aliases: \[[\w./-]+\])\n)?$/
-    .test(block);
-}
+const ENTRY = { title: entry("title"), linkTitle: entry("linkTitle"), weight: entry("weight") };
 
 /** Matches a top-level key with its value, which may run over indented lines. */
 function entry(key: string): RegExp {
-  return new RegExp(
-    `(?<![^\\n])(?<key>(["']?)${key}\\2[ \\t]*:)(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`,
-  );
-}
-
-function hasKey(block: string, key: string): boolean {
-  return block.includes(key) && entry(key).test(block);
+  const name = `(?<key>(?<quote>["']?)${key}\\k<quote>[ \\t]*:)`;
+  return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`);
 }
 
 /** Adds a word to a value: inside its quotes, and before any comment. */
-function append(block: string, key: string, word: string): string {
+function append(block: string, entry: RegExp, word: string): string {
   const text = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
-  return block.replace(
-    entry(key),
-    (_all, key, _quote, value) => key + value.replace(text, `$& ${word}`),
-  );
+  return block.replace(entry, (_all, name, _quote, value) => {
+    return name + value.replace(text, `$& ${word}`);
+  });
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
 /** Spelt out, since YAML libraries differ, and Hugo's also reads YAML 1.1. */
-const NOT_PLAIN = new RegExp(
-  [
-    re`:|[ \t]#|^[ \t,[\]{}#&*!|>'"%@\x60]|^[-?](?:[ \t]|$)`,
-    re`^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$`,
-    re`^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$`,
-    re`^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$`,
-    UNPRINTABLE.source,
-  ].join("|"),
-  "i",
-);
+const NOT_PLAIN = [
+  /:|[ \t]#|^[ \t,[\]{}#&*!|>'"%@`]|^[-?](?:[ \t]|$)/,
+  /^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$/i,
+  /^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$/i,
+  /^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$/i,
+  UNPRINTABLE,
+];
 
 function yamlValue(value: string): string {
-  if (!NOT_PLAIN.test(value)) return value;
-  return JSON.stringify(value).replace(
-    UNPRINTABLE,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return NOT_PLAIN.some((pattern) => value.search(pattern) >= 0) ? quote(value) : value;
 }
 
-// Stripping
-
-interface Marker extends Span {
-  name: string;
-  /** Where its closing marker ends. */
-  closedAt?: number;
-  /** The summary of a `<details>`. */
-  summary?: string;
+/** A string that YAML and JavaScript both read as `value`. */
+function quote(value: string): string {
+  const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(value).replace(UNPRINTABLE, escape);
 }
 
-/** The first pattern that matches an HTML tag or comment gives its name. */
-const MARKERS = Object.entries({
-  "details": /^<details>/,
-  "other details": /^<details[\s>]/i,
-  "/details": /^<\/details[\s>]/i,
-  "summary": /^<summary[\s>]/i,
-  "/summary": /^<\/summary[\s>]/i,
-  "toc": /^<!-- toc -->/,
-  "tocstop": /^<!-- tocstop -->/,
-  "doctoc": /^<!--\s*START doctoc\b/i,
-  "/doctoc": /^<!--\s*END doctoc\b/i,
-});
-const MARKER_CLUE = /<(?:\/?details|\/?summary|!--\s*(?:toc|(?:START|END) doctoc))/gi;
+// ── Stripping ───────────────────────────────────────────────────────────────
 
-/** The markers outside code, each paired with the one that closes it. */
-function findMarkers(source: string, from: number): Marker[] {
-  const markers: Marker[] = [], details: Marker[] = [];
-  let doctoc: Marker | undefined;
-  for (const { kind, start, end } of markup(source, from, MARKER_CLUE)) {
-    const html = kind === "html" ? source.slice(start, end) : "";
-    const name = MARKERS.find(([, pattern]) => pattern.test(html))?.[0];
-    if (!name) continue;
-    const marker: Marker = { name, start, end }, last = markers.at(-1);
-    if (last?.name === "summary" && details.length) {
-      details.at(-1)!.summary ??= source.slice(last.end, start);
+/** Text to strip, with the lines it touches. With no `end`, there is only the warning. */
+export interface Cut {
+  start: number;
+  end?: number;
+  warning?: string;
+  /** Where the warning points. Default: `start`. */
+  at?: number;
+  /** A `<details>` that may be no table of contents. */
+  doubtful?: boolean;
+}
+
+const MARKER = /<\/?(?:details|summary)(?:\s[^<>]*)?>|<!-- toc -->/gi;
+
+function tablesOfContents(from: number, { source }: Page): Cut[] {
+  if (!source.includes("<details>") && !source.includes("<!-- toc -->")) return [];
+  const cuts: Cut[] = [];
+  const open: { cut: Cut; summary?: string }[] = [];
+  const markers = findMarkup(source, from, MARKER);
+  let listEnd = 0;
+  for (const [i, { 0: marker, index: start }] of markers.entries()) {
+    const end = start + marker.length;
+    if (marker === "<!-- toc -->") {
+      if (start < listEnd) continue;
+      cuts.push(tocList(source, start));
+      listEnd = cuts.at(-1)!.end!;
+    } else if (/^<details/i.test(marker)) {
+      const warning = "<details> is never closed, so the text is kept; add </details>";
+      const cut = { start, warning };
+      open.push({ cut });
+      if (marker === "<details>") cuts.push(cut);
+    } else if (/^<summary/i.test(marker) && open.length) {
+      open.at(-1)!.summary ??= source.slice(end, markers.at(i + 1)?.index);
+    } else if (/^<\/details/i.test(marker) && open.length) {
+      const { cut, summary = "" } = open.pop()!;
+      const advice = "stripped a <details> block whose summary does not say 'contents'; " +
+        "<details open> or --corrections keeps it";
+      cut.end = end;
+      cut.doubtful = !/contents/i.test(summary);
+      cut.warning = cut.doubtful ? advice : undefined;
     }
-    if (name === "details" || name === "other details") details.push(marker);
-    if (name === "/details" && details.length) details.pop()!.closedAt = end;
-    if (name === "doctoc") doctoc = marker;
-    if (name === "/doctoc" && doctoc) doctoc.closedAt ??= end;
-    if (name === "tocstop" && last?.name === "toc") last.closedAt = end;
-    markers.push(marker);
   }
-  return markers;
+  return cuts;
 }
 
-/** The spans of whole lines that are left when the tables of contents go. */
-function keptSpans(from: number, page: Page): Span[] {
+/** From `<!-- toc -->`, over bullets and blank lines, through `<!-- tocstop -->`. */
+function tocList(source: string, start: number): Cut {
+  let end = start;
+  while (end < source.length) {
+    const line = source.slice(end, lineEnd(source, end));
+    if (line.includes("<!-- tocstop -->")) return { start, end: end + line.length };
+    if (end > start && !/^\s*(?:[-+*]\s|$)/.test(line)) break;
+    end += line.length;
+  }
+  const warning =
+    "missing <!-- tocstop -->, so the table of contents is taken to end here; add the marker";
+  return { start, end, warning, at: Math.min(end, source.length - 1) };
+}
+
+/** What is left of the source after `from`, in whole lines. The `cuts` come in order. */
+function strip(cuts: Cut[], from: number, page: Page): Span[] {
   const { source } = page;
   const lineOf = lineCounter(source);
-  const complain = (text: string, at: number) => warn(page, text, lineOf(at));
   const kept: Span[] = [];
-  let stripped = from, nextLine = from;
-  const any = page.settings.corrections || source.includes("<details>") ||
-    source.includes("<!-- toc -->");
-  for (const marker of any ? findMarkers(source, from) : []) {
-    if (marker.start < stripped) continue;
-    const end = strippedEnd(marker, page, complain);
-    if (end === undefined) continue;
-    if (marker.start >= nextLine) {
-      const lineStart = source.lastIndexOf("\n", marker.start) + 1;
-      kept.push({ start: nextLine, end: lineStart });
-    }
+  let stripped = from;
+  let nextLine = from;
+  for (const { start, end, warning, at = start } of cuts) {
+    if (start < stripped) continue;
+    if (warning) warn(page, warning, lineOf(at));
+    if (!end) continue;
+    if (start >= nextLine) kept.push({ start: nextLine, end: source.lastIndexOf("\n", start) + 1 });
     if (end > nextLine) nextLine = lineEnd(source, end - 1);
     stripped = end;
   }
   return [...kept, { start: nextLine, end: source.length }];
 }
 
-/** Where the text to strip from `marker` on ends, if there is any. */
-function strippedEnd(
-  { name, start, closedAt, summary = "" }: Marker,
-  { source, settings: { corrections } }: Page,
-  complain: (text: string, at: number) => undefined,
-): number | undefined {
-  if (name === "toc") {
-    let end = lineEnd(source, start), line;
-    if (closedAt && closedAt <= end) return end;
-    while ((line = source.slice(end, lineEnd(source, end)))) {
-      if (line.includes("<!-- tocstop -->")) return end + line.length;
-      if (!/^\s*(?:[-+*]\s|$)/.test(line)) break;
-      end += line.length;
-    }
-    const advice =
-      "missing <!-- tocstop -->, so the table of contents is taken to end here; add the marker";
-    complain(advice, line ? end : end - 1);
-    return end;
+/** For each line of the body, its number in the source. */
+function lineNumbers({ source, kept, lines }: Page): number[] {
+  if (lines) return lines;
+  const lineOf = lineCounter(source);
+  const numbers: number[] = [];
+  for (const { start, end } of kept) {
+    for (let at = start; at < end; at = lineEnd(source, at)) numbers.push(lineOf(at));
   }
-  if (name === "doctoc" && corrections) {
-    const advice = "missing <!-- END doctoc -->, so the text is kept; add it";
-    return closedAt ?? complain(advice, start);
-  }
-  if (name !== "details") return;
-  if (!closedAt) {
-    return complain("<details> is never closed, so the text is kept; add </details>", start);
-  }
-  if (/contents/i.test(summary)) return closedAt;
-  if (corrections) return;
-  complain(
-    "stripped a <details> block whose summary does not say 'contents'; <details open> or --corrections keeps it",
-    start,
-  );
-  return closedAt;
+  return numbers;
 }
 
-// ── Reading Markdown ────────────────────────────────────────────────────────
-// Just enough of GitHub's Markdown to tell code from links, HTML and the title.
+// ── Telling code from text ──────────────────────────────────────────────────
+// Just enough of GitHub's Markdown to find the title, and the HTML that is not in code.
 
-interface Span {
+export interface Span {
   start: number;
   end: number;
 }
 
-interface Block extends Span {
-  kind: "paragraph" | "title" | "line" | "table" | "code" | "html";
+export interface Block extends Span {
+  kind: "paragraph" | "title" | "heading" | "ruler" | "table" | "code" | "html";
   /** Matches the last line of a fence or of raw HTML. */
   closer?: RegExp;
-}
-
-/** `reference` is a definition or an `href`. */
-type LinkKind = "inline" | "reference" | "image";
-
-interface Markup extends Span {
-  /** A link's destination, or a whole HTML tag or comment. */
-  kind: LinkKind | "html";
 }
 
 /** An open quote. An open list item or footnote is the indent of its content. */
 const QUOTE = 0;
 /** Keeps the work on each line bounded. */
 const MAX_NESTING = 32;
-const QUOTE_MARK = /^ {0,3}> ?/;
+/** As on GitHub, a longer run of backticks opens no code span. */
+const MAX_TICKS = 80;
 const CONTAINER =
   /^ {0,3}(?:(?<quote>> ?)|(?<note>\[\^[^\s\]]+\]: *)|(?:[-+*]|(?<number>\d{1,9})[.)])(?: {1,4}(?=[^ ])|(?<empty> *$)| ))/;
 const RULER = /^ {0,3}(?:- *- *-[- ]*|\* *\* *\*[* ]*|_ *_ *_[_ ]*)$/;
 const UNDERLINE = /^ {0,3}(?:=+|-+) *$/;
 const TABLE_RULER = /^(?=[ :-]*\|)(?=[ :|]*-)[ |:-]+$/;
-const ROWS = /(?:\|[^\n]*\n){0,999}/y;
 const FENCE = /^ *(`{3,}(?=[^`]*$)|~{3,})/;
 const RAW_HTML = /^ *<(?:!--|(pre|script|style|textarea)(?![^ >]))/i;
 const BLOCK_TAG =
   /^ *<\/?(?:details|summary|div|p|table|t[rdh]|[dou]l|li|h[1-6]|blockquote|center|figure|section)(?![^ />])/i;
+const ATTRIBUTE = /\s+[a-z_:][\w.:-]*(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/.source;
+const TAG_OR_AUTOLINK = new RegExp(
+  `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
+  "iy",
+);
 
-/** Takes the marks of the open containers off a line, as far as it has them. */
-function continueContainers(line: string, open: number[]): [string, number] {
-  let depth = 0;
-  for (const indent of open) {
-    if (indent === QUOTE) {
-      const mark = QUOTE_MARK.exec(line);
-      if (!mark) break;
-      line = line.slice(mark[0].length);
-    } else {
-      if (/[^ ]/.test(line.slice(0, indent))) break;
-      line = line.slice(indent);
-    }
-    depth++;
-  }
-  return [line, depth];
-}
-
-/** Takes the marks of new containers off a line. */
-function startContainers(line: string, room: number, inParagraph: boolean): [string, number[]] {
-  const started: number[] = [];
-  for (let mark; started.length < room && (mark = CONTAINER.exec(line));) {
-    const { quote, note, number = "1", empty } = mark.groups!;
-    const weak = empty !== undefined || Number(number) !== 1;
-    if (RULER.test(line) || weak && inParagraph && !started.length) break;
-    const width = mark[0].length + (empty === undefined ? 0 : 1 - empty.length);
-    started.push(quote ? QUOTE : note ? 4 : width);
-    line = line.slice(mark[0].length);
-  }
-  return [line, started];
-}
-
-/** What a line starts, unless it is blank or ordinary text. */
-function startOf(line: string): Pick<Block, "kind" | "closer"> | undefined {
-  if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
-  if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
-  if (/^ *#{2,6}(?: |$)/.test(line) || RULER.test(line)) return { kind: "line" };
-  if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
-  const fence = FENCE.exec(line)?.[1];
-  if (fence) {
-    const closer = new RegExp(`^ {0,3}${fence[0]}{${fence.length},} *$`);
-    return { kind: "code", closer };
-  }
-  const raw = RAW_HTML.exec(line);
-  if (!raw) return;
-  const closer = raw[1] ? new RegExp(`</${raw[1]}>`, "i") : /-->/;
-  return { kind: "html", closer: closer.test(line) ? undefined : closer };
-}
-
-function expandTabs(line: string): string {
-  if (!line.includes("\t")) return line;
-  return line.replace(
-    /([^\t]*)\t/gy,
-    (_all, text) => text + " ".repeat(4 - text.length % 4),
-  );
-}
-
-/** The blocks of a page, in whole lines. Reads only as far as it is asked to. */
-function* blocks(text: string, from: number): Generator<Block, undefined> {
+/** The blocks of a page, in whole lines. `opens` tells which lines start one. */
+function* blocks(text: string, from: number, opens = opensBlock): Generator<Block> {
   let open: number[] = [];
   let block: Block | undefined;
-  for (let start = from, end; start < text.length; start = end) {
+  let end = from;
+  while (end < text.length) {
+    const start = end;
     end = lineEnd(text, start);
     const typed = text.slice(start, text[end - 1] === "\n" ? end - 1 : end);
     const [inner, depth] = continueContainers(expandTabs(typed), open);
@@ -911,17 +670,16 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
     }
     const paragraph = block?.kind === "paragraph" ? block : undefined;
     if (paragraph && inside && UNDERLINE.test(inner)) {
-      paragraph.kind = inner.includes("=") && !depth ? "title" : "line";
+      paragraph.kind = inner.includes("=") && !depth ? "title" : "heading";
       paragraph.end = end;
       continue;
     }
     const [line, started] = startContainers(inner, MAX_NESTING - depth, inside && !!paragraph);
     const blank = !/[^ ]/.test(line);
-    const next = startOf(line);
+    const next = opens(line, !!paragraph && !started.length);
     if (!blank && !next && !started.length) {
       if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "table";
       if (block && (paragraph || block.kind === "table" && inside)) {
-        if (block.kind === "table" && !depth) end += matchAt(ROWS, text, end)![0].length;
         block.end = end;
         continue;
       }
@@ -929,225 +687,320 @@ function* blocks(text: string, from: number): Generator<Block, undefined> {
     if (block) yield block;
     if (!inside || started.length) open = [...open.slice(0, depth), ...started];
     let kind = next?.kind ?? (line.startsWith("    ") ? "code" : "paragraph");
-    if (kind === "title" && open.length) kind = "line";
+    if (kind === "title" && open.length) kind = "heading";
     block = blank ? undefined : { kind, start, end, closer: next?.closer };
   }
   if (block) yield block;
 }
 
-const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
-
-const GAP = re`[ \t]*(?:\n[ \t>]*)?`;
-const TITLE = re`(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))`;
-/** Parentheses in a destination nest, here three deep. */
-const BARE_URL = [1, 2, 3].reduce(
-  (inner) => `[^\\s()\\\\]*(?:(?:\\\\\\S|\\(${inner}\\))[^\\s()\\\\]*){0,99}`,
-  re`[^\s()]*`,
-);
-const URL_PART = `(?:<([^<>\\n]*)>|(?![\\s<)]|$)(${BARE_URL}))(?:${TITLE})?`;
-const INLINE_TARGET = new RegExp(`(\\(${GAP})${URL_PART}${GAP}\\)`, "y");
-const DEFINITION = new RegExp(`(:${GAP})${URL_PART}[ \\t]*(?![^\\n])`, "y");
-/** At the start of a line, and no footnote. */
-const DEFINED_LABEL = /(?<=(?:^|\n)[ \t>*+\d.)-]*)\[(?!\^)/y;
-const ATTRIBUTE = /(\s+([a-z_:][\w.:-]*))(?:(\s*=\s*)("[^"<]*"|'[^'<]*'|[^\s"'=<>`]+))?/gi;
-const TAG = new RegExp(
-  `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE.source}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
-  "iy",
-);
-
-function matchAt(pattern: RegExp, text: string, at: number) {
-  pattern.lastIndex = at;
-  return pattern.exec(text);
-}
-
-/** Whatever might open a block that runs on past blank lines. */
-const LONG_BLOCK = /```|~~~|<(?:!--(?![^\n<]*-->)|pre|script|style|textarea)/gi;
-
-/** The links and HTML outside code, in the blocks where `clue` matches. */
-function markup(text: string, from: number, clue: RegExp): Markup[] {
-  const result: Markup[] = [];
-  let rest = blocks(text, from);
-  let block: Block = { kind: "line", start: from, end: from };
-  const readTo = (at: number) => {
-    if (at < block.end) return;
-    // An unindented line after a blank one owes nothing to the text above: skip to it.
-    const gap = text.slice(block.end, at).lastIndexOf("\n\n"), fresh = block.end + gap + 2;
-    if (gap >= 0 && /\S/.test(text[fresh])) rest = blocks(text, fresh);
-    while (block.end <= at) block = rest.next().value ?? { kind: "code", start: at, end: Infinity };
-  };
-  for (let at = from, found; at < text.length && (found = matchAt(clue, text, at));) {
-    const skipped = text.slice(at, found.index);
-    for (let long; (long = LONG_BLOCK.exec(skipped));) readTo(at + long.index);
-    readTo(found.index);
-    const { start, end } = block.kind === "table" ? cellAt(text, found.index) : block;
-    if (block.kind !== "code") readInline(text.slice(start, end), start, block.kind, result);
-    at = end;
+/** Takes the marks of the open containers off a line, as far as it has them. */
+function continueContainers(line: string, open: number[]): [string, number] {
+  for (const [depth, indent] of open.entries()) {
+    const mark = indent === QUOTE ? /^ {0,3}> ?/.exec(line)?.[0] : line.slice(0, indent);
+    if (mark === undefined || indent !== QUOTE && /[^ ]/.test(mark)) return [line, depth];
+    line = line.slice(mark.length);
   }
-  return result;
+  return [line, open.length];
 }
 
-/** Nothing reaches from one table cell into the next. */
-function cellAt(text: string, at: number): Span {
-  const [, before, after] = matchAt(CELL, text, at)!;
-  return { start: at - before.length, end: at + after.length };
+/** Takes the marks of new containers off a line. */
+function startContainers(line: string, room: number, inParagraph: boolean): [string, number[]] {
+  const started: number[] = [];
+  while (started.length < room) {
+    const mark = CONTAINER.exec(line);
+    if (!mark || RULER.test(line)) break;
+    const { quote, note, number = "1", empty } = mark.groups!;
+    const canInterrupt = empty === undefined && Number(number) === 1;
+    if (inParagraph && !started.length && !canInterrupt) break;
+    const width = mark[0].length + (empty === undefined ? 0 : 1 - empty.length);
+    started.push(quote ? QUOTE : note ? 4 : width);
+    line = line.slice(mark[0].length);
+  }
+  return [line, started];
 }
-const CELL = /(?<=(?:^|\n|(?<!\\)\|)([^]*?))([^]+?)(?=$|\n|(?<!\\)\|)/y;
 
-const SYNTAX = /\\[^\w\s]|`+|!?\[|[\]<]/g;
+/** What a line starts, unless it is blank or ordinary text. */
+function opensBlock(line: string, _inParagraph: boolean): Omit<Block, keyof Span> | undefined {
+  if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
+  if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
+  if (/^ *#{2,6}(?: |$)/.test(line)) return { kind: "heading" };
+  if (RULER.test(line)) return { kind: "ruler" };
+  // Read on as Markdown, since the Perl script finds a title right below such a line.
+  if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
+  const fence = FENCE.exec(line)?.[1];
+  if (fence) return { kind: "code", closer: new RegExp(`^ {0,3}${fence}${fence[0]}* *$`) };
+  const raw = RAW_HTML.exec(line);
+  if (!raw) return;
+  const closer = raw[1] ? new RegExp(`</${raw[1]}>`, "i") : /-->/;
+  return { kind: "html", closer: closer.test(line) ? undefined : closer };
+}
 
-/** Adds the markup of one block's `text`, which starts at `offset`. */
-function readInline(text: string, offset: number, within: Block["kind"], result: Markup[]): void {
-  const add = (kind: Markup["kind"], start: number, length: number) =>
-    result.push({ kind, start: offset + start, end: offset + start + length });
-  const syntax = within === "html" ? /</g : SYNTAX;
-  const brackets: number[] = [];
-  const skipCode = codeSkipper(text);
-  let lastCommentEnd: number | undefined;
-  for (let at = 0, found; (found = matchAt(syntax, text, at));) {
-    const { 0: token, index } = found;
-    at = index + token.length;
-    if (token[0] === "`") {
-      at = skipCode(at, token.length);
-    } else if (token === "[" || token === "![") {
-      brackets.push(index);
-    } else if (token === "]" && brackets.length) {
-      const opener = brackets.pop()!;
-      const defines = text[at] === ":" && within === "paragraph" &&
-        matchAt(DEFINED_LABEL, text, opener);
-      const target = matchAt(defines ? DEFINITION : INLINE_TARGET, text, at);
-      if (!target) continue;
-      const [all, gap, angled, url = angled] = target;
-      const image = defines ? IMAGE_FILE.test(url) : text[opener] === "!";
-      const start = at + gap.length + (angled === undefined ? 0 : 1);
-      add(image ? "image" : defines ? "reference" : "inline", start, url.length);
-      at += all.length;
-    } else if (text.startsWith("<!--", index)) {
-      if ((lastCommentEnd ??= text.lastIndexOf("-->")) < index) continue;
-      at = text.indexOf("-->", index) + 3;
-      add("html", index, at - index);
-    } else if (token === "<") {
-      const tag = matchAt(TAG, text, index)?.[0];
-      if (!tag) continue;
-      add("html", index, tag.length);
-      for (const attribute of tag.matchAll(ATTRIBUTE)) {
-        const [, lead, name, equals, value] = attribute;
-        if (!value || !/^(?:href|src)$/i.test(name)) continue;
-        const quote = /^["']/.test(value) ? 1 : 0;
-        const start = attribute.index + lead.length + equals.length + quote;
-        const kind = /src/i.test(name) ? "image" : "reference";
-        add(kind, index + start, value.length - 2 * quote);
-      }
-      at = index + tag.length;
+function expandTabs(line: string): string {
+  if (!line.includes("\t")) return line;
+  return line.replace(/([^\t]*)\t/gy, (_all, text) => text + " ".repeat(4 - text.length % 4));
+}
+
+/**
+ * The text of the `found` blocks, with every offset kept. Code becomes backticks; a tag, comment
+ * or autolink becomes `<....>`; an escape, a lone backtick and a lone `<` become dots.
+ */
+function blankCode(text: string, found: Block[]): string {
+  const nextCommentEnd = finder(text, /-->/g);
+  const nextCellEnd = finder(text, /(?<!\\)\||\n/g);
+  const nextTicks: Record<string, (from: number) => number> = {};
+
+  /** Where the code span or HTML that `token` opens would end. */
+  const endOf = (token: string, at: number): number => {
+    if (token === "<!--") return nextCommentEnd(at) + "-->".length;
+    if (token === "<") return at + (matchAt(TAG_OR_AUTOLINK, text, at)?.[0].length ?? Infinity);
+    if (token[0] === "\\" || token.length > MAX_TICKS) return Infinity;
+    nextTicks[token] ??= finder(text, new RegExp(`(?<!\`)${token}(?!\`)`, "g"));
+    return nextTicks[token](at + token.length) + token.length;
+  };
+
+  let blanked = "";
+  for (const { kind, start, end } of found) {
+    if (kind === "code") {
+      blanked += text.slice(blanked.length, start) + "`".repeat(end - start);
+      continue;
+    }
+    const syntax = kind === "html" ? /<!--|</g : /<!--|<|`+|\\[^\w\s]/g;
+    for (const { 0: token, index } of text.slice(start, end).matchAll(syntax)) {
+      const at = start + index;
+      if (at < blanked.length) continue;
+      const length = endOf(token, at) - at;
+      // Nothing reaches from one block, or one table cell, into the next.
+      const isClosed = at + length <= Math.min(end, kind === "table" ? nextCellEnd(at) : end);
+      blanked += text.slice(blanked.length, at);
+      if (!isClosed) blanked += ".".repeat(token.length);
+      else if (token[0] === "`") blanked += "`".repeat(length);
+      else blanked += `<${".".repeat(length - 2)}>`;
     }
   }
+  return blanked + text.slice(blanked.length);
 }
 
-/** Gives the end of the code span whose `length` backticks end `at`, or `at`. */
-function codeSkipper(text: string): (at: number, length: number) => number {
-  const ticks = /`+/g;
-  // Filled by the first search that fails, so that no later one has to.
-  let lastRuns: Map<number, number> | undefined;
-  return (at, length) => {
-    if (lastRuns && (lastRuns.get(length) ?? 0) < at) return at;
-    const runs = new Map<number, number>();
-    for (let run = matchAt(ticks, text, at); run; run = ticks.exec(text)) {
-      if (run[0].length === length) return ticks.lastIndex;
-      runs.set(run[0].length, run.index);
-    }
-    lastRuns = runs;
-    return at;
-  };
+/** The matches of `pattern` that start a tag or a comment, outside code. */
+function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
+  const matches = [...text.matchAll(pattern)].filter(({ index }) => index >= from);
+  // Tables of contents are near the top, so the rest of the page need not be read.
+  const above: Block[] = [];
+  for (const block of blocks(text, from)) {
+    if (block.start > (matches.at(-1)?.index ?? -1)) break;
+    above.push(block);
+  }
+  const blanked = blankCode(text.slice(0, above.at(-1)?.end), above);
+  return matches.filter(({ index }) => blanked.startsWith("<.", index));
 }
 
-// Lines
+// ── Patches ─────────────────────────────────────────────────────────────────
 
-function withLineFeeds(text: string): string {
-  text = text.replace(/^\ufeff+/, "");
-  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+/** A temporary fix to a module's pages, tied to a range of its versions. */
+export interface Patch {
+  /** Unique, and printed in reports: a date and a few words. */
+  id: string;
+  /** The module whose pin decides whether the patch runs. */
+  module: keyof Versions;
+  /** The first version to patch. */
+  minVers: Version;
+  /** The first version not to patch. Default: the next patch release. */
+  maxVers?: Version;
+  /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
+  file?: RegExp;
+  /** Default: `body`. */
+  context?: "body" | "frontmatter" | "front matter" | "front-matter";
+  /** Gets one body line with its newline, or the whole front matter block. */
+  apply(text: string): string;
 }
 
-/** Just past the newline of the line that holds `at`. */
-function lineEnd(text: string, at: number): number {
-  return text.indexOf("\n", at) + 1 || text.length;
+type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
+
+/** A checked patch, with its defaults filled in. */
+export interface LoadedPatch {
+  id: string;
+  module: keyof Pins;
+  minVers: string;
+  maxVers: string;
+  /** The version that the obsolete report names: maxVers only if given. */
+  namedVers: string;
+  file: RegExp;
+  context: "body" | "frontmatter";
+  pin: string;
+  state: "pending" | "active" | "obsolete";
+  apply(text: string): string;
 }
 
-function splitLines(text: string): string[] {
-  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+/** A line that a patch changed or, if obsolete, would change. */
+export interface Change {
+  id: string;
+  path: string;
+  line: number;
+  before: string;
+  after: string;
 }
 
-/** Gives the line numbers of positions, which must come in order. */
-function lineCounter(text: string): (at: number) => number {
-  let line = 1, newline = text.indexOf("\n");
-  return (at) => {
-    for (; newline >= 0 && newline < at; line++) newline = text.indexOf("\n", newline + 1);
+/** Unlike `test`, `search` keeps no state for a pattern with the g flag. */
+function covers(patch: LoadedPatch, path: string): boolean {
+  return path.search(patch.file) >= 0;
+}
+
+function patchesFor({ path, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
+  return settings.patches.filter((patch) =>
+    patch.context === context && patch.state !== "pending" && covers(patch, path)
+  );
+}
+
+/** Runs the body patches on each line, and renumbers the lines if they add or drop some. */
+function patchBody(body: string, page: Page): string {
+  const patches = patchesFor(page, "body");
+  if (!patches.length) return body;
+  const numbers = lineNumbers(page);
+  page.lines = [];
+  const lines = splitLines(body).map((line, i) => {
+    for (const patch of patches) line = applyPatch(patch, line, numbers[i], page);
+    for (let at = 0; at < line.length; at = lineEnd(line, at)) page.lines!.push(numbers[i]);
     return line;
+  });
+  return lines.join("");
+}
+
+/** Obsolete patches run too, on trial: what they return is only reported. */
+function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page): string {
+  const { id, context, state } = patch;
+  const { path, changes, failures } = page;
+  if (failures.has(patch)) return before;
+  try {
+    const after: unknown = patch.apply(before);
+    if (typeof after !== "string") fail(`it returned ${typeof after}`);
+    if (after === before) return before;
+    if (context !== "frontmatter") changes.push({ id, path, line, before, after });
+    else changes.push(...changedLines({ id, path, line, before, after }));
+    return state === "active" ? after : before;
+  } catch (error) {
+    const text = `patch '${id}' failed: ${causeOf(error)}; ` +
+      "make its apply return a string for any text";
+    // A patch on trial must not cost the site a page.
+    failures.set(patch, { level: state === "active" ? "ERROR" : "WARN", text, path, line });
+    return before;
+  }
+}
+
+/** Narrows a change of several lines to those that differ. Added lines count as one. */
+function changedLines(change: Change): Change[] {
+  const was = splitLines(change.before);
+  const now = splitLines(change.after);
+  const at = (i: number, before: string, after: string) => {
+    return { ...change, line: change.line + i, before, after };
   };
-}
-
-function lineAt(text: string, at: number): number {
-  return lineCounter(text)(at);
-}
-
-/** The number of each line in `spans`. */
-function lineNumbers(text: string, spans: Span[]): number[] {
-  const lineOf = lineCounter(text), numbers = [];
-  for (const { start, end } of spans) {
-    if (start === end) continue;
-    const first = lineOf(start), last = lineOf(end - 1);
-    for (let line = first; line <= last; line++) numbers.push(line);
+  if (was.length === now.length) {
+    return was.flatMap((text, i) => text === now[i] ? [] : at(i, text, now[i]));
   }
-  return numbers;
-}
-
-// ── Messages ────────────────────────────────────────────────────────────────
-
-/** A mistake that the user can mend. */
-class Problem extends Error {
-  constructor(text: string, readonly line?: number, public path?: string) {
-    super(text);
+  let same = 0;
+  while (was[same] === now[same]) same++;
+  while (Math.min(was.length, now.length) > same && was.at(-1) === now.at(-1)) {
+    was.pop();
+    now.pop();
   }
+  return [at(same, was.slice(same).join(""), now.slice(same).join(""))];
 }
 
-function fail(text: string, line?: number, path?: string): never {
-  throw new Problem(text, line, path);
-}
+/** What a patch did in this run. */
+function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Options): Message[] {
+  const { id, module, pin, minVers, maxVers, namedVers, state } = patch;
+  const pages = [...run].filter(([path]) => covers(patch, path)).map(([, outcome]) => outcome);
+  if (!pages.length) return reportNoPages(patch, run);
 
-function info(text: string): Message {
-  return { level: "INFO", text };
-}
-
-function warning(text: string, path?: string, line?: number): Message {
-  return { level: "WARN", text, path, line };
-}
-
-function warn(page: Page, text: string, line?: number): undefined {
-  page.messages.push(warning(text, page.path, line));
-}
-
-/** The gist of an error, on one line. */
-function causeOf(error: unknown): string {
-  const text = error instanceof Error ? error.message : String(error);
-  return text.split("\n")[0].replace(/ \(os error.*|:$/, "");
-}
-
-function errorMessage(error: unknown, path?: string): Message {
-  const where = error instanceof Problem ? error : undefined;
-  const text = causeOf(error);
-  return { level: "ERROR", text, path: where?.path ?? path, line: where?.line };
-}
-
-const printed = new Set<Message["level"]>();
-
-function print(messages: Message[]): void {
-  for (const { level, text, path, line } of messages) {
-    const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
-    const write = level === "INFO" ? console.log : console.error;
-    write(`${level}: ${NAME}: ${where}${text}`);
-    printed.add(level);
+  const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
+  const report = options.verbose ? changes.map((change) => describeChange(change, patch)) : [];
+  const failed = pages.flatMap((page) => page.failures.get(patch) ?? []);
+  if (failed.length) {
+    const text = `${failed[0].text} (it failed on ${count(failed.length, "page")})`;
+    report.push({ ...failed[0], text });
   }
+
+  const version = `spec '${module}' is at version '${pin}'`;
+  if (state === "pending") {
+    const advice = "it starts when the pin reaches minVers";
+    report.push(info(`skipping patch '${id}' since ${version} < '${minVers}'; ${advice}`));
+  } else if (state === "obsolete") {
+    const reason = `${version} >= '${namedVers}'`;
+    report.push(
+      info(`patch '${id}' is probably obsolete now that ${reason}; if so, remove the patch`),
+    );
+    if (changes.length) report.push(warning(stillNeeded(patch, changes)));
+  } else if (changes.length) {
+    const reason = `${version} >= '${minVers}' and < '${maxVers}'`;
+    report.push(info(`applying patch '${id}' since ${reason}: changed ${total(changes)}`));
+  } else if (!failed.length) {
+    report.push(warning(changedNothing(patch, pages)));
+  }
+  return report;
+}
+
+/** Says nothing if the patch's pages may be in another of the site's calls. */
+function reportNoPages(patch: LoadedPatch, run: Map<string, Outcome>): Message[] {
+  const ownPages = moduleOf(patch.module).pages!;
+  if (![...run.keys()].some((path) => ownPages.test(path))) return [];
+  if (findPages("tmp").some(({ path }) => covers(patch, path))) return [];
+  const text = `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
+    "the page may have moved, or README.md be _index.md by now; correct 'file'";
+  return [warning(text)];
+}
+
+function stillNeeded({ id, pin }: LoadedPatch, changes: Change[]): string {
+  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
+  if (changes.length > places.length) places.push("and more: see --verbose");
+  return `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) ` +
+    "but was not applied; the fix is probably not upstream yet, " +
+    `and raising maxVers above '${pin}' keeps the patch`;
+}
+
+function changedNothing({ id, context }: LoadedPatch, pages: Outcome[]): string {
+  const cause = pages.some(({ adjusted }) => adjusted)
+    ? "the text may be fixed upstream, or the pattern or context is wrong"
+    : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
+  const sees = context === "body" ? "" : "this one sees the front matter block; ";
+  return `patch '${id}' is active but changed nothing; ${cause} (${sees}` +
+    "body patches see links after rules 1 to 17, one line at a time); correct or remove the patch";
+}
+
+function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
+  const show = (sign: string, text: string) =>
+    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`).join("");
+  const verb = patch.state === "active" ? "changes" : "would change";
+  return info(`patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`);
+}
+
+function total(changes: Change[]): string {
+  const pages = new Set(changes.map(({ path }) => path));
+  return `${count(changes.length, "line")} in ${count(pages.size, "page")}`;
+}
+
+function listPatches(patches: LoadedPatch[]): string {
+  if (!patches.length) return "No patches.";
+  const rows = [
+    ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
+    ...patches.map((p) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
+  ];
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
+  const padded = rows.map((row) => row.map((cell, i) => cell.padEnd(widths[i])));
+  return padded.map((row) => row.join("  ").trimEnd()).join("\n");
 }
 
 // ── Settings ────────────────────────────────────────────────────────────────
+
+export interface Settings {
+  versions: Versions;
+  pins: Pins;
+  corrections: boolean;
+  patches: LoadedPatch[];
+  /** Warnings about the configuration. */
+  messages: Message[];
+  /** The folder that holds each module's repository. */
+  checkouts: Record<string, string>;
+  stages: [Rule[], Rule[]];
+  steps: Steps;
+}
 
 type Fields = Record<string, unknown>;
 
@@ -1155,34 +1008,99 @@ type Fields = Record<string, unknown>;
 export async function loadSettings(
   options: { site?: string; patches?: string; corrections?: boolean } = {},
 ): Promise<Settings> {
-  const { site, corrections = false } = options;
-  const inSite = (path: string) => site ? `${site}/${path}` : path;
+  const { site = ".", corrections = false } = options;
+  const versionFile = join(site, "data/spec-versions.yml");
   const messages: Message[] = [];
   const versions = {
     ...readVersions(NAME, DECLARED_VERSIONS, messages),
-    ...readVersions(inSite("data/spec-versions.yml"), undefined, messages),
+    ...readVersions(versionFile, readOptional(versionFile), messages),
   } as Versions;
-  const pins = readPins(inSite(".gitmodules"), versions, messages);
-  const patches = await loadPatches(options.patches, pins);
-  const stages: Settings["stages"] = [[], []];
-  let stage = stages[0];
-  for (const rule of ruleTable(versions, pins)) {
-    if (rule === BODY_PATCHES) stage = stages[1];
-    else if (rule.only !== (corrections ? "default" : "corrections")) {
-      stage.push(compileRule(rule, corrections));
-    }
-  }
-  const linkClue = linkClueOf(stages.flat());
-  return { versions, pins, corrections, patches, stages, linkClue, messages };
+  const pins = readPins(join(site, ".gitmodules"), versions, messages);
+  const folders = MODULES.map(({ name, repo }) => [name, join(site, "content-modules", repo)]);
+  return {
+    versions,
+    pins,
+    corrections,
+    patches: await loadPatches(options.patches, pins),
+    messages,
+    checkouts: Object.fromEntries(folders),
+    stages: ruleTable(versions, pins),
+    steps: corrections ? await loadCorrections() : PERL_STEPS,
+  };
 }
 
-/** Runs `action`, naming `path` and `subject` in any error. */
-function about<T>(path: string, action: () => T, subject = ""): T {
+/** The one place where the script knows of extras/. */
+async function loadCorrections(): Promise<Steps> {
   try {
-    return action();
+    // @ts-ignore: a site may have copied the script alone.
+    const { correctedSteps } = await import("./extras/corrections.ts");
+    return correctedSteps(toolkit);
   } catch (error) {
-    fail(subject + causeOf(error), errorMessage(error).line, path);
+    fail(`--corrections needs the extras/ folder beside ${NAME}: ${causeOf(error)}`);
   }
+}
+
+function readVersions(path: string, text: string, messages: Message[]): Partial<Versions> {
+  return about(path, () => {
+    const entries = readYaml(text, "failsafe") ?? {};
+    if (!isFields(entries)) fail("expected lines such as 'spec: 1.59.0'");
+    const versions: Partial<Versions> = {};
+    for (const [key, value] of Object.entries(entries)) {
+      const module = VERSIONED.find((name) => name === key);
+      if (module) versions[module] = checkVersion(module, value);
+      else messages.push(warning(`ignoring '${key}'; the keys are ${VERSIONED.join(", ")}`, path));
+    }
+    return versions;
+  });
+}
+
+function readPins(path: string, versions: Versions, messages: Message[]): Pins {
+  const pins = { ...versions, community: "main" };
+  for (const [i, line] of readOptional(path).split("\n").entries()) {
+    const [, key, pin] = /^\s*(\w+)-pin\s*=\s*"?v?([^\s"#;]+)/.exec(line) ?? [];
+    if (key === "community") pins.community = pin;
+    const module = VERSIONED.find((name) => name === key);
+    if (!module) continue;
+    const declared = `the declared version '${versions[module]}'`;
+    const complain = (text: string) => {
+      messages.push(warning(`${module}-pin '${pin}' ${text}`, path, i + 1));
+    };
+    if (!VERSION.test(pin)) {
+      complain(`is not a version, so ${declared} stands in; pin a tag or git describe output`);
+      continue;
+    }
+    pins[module] = pin;
+    if (releaseOf(pin) === releaseOf(versions[module])) continue;
+    complain(`differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`);
+  }
+  return pins;
+}
+
+/** A tag, and what `git describe` adds to it: 1.2.0-55-gabc is 55 commits after 1.2.0. */
+const VERSION =
+  /^(?<tag>\d+\.\d+\.\d+(?:-[\dA-Za-z][\dA-Za-z.-]*?)??)(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
+
+function checkVersion(what: string, value: unknown): string {
+  const version = typeof value === "string" ? value.replace(/^v/, "") : "";
+  if (VERSION.test(version)) return version;
+  fail(`${what} '${value ?? ""}' is not a version; write it like 1.42.0`);
+}
+
+function releaseOf(version: string): string {
+  return version.split("-")[0];
+}
+
+/** Semver's order of the tags, and then the count of commits. Loaded late, as few runs need it. */
+async function isBelow(a: string, b: string): Promise<boolean> {
+  const { compare } = await import("jsr:@std/semver@1.0.8/compare");
+  const { parse } = await import("jsr:@std/semver@1.0.8/parse");
+  const [first, second] = [a, b].map((version) => {
+    const { tag, commits = "0" } = VERSION.exec(version)!.groups!;
+    // Semver refuses leading zeros and empty parts, which a tag may have.
+    const strict = tag.replace(/\b0+(?=\d+\b)|\.(?=\.|$)/g, "");
+    return { tag: parse(strict), commits: Number(commits) };
+  });
+  return (compare(first.tag, second.tag) || first.commits - second.commits) < 0;
 }
 
 /** With "failsafe" every value is a string, so 1.10 does not become 1.1. */
@@ -1204,48 +1122,16 @@ function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function readVersions(
-  path: string,
-  text: string | undefined,
-  messages: Message[],
-): Partial<Versions> {
-  return about(path, () => {
-    const entries = readYaml(text ?? readOptional(path), "failsafe") ?? {};
-    if (!isFields(entries)) fail("expected lines such as 'spec: 1.59.0'");
-    const versions: Partial<Versions> = {};
-    for (const [key, value] of Object.entries(entries)) {
-      const module = VERSIONED.find((name) => name === key);
-      const advice = `ignoring '${key}'; the keys are ${VERSIONED.join(", ")}`;
-      if (module) versions[module] = checkVersion(module, value);
-      else messages.push(warning(advice, path));
-    }
-    return versions;
-  });
-}
+// ── Loading a patch list ────────────────────────────────────────────────────
 
-function readPins(path: string, versions: Versions, messages: Message[]): Pins {
-  const pins = { ...versions, community: "main" };
-  about(path, () => readOptional(path)).split("\n").forEach((line, i) => {
-    const [, key, pin] = /^\s*(\w+)-pin\s*=\s*"?v?([^\s"#;]+)/.exec(line) ?? [];
-    if (key === "community") pins.community = pin;
-    const module = VERSIONED.find((name) => name === key);
-    if (!module) return;
-    const declared = `the declared version '${versions[module]}'`;
-    const complain = (text: string) =>
-      messages.push(warning(`${key}-pin '${pin}' ${text}`, path, i + 1));
-    if (!VERSION.test(pin)) {
-      return complain(
-        `is not a version, so ${declared} stands in; pin a tag or git describe output`,
-      );
-    }
-    pins[module] = pin;
-    if (releaseOf(pin) === releaseOf(versions[module])) return;
-    complain(`differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`);
-  });
-  return pins;
-}
-
-// Loading and checking a patch list
+const PATCH_FIELDS = {
+  ts: { required: ["minVers", "apply"], optional: ["maxVers", "file", "context"] },
+  yml: {
+    required: ["minVers", "search", "replace"],
+    optional: ["maxVers", "file", "context", "flags", "notes"],
+  },
+};
+const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
 async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
   const path = file ?? "patches.ts";
@@ -1254,39 +1140,28 @@ async function loadPatches(file: string | undefined, pins: Pins): Promise<Loaded
     ? about(path, () => readYaml(readText(path), "failsafe") ?? [])
     : await importPatches(file);
   if (!Array.isArray(list)) {
-    const shape = format === "yml"
-      ? "entries that start '- id:'"
-      : "'export const patches = [...]'";
-    fail(`found no list of patches; write ${shape}`, undefined, path);
+    const shape = { yml: "entries that start '- id:'", ts: "'export const patches = [...]'" };
+    fail(`found no list of patches; write ${shape[format]}`, undefined, path);
   }
-  const ids = new Set<unknown>();
-  return Array.from(list, (entry, i) => {
-    const name = entry?.id ? `'${entry.id}'` : `number ${i + 1}`;
-    return about(path, () => {
-      if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
-      if (format === "yml") dropNulls(entry);
+  const patches: LoadedPatch[] = [];
+  for (const [i, entry] of list.entries()) {
+    try {
       checkFields(entry, format);
-      if (ids.has(entry.id)) fail("duplicate id; give each patch its own");
-      ids.add(entry.id);
-      return compilePatch(entry, pins);
-    }, `patch ${name}: `);
-  });
-}
-
-/** Read as strings, YAML's ways to say "none" need telling apart from values. */
-function dropNulls(entry: Fields): void {
-  for (const field of ["maxVers", "file", "context", "flags"]) {
-    if (/^(?:null|~)$/i.test(`${entry[field]}`)) delete entry[field];
+      if (patches.some(({ id }) => id === entry.id)) fail("duplicate id; give each patch its own");
+      patches.push(await compilePatch(entry, pins));
+    } catch (error) {
+      const name = entry?.id ? `'${entry.id}'` : `number ${i + 1}`;
+      fail(`patch ${name}: ${causeOf(error)}`, undefined, path);
+    }
   }
+  return patches;
 }
 
 async function importPatches(file?: string): Promise<unknown> {
   try {
     if (!file) return (await import("./patches.ts")).patches;
     if (!/\.m?[jt]s$/.test(file)) fail("its name must end in .ts or .yml");
-    const url = new URL("file:///");
-    url.pathname = Deno.realPathSync(file).replaceAll("%", "%25");
-    return (await import(url.href)).patches;
+    return (await import(toFileUrl(join("/", slashed(Deno.realPathSync(file)))).href)).patches;
   } catch (error) {
     const path = file ?? "patches.ts";
     // Only the stack knows the line of a syntax error.
@@ -1296,41 +1171,30 @@ async function importPatches(file?: string): Promise<unknown> {
   }
 }
 
-const PATCH_FIELDS = {
-  ts: { required: ["apply"], optional: [] },
-  yml: { required: ["search", "replace"], optional: ["flags", "notes"] },
-};
-const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
-
-function checkFields(entry: Fields, format: keyof typeof PATCH_FIELDS): void {
-  const own = PATCH_FIELDS[format];
-  const required = ["id", "module", "minVers", ...own.required];
-  const known = [...required, "maxVers", "file", "context", ...own.optional];
+function checkFields(entry: unknown, format: "ts" | "yml"): asserts entry is Fields {
+  if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
+  const { required, optional } = PATCH_FIELDS[format];
   for (const [field, value] of Object.entries(entry)) {
-    checkChoice("field", field, known);
-    const type = field === "apply" ? "function" : "string";
-    const regExp = field === "file" && value instanceof RegExp;
-    const actual: string = typeof value;
-    if (value == null || actual === type || regExp || field === "notes") continue;
-    fail(`'${field}' is of type ${actual}; make it a ${type}`);
+    checkChoice("field", field, ["id", "module", ...required, ...optional]);
+    // Read as strings, YAML's ways to say "none" need telling apart from values.
+    const isNone = format === "yml" && optional.includes(field) && /^(?:null|~)$/i.test(`${value}`);
+    if (isNone) delete entry[field];
+    const wanted = field === "apply" ? "function" : "string";
+    const actual = field === "file" && value instanceof RegExp ? "string" : typeof value;
+    if (value == null || actual === wanted || field === "notes") continue;
+    fail(`'${field}' is of type ${actual}; make it a ${wanted}`);
   }
-  const missing = required.find((field) =>
-    entry[field] == null || entry[field] === "" && field !== "replace"
-  );
-  if (missing) fail(`missing field '${missing}'; add it`);
+  for (const field of ["id", "module", ...required]) {
+    const isEmpty = entry[field] === "" && field !== "replace";
+    if (entry[field] == null || isEmpty) fail(`missing field '${field}'; add it`);
+  }
   checkChoice("module", entry.module, VERSIONED);
   checkChoice("context", entry.context ?? "body", CONTEXTS);
 }
 
-function checkChoice(what: string, value: unknown, choices: string[]): void {
+function checkChoice(what: string, value: unknown, choices: readonly string[]): void {
   if (choices.includes(value as string)) return;
   fail(`unknown ${what} '${value}'; use one of: ${choices.join(", ")}`);
-}
-
-function checkVersion(what: string, value: unknown): string {
-  const version = typeof value === "string" ? value.replace(/^v/, "") : "";
-  if (VERSION.test(version)) return version;
-  fail(`${what} '${value ?? ""}' is not a version; write it like 1.42.0`);
 }
 
 function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
@@ -1341,109 +1205,122 @@ function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
   }
 }
 
-function compilePatch(entry: Fields, pins: Pins): LoadedPatch {
-  const module = entry.module as Module;
+async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
+  const module = entry.module as keyof Pins;
+  const pin = pins[module];
   const minVers = checkVersion("minVers", entry.minVers);
-  const maxVers = entry.maxVers == null
-    ? releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`)
-    : checkVersion("maxVers", entry.maxVers);
-  const [min, pin, max] = [minVers, pins[module], maxVers].map(sortKey);
-  if (min >= max) {
-    fail(
-      `empty range: maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'; raise maxVers or leave it out`,
-    );
+  const nextRelease = releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`);
+  const maxVers = checkVersion("maxVers", entry.maxVers ?? nextRelease);
+  if (!await isBelow(minVers, maxVers)) {
+    const cause = `maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'`;
+    fail(`empty range: ${cause}; raise maxVers or leave it out`);
   }
-  const search = entry.search && checkRegExp("'search' or 'flags'", entry.search, entry.flags);
+  let state: LoadedPatch["state"] = "active";
+  if (await isBelow(pin, minVers)) state = "pending";
+  if (!await isBelow(pin, maxVers)) state = "obsolete";
   return {
     id: entry.id as string,
     module,
     minVers,
     maxVers,
     namedVers: entry.maxVers == null ? minVers : maxVers,
-    file: checkRegExp("'file'", entry.file ?? pagesOf(module)),
+    file: checkRegExp("'file'", entry.file ?? moduleOf(module).pages),
     context: (entry.context ?? "body") === "body" ? "body" : "frontmatter",
-    pin: pins[module],
-    state: pin < min ? "pending" : pin < max ? "active" : "obsolete",
-    apply: search instanceof RegExp
-      ? (text) => {
-        search.lastIndex = 0; // The y flag would carry it to the next line.
-        return text.replace(search, entry.replace as string);
-      }
-      : (entry.apply as Patch["apply"]).bind(entry),
+    pin,
+    state,
+    apply: applyOf(entry),
   };
 }
 
-// ── Files ───────────────────────────────────────────────────────────────────
-
-const MAX_PAGE_BYTES = 16 * 1024 * 1024;
-/** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
-const UNMARKED = /^[^\0]?\0/;
-
-function decode(bytes: Uint8Array): string {
-  const mark = bytes[0] << 8 | bytes[1];
-  const encoding = mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
-  try {
-    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
-    if (!UNMARKED.test(text)) return text;
-  } catch { /* Reported below, with its line. */ }
-  const text = withLineFeeds(new TextDecoder(encoding).decode(bytes));
-  fail(
-    "not UTF-8, nor UTF-16 with a byte-order mark; save the file as UTF-8",
-    lineAt(text, text.search(/[\0\ufffd]/)),
-  );
+function applyOf(entry: Fields): LoadedPatch["apply"] {
+  if (typeof entry.apply === "function") return entry.apply.bind(entry);
+  const search = checkRegExp("'search' or 'flags'", entry.search, entry.flags);
+  return (text) => {
+    search.lastIndex = 0; // The y flag would carry it to the next line.
+    return text.replace(search, entry.replace as string);
+  };
 }
 
-function readText(path: string): string {
-  // The quick way to read puts U+FFFD for each byte that is not UTF-8.
-  const text = about(path, () => Deno.readTextFileSync(path), "cannot read it: ");
-  const suspect = text.includes("\ufffd") || UNMARKED.test(text);
-  return withLineFeeds(suspect ? decode(Deno.readFileSync(path)) : text);
+// ── Finding files ───────────────────────────────────────────────────────────
+
+function moduleOf(name: string): Module {
+  return MODULES.find((module) => module.name === name)!;
 }
 
-function readOptional(path: string): string {
+/** Where a file of the module's repository goes in tmp/, if the module copies it. */
+function copyOf({ from, to, readme = "README.md" }: Module, file: string): string | undefined {
+  const inside = from === "." ? `/${file}` : file.slice(from.length);
+  if (from !== "." && !`${file}/`.startsWith(`${from}/`)) return;
+  return to + inside.replace(/(?<=\/)README\.md$/, readme);
+}
+
+/** The reverse: the module of a path in tmp/, and the file in its repository. */
+function originOf(path: string): { module: Module; file: string } | undefined {
+  const module = MODULES.find(({ to }) => `${path}/`.startsWith(`${to}/`));
+  if (!module) return;
+  const file = join(module.from, path.slice(module.to.length));
+  const isReadme = module.readme && file.endsWith(`/${module.readme}`);
+  return { module, file: isReadme ? join(dirname(file), "README.md") : file };
+}
+
+/** The file that messages about a page name: the one under content-modules/, if it is there. */
+function placeOf({ source, path }: File, { checkouts }: Settings): string {
+  const origin = source === path && originOf(path);
+  const original = origin && join(checkouts[origin.module.name], origin.file);
+  return original && isReadable(original) ? original : source;
+}
+
+/** Asks first, since a site may run Deno without the right to read content-modules/. */
+function isReadable(path: string): boolean {
   try {
-    Deno.statSync(path);
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return "";
+    const { state } = Deno.permissions.querySync({ name: "read", path });
+    return state === "granted" && existsSync(path);
+  } catch {
+    return false;
   }
-  return readText(path);
 }
 
 /**
- * Renaming is atomic: a kill or a full disk leaves the old or the new page. It is also slow, so it
- * runs beside the work on the next page. Gives the error, if any. Not async, which would keep
- * every page's text in memory until the end.
+ * `path` and all below it, sorted, with what the system says of each. Links are not followed.
+ * Not @std/fs/walk, which stops at a folder that it cannot read, and adds a tenth to every run.
  */
-function replaceFile(path: string, text: string, mode?: number): Promise<Message[]> {
-  const folder = path.slice(0, path.lastIndexOf("/") + 1);
-  const draft = `${folder}.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
-  const giveUp = async (error: unknown) => {
-    await Deno.remove(draft).catch(() => {/* It was never made. */});
-    return [errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, path)];
-  };
+function walk(path: string): [string, File["stat"]][] {
   try {
-    Deno.writeTextFileSync(draft, text, { createNew: true, mode });
-    return Deno.rename(draft, path).then(() => [], giveUp);
+    const stat = Deno.lstatSync(path);
+    const names = stat.isDirectory ? [...Deno.readDirSync(path)].map(({ name }) => name) : [];
+    return [[path, stat], ...names.sort().flatMap((name) => walk(join(path, name)))];
   } catch (error) {
-    return giveUp(error);
+    return [[path, error as Error]];
   }
 }
 
-/** Resolves `.`, `..` and `//`. Importing this would add up to a tenth to every run. */
-function normalize(path: string): string {
-  if (!/(?:^|\/)\.{0,2}(?:\/|$)/.test(path)) return path;
-  const parts: string[] = [];
-  for (const part of path.split("/")) {
-    if (part === ".." && parts.length && parts.at(-1) !== "..") parts.pop();
-    else if (part && part !== ".") parts.push(part);
-  }
-  return (path.startsWith("/") ? "/" : "") + parts.join("/");
+function kindOf(stat: File["stat"]): "file" | "folder" | "link" | "other" {
+  if (stat instanceof Error) return "other";
+  if (stat.isSymlink) return "link";
+  if (stat.isDirectory) return "folder";
+  return stat.isFile ? "file" : "other";
 }
 
-/** The path as rules see it: from the site's root, with `/` separators. */
+/** What cannot be read, and a link to a folder, may hide pages: they get a page's message. */
+function mayBePage(path: string, stat: File["stat"]): boolean {
+  if (stat instanceof Error) return true;
+  return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isReadable(`${path}/`);
+}
+
+/** The file at `top`, whatever its name, or the pages below it. */
+function findPages(top: string): File[] {
+  return walk(top)
+    .filter(([path, stat]) => mayBePage(path, stat) || path === top && kindOf(stat) !== "folder")
+    .map(([path, stat]) => ({ source: path, path, isPage: true, stat }));
+}
+
+function slashed(path: string): string {
+  return Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
+}
+
+/** The path as rules see it: from the site's root. */
 function sitePath(typed: string): string {
-  const slashed = (path: string) => Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
-  const path = normalize(slashed(typed)) || ".";
+  const path = join(slashed(typed), ".");
   if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
   // It may lead back into the site, even through a link to the site's root.
   const root = slashed(Deno.cwd());
@@ -1452,63 +1329,323 @@ function sitePath(typed: string): string {
     try {
       const real = slashed(Deno.realPathSync(parts.slice(0, i).join("/") || "/"));
       if (!`${real}/`.startsWith(`${root}/`)) continue;
-      return normalize(`.${real.slice(root.length)}/${parts.slice(i).join("/")}`) || ".";
+      return join(".", real.slice(root.length), ...parts.slice(i));
     } catch { /* Missing, or outside Deno's permissions. */ }
   }
   return path;
 }
 
-/** Follows links, since one to a folder may hide pages. In doubt, `walk` reports why. */
-function isFolder(path: string): boolean {
-  try {
-    return Deno.statSync(path).isDirectory;
-  } catch (error) {
-    return !(error instanceof Deno.errors.NotFound);
+// ── Copying ─────────────────────────────────────────────────────────────────
+
+/** The files and folders that a module copies. Throws if it has none, or one cannot be read. */
+function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): File[] {
+  const root = join(checkouts[module.name], module.from);
+  const files = about(root, () => existsSync(root) ? filesIn(root, module) : [], CANNOT_READ);
+  if (files.length) return files;
+  const advice = "from the site's root, initialise the submodules: git submodule update --init";
+  fail(`${root} is missing or empty; ${advice}`);
+}
+
+function filesIn(root: string, module: Module): File[] {
+  const stat = Deno.statSync(root);
+  if (module.from.endsWith(".md")) {
+    return stat.size ? [{ source: root, path: module.to, isPage: true, stat }] : [];
+  }
+  // As with `cp -R folder/*`, the top folder may be a link, and its dot files stay behind.
+  const names = [...Deno.readDirSync(root)].map(({ name }) => name).filter((name) =>
+    name[0] !== "."
+  );
+  const files = new Map<string, File>();
+  for (const [source, stat] of names.sort().flatMap((name) => walk(join(root, name)))) {
+    if (stat instanceof Error) fail(`${source}: ${causeOf(stat)}`);
+    if (kindOf(stat) === "other") fail(`${source} is no regular file`);
+    const inside = root === "." ? source : source.slice(root.length + 1);
+    const path = copyOf(module, join(module.from, inside))!;
+    const isPage = !!module.pages?.test(path) && mayBePage(source, stat);
+    // A README.md sorts before an _index.md beside it, and takes its place.
+    if (!files.has(path)) files.set(path, { source, path, isPage, stat });
+  }
+  return [...files.values()];
+}
+
+/** Lists every source before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
+function prepareCopy(settings: Settings, write: boolean): File[] {
+  const listed = MODULES.map((module) => listModule(module, settings));
+  for (const [i, { from, to }] of MODULES.entries()) {
+    const folder = from.endsWith(".md") ? dirname(to) : to;
+    if (write) about(folder, () => prepareFolder(folder, listed[i]), "cannot write it: ");
+  }
+  return listed.flat().filter(({ stat }) => kindOf(stat) !== "folder");
+}
+
+/** Removes what `files` lacks, and makes its folders. A link is removed, never followed. */
+function prepareFolder(folder: string, files: File[]): void {
+  const parent = dirname(folder);
+  if (parent !== "tmp" && statOf(parent)?.isSymlink) Deno.removeSync(parent);
+  const missing = new Map(files.map((file) => [file.path, kindOf(file.stat)]));
+  missing.set(folder, "folder");
+  // Backwards, so that a folder is empty by the time its turn comes.
+  for (const [path, stat] of statOf(folder) ? walk(folder).reverse() : []) {
+    if (missing.get(path) === kindOf(stat)) missing.delete(path);
+    else Deno.removeSync(path);
+  }
+  for (const [path, kind] of missing) {
+    if (kind === "folder") Deno.mkdirSync(path, { recursive: true });
   }
 }
 
-/** Each page at or below `path`, with what the system says of it. */
-function* walk(path: string): Generator<[string, Deno.FileInfo | Error]> {
+// ── Reading and writing ─────────────────────────────────────────────────────
+
+const MAX_PAGE_BYTES = 16 * 1024 * 1024;
+const CANNOT_READ = "cannot read it: ";
+/** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
+const UNMARKED = /^[^\0]?\0/;
+
+function readPage({ source, stat }: File): string {
+  const refuse = (text: string) => fail(text, undefined, source);
+  if (stat instanceof Error) refuse(CANNOT_READ + causeOf(stat));
+  else if (!stat.isFile) refuse("not a regular file; name a page or a folder");
+  else if (stat.size > MAX_PAGE_BYTES) refuse("over the limit of 16 MiB; split the page");
+  return readText(source);
+}
+
+function readText(path: string): string {
+  const text = about(path, () => Deno.readTextFileSync(path), CANNOT_READ);
+  // Reading as UTF-8 puts U+FFFD for each byte that is none.
+  const isSuspect = text.includes("\ufffd") || UNMARKED.test(text);
+  return withLineFeeds(isSuspect ? decode(Deno.readFileSync(path)) : text);
+}
+
+function decode(bytes: Uint8Array): string {
+  const encoding = encodingOf(bytes);
   try {
-    const stat = Deno.lstatSync(path);
-    if (!stat.isDirectory) return yield [path, stat];
-    const entries = [...Deno.readDirSync(path)].sort((a, b) => a.name < b.name ? -1 : 1);
-    for (const { name, isFile } of entries) {
-      const child = path === "." ? name : `${path}/${name}`;
-      if (name.endsWith(".md") || !isFile && isFolder(child)) yield* walk(child);
-    }
+    const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    if (!UNMARKED.test(text)) return text;
+  } catch { /* Reported below, with its line. */ }
+  const text = withLineFeeds(new TextDecoder(encoding).decode(bytes));
+  const line = lineAt(text, text.search(/[\0\ufffd]/));
+  fail("not UTF-8, nor UTF-16 with a byte-order mark; save the file as UTF-8", line);
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  const mark = bytes[0] << 8 | bytes[1];
+  if (mark === 0xfffe) return "utf-16le";
+  return mark === 0xfeff ? "utf-16be" : "utf-8";
+}
+
+function readOptional(path: string): string {
+  const exists = about(path, () => existsSync(path), CANNOT_READ);
+  return exists ? about(path, () => readText(path)) : "";
+}
+
+function statOf(path: string): Deno.FileInfo | undefined {
+  try {
+    return Deno.lstatSync(path);
   } catch (error) {
-    yield [path, error as Error];
+    if (!(error instanceof Deno.errors.NotFound)) throw error;
   }
 }
 
-/** Reads and adjusts one file, but does not write it. */
-function adjustFile(
-  path: string,
-  stat: Deno.FileInfo | Error,
-  settings: Settings,
-): Result & { mode?: number } {
+/** Writes `text`, or with none a copy of the source. A file that is right is not touched. */
+function writeResult({ source, path, stat }: File, text?: string): Promise<void> | void {
+  const isCopy = source !== path;
+  if (stat instanceof Error || text === undefined && !isCopy) return;
+  const report = (error: unknown) => {
+    print([errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, path)]);
+  };
   try {
-    if (stat instanceof Error) fail(`cannot read it: ${causeOf(stat)}`);
-    if (stat.isSymlink) {
-      const text = "skipped a symbolic link; copy its target here to have it adjusted";
-      return { messages: [warning(text, path)], changes: [] };
-    }
-    if (!stat.isFile) fail("not a regular file; name a page or a folder");
-    if (stat.size > MAX_PAGE_BYTES) fail("over the limit of 16 MiB; split the page");
-    return { ...adjustPage(path, readText(path), settings), mode: stat.mode ?? undefined };
+    if (stat.isSymlink) return copyLink(source, path);
+    const content = text ?? Deno.readFileSync(source);
+    if (isCopy && holds(path, content)) return;
+    return replaceFile(path, content, stat.mode ?? undefined).catch(report);
   } catch (error) {
-    return { messages: [errorMessage(error, path)], changes: [] };
+    report(error);
+  }
+}
+
+function copyLink(source: string, path: string): void {
+  const target = Deno.readLinkSync(source);
+  if (statOf(path)) {
+    if (Deno.readLinkSync(path) === target) return;
+    Deno.removeSync(path);
+  }
+  Deno.symlinkSync(target, path);
+}
+
+function holds(path: string, content: string | Uint8Array): boolean {
+  try {
+    if (typeof content === "string") return Deno.readTextFileSync(path) === content;
+    const bytes = Deno.readFileSync(path);
+    for (let i = 0; i < bytes.length; i++) {
+      if (bytes[i] !== content[i]) return false;
+    }
+    return bytes.length === content.length;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Renaming is atomic: a kill or a full disk leaves the old file or the new one. It is also slow, so
+ * it runs beside the work on the next page. Not async, which would keep every page in memory.
+ */
+function replaceFile(path: string, content: string | Uint8Array, mode?: number): Promise<void> {
+  const draft = `${dirname(path)}/.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
+  const giveUp = async (error: unknown) => {
+    await Deno.remove(draft).catch(() => {/* It was never made. */});
+    throw error;
+  };
+  try {
+    const options = { createNew: true, mode };
+    if (typeof content === "string") Deno.writeTextFileSync(draft, content, options);
+    else Deno.writeFileSync(draft, content, options);
+    return Deno.rename(draft, path).catch(giveUp);
+  } catch (error) {
+    return giveUp(error);
+  }
+}
+
+// ── Text ────────────────────────────────────────────────────────────────────
+
+/** A global pattern in which each `${value}` stands for itself, as in Perl's \Q…\E. */
+function re(parts: TemplateStringsArray, ...values: string[]): RegExp {
+  return new RegExp(String.raw(parts, ...values.map(escapeRegExp)), "g");
+}
+
+function escapeRegExp(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+/** Gives where the next match is, for positions that come in order. No text is searched twice. */
+function finder(text: string, pattern: RegExp): (from: number) => number {
+  let found = -1;
+  return (from) => {
+    if (found < from) found = matchAt(pattern, text, from)?.index ?? Infinity;
+    return found;
+  };
+}
+
+function withLineFeeds(text: string): string {
+  text = text.replace(/^\ufeff+/, "");
+  return text.includes("\r") ? text.replace(/\r\n?/g, "\n") : text;
+}
+
+function splitLines(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+/** Just past the newline of the line that holds `at`. */
+function lineEnd(text: string, at: number): number {
+  return text.indexOf("\n", at) + 1 || text.length;
+}
+
+/** Gives the line numbers of positions that come in order. */
+function lineCounter(text: string): (at: number) => number {
+  let line = 1;
+  let end = lineEnd(text, 0);
+  return (at) => {
+    for (; end <= at && end < text.length; end = lineEnd(text, end)) line++;
+    return line;
+  };
+}
+
+function lineAt(text: string, at: number): number {
+  return lineCounter(text)(at);
+}
+
+// ── Messages ────────────────────────────────────────────────────────────────
+
+export interface Message {
+  level: "INFO" | "WARN" | "ERROR";
+  text: string;
+  path?: string;
+  line?: number;
+}
+
+/** A mistake that the user can mend. */
+class Problem extends Error {
+  constructor(text: string, readonly line?: number, readonly path?: string) {
+    super(text);
+  }
+}
+
+function fail(text: string, line?: number, path?: string): never {
+  throw new Problem(text, line, path);
+}
+
+/** Runs `action`, naming `path` and `subject` in any error. */
+function about<T>(path: string, action: () => T, subject = ""): T {
+  try {
+    return action();
+  } catch (error) {
+    fail(subject + causeOf(error), errorMessage(error).line, path);
+  }
+}
+
+function info(text: string): Message {
+  return { level: "INFO", text };
+}
+
+function warning(text: string, path?: string, line?: number): Message {
+  return { level: "WARN", text, path, line };
+}
+
+function warn(page: Page, text: string, line?: number): void {
+  page.messages.push(warning(text, page.path, line));
+}
+
+function errorMessage(error: unknown, path?: string): Message {
+  const where = error instanceof Problem ? error : undefined;
+  return { level: "ERROR", text: causeOf(error), path: where?.path ?? path, line: where?.line };
+}
+
+/** The gist of an error, on one line. */
+function causeOf(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  return text.split("\n")[0].replace(/ \(os error.*|:$/, "");
+}
+
+function count(n: number, noun: string): string {
+  return `${n} ${noun}${n === 1 ? "" : "s"}`;
+}
+
+const MAX_WARNINGS = 10;
+
+function withoutFlood(messages: Message[]): Message[] {
+  const warnings = messages.filter(({ level }) => level === "WARN");
+  if (warnings.length <= MAX_WARNINGS) return messages;
+  const more = warning(
+    `and ${count(warnings.length - MAX_WARNINGS, "more warning")}`,
+    warnings[0].path,
+  );
+  const errors = messages.filter(({ level }) => level === "ERROR");
+  return [...warnings.slice(0, MAX_WARNINGS), more, ...errors];
+}
+
+const printed = new Set<Message["level"]>();
+
+function print(messages: Message[], program = NAME): void {
+  for (const { level, text, path, line } of messages) {
+    const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
+    const write = level === "INFO" ? console.log : console.error;
+    write(`${level}: ${program}: ${where}${text}`);
+    printed.add(level);
   }
 }
 
 // ── Command line ────────────────────────────────────────────────────────────
 
-const USAGE = `Usage: deno run -A ${NAME} [options] PATH...
+const USAGE = `Usage: deno run -A ${NAME} [options] (--copy | PATH...)
 
-Rewrites specification pages in place for Hugo. Run it from the site's root.
-A folder stands for every .md file below it.
+Turns specification pages into Hugo pages. Run it from the site's root.
+A PATH is rewritten in place; a folder stands for every .md file below it.
 
+  --copy          Read content-modules/ and write tmp/; needs no path
   --patches FILE  Use this .ts or .yml patch list instead of patches.ts
   --list-patches  Print each patch with its range and state; needs no path
   --corrections   Mend the Perl script's link and table-of-contents mistakes
@@ -1520,85 +1657,87 @@ A folder stands for every .md file below it.
 
 Exit status: 0 done, 1 a page or the configuration has an error, 2 wrong usage.`;
 
-const FLAGS = [
-  "--list-patches",
-  "--corrections",
-  "--verbose",
-  "--dry-run",
-  "--strict",
-  "--help",
-  "--version",
-] as const;
+/** Each option's values, in order. A flag has an empty one. */
+export type Options = Record<string, string[] | undefined>;
 
-interface Options {
-  flags: Set<typeof FLAGS[number]>;
-  paths: string[];
-  patches?: string;
+class UsageError extends Problem {}
+
+function wrongUsage(text: string): never {
+  throw new UsageError(text);
 }
 
-function parseArguments(args: string[]): Options {
-  const options: Options = { flags: new Set(), paths: [] };
-  for (let i = 0; i < args.length; i++) {
-    const arg = args[i] === "-h" ? "--help" : args[i];
-    const flag = FLAGS.find((flag) => flag === arg);
-    if (flag) options.flags.add(flag);
-    else if (arg === "--") options.paths.push(...args.splice(i + 1));
-    else if (/^--patches(?:=|$)/.test(arg)) {
-      options.patches = arg.includes("=") ? arg.replace(/.*?=/, "") : args[++i];
-      if (!/^[^-]/.test(options.patches ?? "")) fail("--patches needs a file");
-    } else if (arg.startsWith("-")) fail(`unknown option '${arg}'`);
-    else options.paths.push(arg);
-  }
-  if (options.paths.includes("")) fail("a path is empty");
-  const pathless = ["--help", "--version", "--list-patches"] as const;
-  if (!options.paths.length && !pathless.some((f) => options.flags.has(f))) fail("no path given");
-  return options;
-}
-
-// ── The per-file loop ───────────────────────────────────────────────────────
-
-async function adjustFiles({ paths, flags }: Options, settings: Settings): Promise<void> {
-  const seen = new Map<string, boolean>();
-  const changes: Change[][] = [], writes: Promise<Message[]>[] = [];
-  for (const typed of paths) {
-    for (const [path, stat] of walk(sitePath(typed))) {
-      if (seen.has(path)) continue;
-      const page = adjustFile(path, stat, settings);
-      if (page.text && !flags.has("--dry-run")) {
-        writes.push(replaceFile(path, page.text, page.mode));
-      }
-      seen.set(path, page.text !== undefined);
-      changes.push(page.changes);
-      print(page.messages);
+/** The options are those that `usage` lists, where `--name VALUE` takes a value. */
+function parseArguments(usage: string, typed: string[]): [Options, string[]] {
+  const known = [...usage.matchAll(/^ {2}(--[\w-]+)(?: ([A-Z]+))?/gm)];
+  const options: Options = {};
+  const operands: string[] = [];
+  const args = [...typed];
+  while (args.length) {
+    const arg = args.shift()!;
+    if (arg === "--") return [options, [...operands, ...args]];
+    if (!arg.startsWith("-")) {
+      operands.push(arg);
+      continue;
     }
+    const [name, attached] = arg === "-h" ? ["--help"] : arg.split(/=(.*)/s);
+    const [option, , takes] = known.find((match) => match[1] === name) ?? [];
+    if (!option || !takes && attached !== undefined) wrongUsage(`unknown option '${arg}'`);
+    const next = args[0]?.match(/^--?[a-z]/) ? undefined : args[0];
+    const value = takes ? attached ?? (next && args.shift()) : "";
+    if (takes && !value) wrongUsage(`${name} needs a ${takes === "FILE" ? "file" : "value"}`);
+    (options[name.slice(2)] ??= []).push(value);
   }
-  print((await Promise.all(writes)).flat());
-  print(reportPatches(settings.patches, seen, changes.flat(), flags.has("--verbose")));
+  return [options, operands];
 }
 
-async function main(args: string[]): Promise<number> {
-  let options: Options | undefined;
+/** Runs a command and exits: with what it returns, 1 for an error, or 2 for wrong usage. */
+async function runCommand(
+  program: string,
+  usage: string,
+  command: (options: Options, operands: string[]) => Promise<number>,
+): Promise<never> {
   try {
-    options = parseArguments(args);
-    const { flags, patches } = options;
-    if (flags.has("--help") || flags.has("--version")) {
-      console.log(flags.has("--help") ? USAGE : `${NAME} ${TOOL_VERSION}`);
-      return 0;
-    }
-    const corrections = flags.has("--corrections");
-    const settings = await loadSettings({ patches, corrections });
-    print(settings.messages);
-    if (flags.has("--list-patches")) console.log(listPatches(settings.patches));
-    else await adjustFiles(options, settings);
-    const strict = flags.has("--strict");
-    return printed.has("ERROR") || strict && printed.has("WARN") ? 1 : 0;
+    const [options, operands] = parseArguments(usage, Deno.args);
+    if (options.help) console.log(usage);
+    Deno.exit(options.help ? 0 : await command(options, operands));
   } catch (error) {
-    if (!(error instanceof Problem)) throw error;
-    print([errorMessage(error)]);
-    if (options) return 1;
-    console.error(`${USAGE.split("\n")[0]}\nSee --help for the options.`);
-    return 2;
+    print([errorMessage(error)], program);
+    if (!(error instanceof UsageError)) Deno.exit(1);
+    console.error(`${usage.split("\n\n")[0]}\nSee --help for the options.`);
+    Deno.exit(2);
   }
 }
 
-if (import.meta.main) Deno.exit(await main(Deno.args));
+async function main(options: Options, paths: string[]): Promise<number> {
+  if (options.version) {
+    console.log(`${NAME} ${TOOL_VERSION}`);
+    return 0;
+  }
+  if (paths.includes("")) wrongUsage("a path is empty");
+  if (!paths.length && !options.copy && !options["list-patches"]) wrongUsage("no path given");
+  const corrections = !!options.corrections;
+  const settings = await loadSettings({ patches: options.patches?.at(-1), corrections });
+  print(settings.messages);
+  if (options["list-patches"]) console.log(listPatches(settings.patches));
+  else await adjustFiles(paths, options, settings);
+  return printed.has("ERROR") || options.strict && printed.has("WARN") ? 1 : 0;
+}
+
+/**
+ * What extras/ and tools/ build on. Not public. It is one object so that it can be handed to
+ * --corrections, which would make a cycle by importing the script.
+ */
+// deno-fmt-ignore
+export const toolkit = {
+  GITHUB, MODULES, PERL_STEPS, TAG_OR_AUTOLINK,
+  applyRules, buildPage, titleOf, quote,
+  blankCode, blocks, findMarkup, opensBlock,
+  copyOf, isReadable, kindOf, listModule, moduleOf, originOf, sitePath,
+  encodingOf, readPage, replaceFile, holds,
+  escapeRegExp, lineCounter, lineNumbers, matchAt, splitLines,
+  causeOf, count, errorMessage, fail, print, total,
+  UsageError, runCommand, wrongUsage,
+};
+export type Toolkit = typeof toolkit;
+
+if (import.meta.main) await runCommand(NAME, USAGE, main);

@@ -1,22 +1,6 @@
-/** A temporary fix to a module's pages, tied to a range of its versions. */
-export interface Patch {
-  /** Unique, and printed in reports: a date and a few words. */
-  id: string;
-  /** The module whose pin decides whether the patch runs. */
-  module: "spec" | "otlp" | "semconv" | "opamp";
-  /** The first version to patch. */
-  minVers: Version;
-  /** The first version not to patch. Default: the next patch release. */
-  maxVers?: Version;
-  /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
-  file?: RegExp;
-  /** Default: `body`. */
-  context?: "body" | "frontmatter" | "front matter" | "front-matter";
-  /** Gets one body line with its newline, or the whole front matter block. */
-  apply(text: string): string;
-}
+import type { Patch } from "./adjust-pages.ts";
 
-type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
+export type { Patch };
 
 /**
  * The site's patches, run in list order. See docs/patches.md.

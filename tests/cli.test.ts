@@ -95,5 +95,13 @@ Deno.test("importing the script runs nothing", () => {
   const config = ["--config", join(ROOT, "deno.json")];
   const script = join(ROOT, "adjust-pages.ts");
   const output = run([...DENO_RUN, ...config, "use.ts", script], site.path);
-  assertEquals(output, { code: 0, stdout: "adjustPage,loadSettings\n", stderr: "" });
+  assertEquals(output, { code: 0, stdout: "adjustPage,loadSettings,toolkit\n", stderr: "" });
+});
+
+Deno.test("a page gets ten warnings, and a count of the rest", () => {
+  using site = makeSite({ [PAGE]: `# T\n${"<details>\n".repeat(500)}` });
+  const lines = site.adjust(PAGE).stderr.trimEnd().split("\n");
+  assertEquals(lines.length, 11);
+  assertHas(lines[9], `${PAGE}:11: <details> is never closed`);
+  assertHas(lines[10], `${PAGE}: and 490 more`);
 });

@@ -38,7 +38,7 @@ function smallSite(files = {}) {
 
 /** As `deno task` runs it: from the project, with paths typed in the site. */
 function compare(site, ...args) {
-  return run([...DENO_RUN, "tests/compare.ts", "--patches", NO_PATCHES, ...args], ROOT, {
+  return run([...DENO_RUN, "tools/compare.ts", "--patches", NO_PATCHES, ...args], ROOT, {
     INIT_CWD: site.path,
   });
 }

@@ -1,8 +1,9 @@
-import { assertEquals } from "@std/assert";
+import { assert, assertEquals } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
 import {
   copyFolder,
+  copyModules,
   CP_PAGES,
   FIXTURE_SITE,
   GOLDEN,
@@ -13,7 +14,7 @@ import {
   tempFolder,
   writeFiles,
 } from "../tools/site.ts";
-import { assertHas, assertSilent, COPY } from "./helpers.ts";
+import { ADJUST, assertHas, assertSilent, COPY, patchList } from "./helpers.ts";
 
 const STALE = "tmp/otel/specification/stale.md";
 
@@ -80,7 +81,12 @@ for (
   });
 }
 
-for (const [option, status] of [["--dry-run", 2], ["--list-patches", 0], ["--help", 0]]) {
+for (
+  const [option, status] of [["--dry-run", 0], ["--frob", 2], ["--patches=none.yml", 1], [
+    "--list-patches",
+    0,
+  ], ["--help", 0]]
+) {
   Deno.test(`${option} exits ${status} and leaves tmp/ as it is`, () => {
     using site = editableSite();
     assertEquals(run([...COPY, option], site.path).code, status);
@@ -114,4 +120,117 @@ Deno.test("a failed copy stops it", () => {
   using site = editableSite({ "tmp/semconv": "A file where a folder must go." });
   assertEquals(run(COPY, site.path).code, 1);
   assertEquals(existsSync(join(site.tmp, "opamp")), false);
+});
+
+const SPEC = "content-modules/opentelemetry-specification/specification";
+
+Deno.test("a file that is right is not touched, and one that is wrong is replaced", () => {
+  using site = editableSite();
+  const identities = () =>
+    listFiles(site.tmp).map((name) => {
+      const { ino, mtime } = Deno.statSync(join(site.tmp, name));
+      return `${name} ${ino} ${mtime.getTime()}`;
+    });
+  assertSilent(run(COPY, site.path));
+  const image = Deno.readFileSync(join(site.tmp, "otlp/docs/img/flashes.png"));
+  writeFiles(site.tmp, { "otlp/docs/img/flashes.png": image.toReversed() });
+  const before = identities();
+  run([...COPY, "--patches", join(ROOT, "fixtures/patches.yml")], site.path);
+  assertEquals(
+    identities().filter((file) => !before.includes(file)).map((file) => file.split(" ")[0]),
+    ["otlp/docs/img/flashes.png", "semconv/docs/resource/container.md"],
+  );
+  assertEquals(Deno.readFileSync(join(site.tmp, "otlp/docs/img/flashes.png")), image);
+});
+
+Deno.test("a file takes the place of a folder and the reverse, and empty folders follow", () => {
+  using site = editableSite({
+    "tmp/otel/specification/links.md/a/b.md": "",
+    "tmp/otel/specification/trace": "",
+    "tmp/opamp/other.md": "",
+    "tmp/community/.adjust-pages-left.tmp": "",
+    "tmp/otel/beside.txt": "",
+  });
+  Deno.mkdirSync(join(site.path, SPEC, "empty"));
+  assertSilent(run(COPY, site.path));
+  assertEquals(readPages(site.tmp), readPages(GOLDEN));
+  assertEquals(listFiles(site.tmp).filter((name) => /\.(?:tmp|txt)$/.test(name)), [
+    "otel/beside.txt",
+  ]);
+  assert(existsSync(join(site.tmp, "otel/specification/empty")));
+});
+
+for (
+  const [link, target] of [
+    ["otel", ""],
+    ["otel/specification", "specification"],
+    ["otel/specification/trace", "specification"],
+    ["otel/specification/gone", "specification"],
+    ["otel/specification/links.md", "specification/api.md"],
+    ["opamp", "specification"],
+  ]
+) {
+  Deno.test(`nothing is written or removed through a link at tmp/${link}`, () => {
+    const outside = { "specification/api.md": "Mine.", "specification/index.md": "Mine too." };
+    using site = editableSite();
+    writeFiles(join(site.path, "outside"), outside);
+    if (existsSync(join(site.tmp, link))) {
+      Deno.removeSync(join(site.tmp, link), { recursive: true });
+    }
+    Deno.symlinkSync(join(site.path, "outside", target), join(site.tmp, link));
+    assertSilent(run(COPY, site.path));
+    assertEquals(readPages(join(site.path, "outside")), outside);
+    assertEquals(readPages(site.tmp), readPages(GOLDEN));
+  });
+}
+
+Deno.test("a link in a source is copied as a link, with a warning if it is a page", () => {
+  using site = editableSite();
+  Deno.symlinkSync("links.md", join(site.path, SPEC, "same.md"));
+  Deno.symlinkSync("img/lamp.png", join(site.path, SPEC, "same.png"));
+  for (const _ of ["first run", "second run"]) {
+    const { code, stderr } = run(COPY, site.path);
+    assertEquals([code, stderr.match(/\S+(?=: skipped a symbolic link)/g)], [0, [
+      `${SPEC}/same.md`,
+    ]]);
+    assertEquals(Deno.readLinkSync(join(site.tmp, "otel/specification/same.md")), "links.md");
+    assertEquals(Deno.readLinkSync(join(site.tmp, "otel/specification/same.png")), "img/lamp.png");
+  }
+});
+
+Deno.test("a page that cannot be adjusted is copied byte for byte", () => {
+  const pages = { "bad.md": Uint8Array.of(35, 32, 233), "bare.md": Uint8Array.of(97, 13, 10) };
+  using site = editableSite();
+  writeFiles(join(site.path, SPEC), pages);
+  assertEquals(run(COPY, site.path).code, 1);
+  for (const name in pages) {
+    assertEquals(Deno.readFileSync(join(site.tmp, "otel/specification", name)), pages[name]);
+  }
+});
+
+for (
+  const [name, files] of Object.entries({
+    "patch list": { "p.ts": "export const patches = [{ a b }]" },
+    "version file": { "p.ts": patchList(), "data/spec-versions.yml": "spec: 1" },
+  })
+) {
+  Deno.test(`a mistake in the ${name} leaves tmp/ as it is`, () => {
+    using site = editableSite(files);
+    assertEquals(run([...COPY, "--patches", "p.ts"], site.path).code, 1);
+    assertEquals(listFiles(site.tmp), [STALE.slice(4)]);
+  });
+}
+
+Deno.test("messages name the source, in a dry run, a real one and in place", () => {
+  using site = editableSite({
+    [`${SPEC}/trace/README.md`]: "Badge\n# T\n",
+    "content-modules/opamp-spec/specification.md": "<!--- Hugo\n--->\n\n# T\nold\n",
+    "p.ts": patchList(`module: "opamp", minVers: "0.14.0"`),
+  });
+  const options = ["--patches", "p.ts", "--verbose"];
+  const dry = run([...COPY, ...options, "--dry-run"], site.path);
+  assertHas(dry.stderr, `WARN: adjust-pages.ts: ${SPEC}/trace/README.md:1: `);
+  assertHas(dry.stdout, "changes content-modules/opamp-spec/specification.md:5\n");
+  assertEquals(run([...COPY, ...options], site.path), dry);
+  assertEquals(run([...ADJUST, ...options, ...copyModules(site.path)], site.path), dry);
 });

@@ -31,6 +31,15 @@ testUnless(!modesBind && "root, and setpriv cannot drop its rights", "an unreada
   assertOnlyBadPageSpared(site, output, "Permission denied");
 });
 
+testUnless(!modesBind && "root, and setpriv cannot drop its rights", "an unreadable folder", () => {
+  using site = makeSite({ "tmp/a/a.md": RAW, "tmp/b/a.md": RAW, "tmp/c/a.md": RAW });
+  Deno.chmodSync(join(site.path, "tmp/b"), 0o300);
+  const { code, stderr } = run([...asUser, ...ADJUST, "tmp"], site.path);
+  Deno.chmodSync(join(site.path, "tmp/b"), 0o700);
+  assertEquals([code, site.read("tmp/a/a.md"), site.read("tmp/c/a.md")], [1, ADJUSTED, ADJUSTED]);
+  assertHas(stderr, "tmp/b: cannot read it");
+});
+
 Deno.test("a page that Deno may not read", () => {
   using site = threePages();
   const command = ADJUST.toSpliced(3, 0, "--deny-read=tmp/b.md");

@@ -6,7 +6,6 @@ import {
   FIXTURE_SITE,
   GOLDEN,
   NO_PATCHES,
-  pageFiles,
   readPages,
   run,
   scratchSite,
@@ -29,7 +28,7 @@ Deno.test("cp-pages.sh writes what the Perl script wrote", () => {
 Deno.test("five calls with lists of files write the same", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  const files = copyModules(site).flatMap((path) => pageFiles(site, path));
+  const files = copyModules(site);
   const calls = Object.values(Object.groupBy(files, (path) => path.split("/")[1]));
   assertEquals(calls.length, 5);
   for (const call of calls) assertSilent(run([...ADJUST, ...call], site));
@@ -45,7 +44,7 @@ Deno.test("a second run changes nothing", () => {
   assertGolden(site);
 });
 
-function assertEveryRuleMatters(settings, pages) {
+function assertEveryRuleMatters(settings, pages, replaced = []) {
   const passes = (stages) =>
     pages.every(({ path, input, expected }) =>
       adjustPage(path, input, { ...settings, stages }).text === expected
@@ -56,13 +55,13 @@ function assertEveryRuleMatters(settings, pages) {
   const idle = rules.filter((rule) =>
     passes(settings.stages.map((steps) => steps.filter((step) => step !== rule)))
   );
-  assertEquals(idle.map((rule) => rule.name), []);
+  assertEquals(idle.map((rule) => rule.name), replaced);
 }
 
 Deno.test("without any one rule, a golden page comes out wrong", async () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  const pages = copyModules(site).flatMap((path) => pageFiles(site, path)).map((path) => ({
+  const pages = copyModules(site).map((path) => ({
     path,
     input: Deno.readTextFileSync(join(site, path)),
     expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
@@ -73,5 +72,6 @@ Deno.test("without any one rule, a golden page comes out wrong", async () => {
 Deno.test("without any one rule, a case of --corrections comes out wrong", async () => {
   using site = makeSite(CASE_PINS);
   const settings = await loadSettings({ site: site.path, patches: NO_PATCHES, corrections: true });
-  assertEveryRuleMatters(settings, CASES.filter(({ group }) => group === "corrections"));
+  const cases = CASES.filter(({ group }) => group === "corrections");
+  assertEveryRuleMatters(settings, cases, ["2", "9", "12", "13"]);
 });

@@ -3,6 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import {
+  copyFolder,
   copyModules,
   DENO_RUN,
   FIXTURE_SITE,
@@ -36,7 +37,7 @@ const PATCH =
 /** The environment of a machine with no deno, npm, git or perl, where compat/deno has run once. */
 function bareMachine(folder) {
   const version = /^version=(.*)/m.exec(Deno.readTextFileSync(join(ROOT, "compat/deno")))[1];
-  const tools = ["bash", "cp", "dirname", "find", "ln", "mkdir", "mv", "rm"];
+  const tools = ["bash", "cmp", "dirname", "ln", "mkdir", "mktemp", "rm", "cat"];
   const links = tools.map((tool) => [toolPath(tool), "bin", tool]);
   links.push([Deno.execPath(), `cache/adjust-pages/deno-${version}`, "deno"]);
   for (const [target, where, name] of links) {
@@ -65,6 +66,8 @@ function assertInstallWorks(install) {
   assertSilent(cpPages());
   assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
 
+  assertSilent(run([join(installed, "cp-pages.sh"), "--corrections"], site, env));
+
   setPatches(installed, `export const patches: Patch[] = ${PATCH};`);
   assertHas(cpPages().stdout, "applying patch 'mine'");
   assertHas(readPages(join(site, "tmp"))["opamp/index.md"], "Law 20");
@@ -91,32 +94,105 @@ Deno.test("the release archive holds nothing that only developers need", () => {
     [],
   );
   const { tasks, imports } = JSON.parse(Deno.readTextFileSync(join(unpacked, "deno.json")));
-  assertEquals([tasks, Object.keys(imports)], [undefined, ["@std/yaml"]]);
+  assertEquals([tasks, imports], [undefined, undefined]);
+  assertEquals(listFiles(join(unpacked, "extras")), listFiles(join(ROOT, "extras")));
 });
 
-Deno.test("the reference's permissions are enough, and each one is needed", () => {
-  const reference = Deno.readTextFileSync(join(ROOT, "docs/reference.md"));
-  const [, read, write] = /--allow-read=(\S+) --allow-write=(\S+)/.exec(reference);
+/** Runs a copy of the script with only the given permissions. */
+function withPermissions(site, readable, writable, ...args) {
+  const grants = [`--allow-read=${readable}`, ...writable ? [`--allow-write=${writable}`] : []];
+  const deno = [Deno.execPath(), "run", "--quiet", "--no-prompt", ...grants];
+  return run([...deno, join(site, "scripts/adjust-pages.ts"), ...args], site);
+}
+
+const REFERENCE = Deno.readTextFileSync(join(ROOT, "docs/reference.md"));
+
+for (const mode of ["--copy", "tmp/opamp"]) {
+  Deno.test(`the reference's permissions for ${mode} are enough, and each one is needed`, () => {
+    const command = new RegExp(`--allow-read=(\\S+) --allow-write=(\\S+) \\S+ ${mode}`);
+    const [, read, write] = command.exec(REFERENCE);
+    using folder = tempFolder();
+    const site = join(folder.path, "site");
+    copyFolder(FIXTURE_SITE, site);
+    installScript(site);
+    copyFolder(join(ROOT, "extras"), join(site, "scripts/extras"));
+    const adjust = (readable, writable, ...options) => {
+      const pages = copyModules(site);
+      const what = mode === "--copy" ? [mode] : pages;
+      return withPermissions(site, readable, writable, ...options, ...what);
+    };
+
+    assertSilent(adjust(read, write));
+    assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
+    assertSilent(adjust(read, write, "--corrections"));
+    assertSilent(adjust(read, "", "--dry-run"));
+    assertHas(adjust(read, "").stderr, "--allow-write");
+    for (const path of read.split(",")) {
+      const { code, stderr } = adjust(read.split(",").filter((other) => other !== path), write);
+      assertEquals(code, 1);
+      assertHas(stderr, `ERROR: adjust-pages.ts: ${path}`, "--allow-read");
+    }
+    for (const [list, text] of [["p.yml", ""], ["p.ts", "export const patches = [];"]]) {
+      writeFiles(site, { [list]: text });
+      assertSilent(adjust(`${read},${list}`, write, "--patches", list));
+    }
+  });
+}
+
+Deno.test("what a site runs names each package in full, at the version in deno.json", () => {
+  const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
+  const files = ["adjust-pages.ts", ...listFiles(join(ROOT, "extras")).map((f) => `extras/${f}`)];
+  const sources = files.map((file) => Deno.readTextFileSync(join(ROOT, file))).join("");
+  const packages = sources.match(/(?<=from "|import\(")[^."][^"]*(?="[;)])/g);
+  const named = packages.map((specifier) => specifier.split("/").slice(0, 2).join("/"));
+  const expected = ["fs", "path", "semver", "yaml"].map((name) => imports[`@std/${name}`]);
+  assertEquals([...new Set(named)].sort(), expected);
+});
+
+Deno.test("the script and patches.ts run alone, and --corrections says what it lacks", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
   const script = installScript(site);
-  const adjust = (readable, writable, ...options) => {
-    const grants = [`--allow-read=${readable}`, ...writable ? [`--allow-write=${writable}`] : []];
-    const deno = [Deno.execPath(), "run", "--quiet", "--no-prompt", ...grants];
-    return run([...deno, script, ...options, ...copyModules(site)], site);
-  };
-
-  assertSilent(adjust(read, write));
-  assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
-  assertSilent(adjust(read, "", "--dry-run"));
-  assertHas(adjust(read, "").stderr, "--allow-write");
-  for (const path of read.split(",")) {
-    const { code, stderr } = adjust(read.split(",").filter((other) => other !== path), write);
-    assertEquals(code, 1);
-    assertHas(stderr, `ERROR: adjust-pages.ts: ${path}`, "--allow-read");
-  }
-  for (const [list, text] of [["p.yml", ""], ["p.ts", "export const patches = [];"]]) {
-    writeFiles(site, { [list]: text });
-    assertSilent(adjust(`${read},${list}`, write, "--patches", list));
-  }
+  assertSilent(run([...DENO_RUN, script, "--copy"], site));
+  const { code, stderr } = run([...DENO_RUN, script, "--copy", "--corrections"], site);
+  assertEquals([code, readPages(join(site, "tmp"))], [1, readPages(GOLDEN)]);
+  assertHas(stderr, "needs the extras/ folder");
 });
+
+Deno.test("a patches.ts of version 1.0.0 still loads, with its own Patch type", () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, folder.path);
+  const script = installScript(site);
+  Deno.copyFileSync(join(ROOT, "fixtures/patches-1.0.0.ts"), join(site, "scripts/patches.ts"));
+  assertSilent(run([...DENO_RUN, script, "--copy"], site));
+  setPatches(join(site, "scripts"), `export const patches: Patch[] = ${PATCH};`);
+  assertHas(run([...DENO_RUN, script, "--copy"], site).stdout, "applying patch 'mine'");
+});
+
+for (
+  const [name, script] of [
+    ["too old", `[ "$1" = --version ] && echo "deno 2.2.15 (stable)" || exit 9`],
+    ["of version 1", `[ "$1" = --version ] && echo "deno 1.46.3 (stable)" || exit 9`],
+    ["broken", "echo no version is set >&2; exit 126"],
+  ]
+) {
+  Deno.test(`with a deno on PATH that is ${name}, the pinned one runs or the need is said`, () => {
+    using folder = tempFolder();
+    const site = scratchSite(FIXTURE_SITE, join(folder.path, "site"));
+    mustRun(["tar", "xzf", makeArchive(folder.path)], site);
+    setPatches(join(site, "adjust-pages"), "export const patches: Patch[] = [];");
+    const env = bareMachine(folder.path);
+    writeFiles(env.PATH, { deno: `#!/bin/sh\n${script}\n` });
+    Deno.chmodSync(join(env.PATH, "deno"), 0o755);
+    const cpPages = () => run([join(site, "adjust-pages/cp-pages.sh")], site, env);
+
+    assertSilent(cpPages());
+    assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
+    for (const gone of [env.XDG_CACHE_HOME, join(site, "adjust-pages/compat")]) {
+      Deno.removeSync(gone, { recursive: true });
+      const { code, stderr } = cpPages();
+      assertEquals(code, 1);
+      assertHas(stderr, "Deno 2.3 or later");
+    }
+  });
+}

@@ -98,7 +98,7 @@ for (
   }
 }
 
-Deno.test("an obsolete patch that throws costs no page, and warns once a page", () => {
+Deno.test("an obsolete patch that throws costs no page, and warns once", () => {
   const { code, stderr, page } = patched([`minVers: "1.0.0", apply: (text) => text.none.x`]);
   assertEquals([code, page], [0, UNPATCHED]);
   assertEquals(stderr.match(/^WARN.*'p1' failed/gm).length, 1);
@@ -222,4 +222,11 @@ Deno.test("the example in patches.ts works when pasted over the list", () => {
   );
   assertEquals(stderr, "");
   assertHas(stdout, "applying patch '2025-11-21-docker-api-versions'", "2 lines in 1 page");
+});
+
+Deno.test("a patch that fails on many pages is said once, with their count", () => {
+  const files = Object.fromEntries([1, 2, 3].map((n) => [`${PAGE}${n}.md`, RAW]));
+  const { code, stderr, pages } = patched([`apply(text) { throw new Error(text); }`], files);
+  assertEquals([code, pages], [1, [RAW, RAW, RAW]]);
+  assertMatch(stderr, /^ERROR[^\n]*'p1' failed[^\n]* 4 pages\)\n$/);
 });

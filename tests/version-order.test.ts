@@ -65,3 +65,9 @@ Deno.test("versions sort as semver sorts their tags, then by count of commits", 
   }
   assertEquals(seen.size, 3);
 });
+
+Deno.test("a version that strict semver refuses still has its place", async () => {
+  using site = makeSite();
+  const ranges = [["1.02.0"], ["1.2.0-rc.01"], ["1.2.0-rc."], ["01.3.0"]];
+  assertEquals(await states(site, "1.2.0", ranges), ["active", "active", "active", "pending"]);
+});

@@ -1,7 +1,7 @@
 // Makes the release archive: what a site needs, and no more.
 
 import { join } from "@std/path";
-import { ADJUST_PAGES, mustRun, ROOT, tempFolder, writeFiles } from "./site.ts";
+import { ADJUST_PAGES, listFiles, mustRun, ROOT, tempFolder, writeFiles } from "./site.ts";
 import { runTask, typedPath } from "./task.ts";
 
 const USAGE = `Usage: deno task package [options]
@@ -10,29 +10,33 @@ Writes adjust-pages-VERSION.tar.gz, and prints its path.
 
   --out DIR  Where to write it. Default: dist/`;
 
+function filesIn(folder: string): string[] {
+  return listFiles(join(ROOT, folder)).map((name) => `${folder}/${name}`);
+}
+
 const FILES = [
   "adjust-pages.ts",
   "patches.ts",
   "cp-pages.sh",
   "compat/deno",
-  "compat/std/yaml/deno.json",
-  "compat/std/yaml/parse.ts",
+  ...filesIn("compat/std").filter((name) => !name.startsWith("compat/std/assert/")),
+  ...filesIn("extras"),
   "docs/patches.md",
   "docs/reference.md",
   "LICENSE",
   "NOTICE",
 ];
 
-/** Without the tasks, and the packages that only they import. */
+/** Without the tasks and their import map. What a site runs names its packages in full. */
 function siteConfig(): string {
   const config = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
   delete config.tasks;
-  config.imports = { "@std/yaml": config.imports["@std/yaml"] };
+  delete config.imports;
   config.exclude = [".std"];
   return `${JSON.stringify(config, null, 2)}\n`;
 }
 
-await runTask(USAGE, (options) => {
+await runTask("package", USAGE, (options) => {
   using scratch = tempFolder();
   const folder = join(scratch.path, "adjust-pages");
   writeFiles(folder, { "deno.json": siteConfig(), ".gitignore": "/.std\n" });

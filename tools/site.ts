@@ -2,6 +2,7 @@
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
+import { toolkit } from "../adjust-pages.ts";
 
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
@@ -85,14 +86,14 @@ export function scratchSite(site: string, scratch: string): string {
   return scratch;
 }
 
-/** Fills the site's tmp/ with unadjusted pages, and returns the paths to adjust. */
+/** Fills the site's tmp/ with unadjusted copies, and returns the paths of the pages to adjust. */
 export function copyModules(site: string): string[] {
-  const script = '. "$1"; copy_modules; printf "%s\\0" "${pages[@]}"';
-  return mustRun(["bash", "-c", script, "bash", CP_PAGES], site).stdout.split("\0").slice(0, -1);
-}
-
-/** The Markdown files at or below `path`, as the site's `find` lists them. */
-export function pageFiles(site: string, path: string): string[] {
-  if (path.endsWith(".md")) return [path];
-  return listFiles(join(site, path), ".md").map((name) => `${path}/${name}`);
+  const files = toolkit.MODULES.flatMap((module) => {
+    const checkouts = { [module.name]: join(site, "content-modules", module.repo) };
+    return toolkit.listModule(module, { checkouts });
+  });
+  for (const { source, path, stat } of files) {
+    if (toolkit.kindOf(stat) === "file") writeFiles(site, { [path]: Deno.readFileSync(source) });
+  }
+  return files.filter(({ isPage }) => isPage).map(({ path }) => path);
 }

@@ -1,7 +1,7 @@
 // Times whole processes, in turn, each run on a fresh site.
 
 import { existsSync } from "@std/fs";
-import { mustRun, PATH, tempFolder } from "../../tools/site.ts";
+import { mustRun, PATH, tempFolder } from "../site.ts";
 
 export interface Contender {
   name: string;

@@ -1,7 +1,7 @@
 // Pages that repeat one piece of syntax, to show that time is linear in their size.
 
 import { adjustPage, loadSettings, type Settings } from "../../adjust-pages.ts";
-import { FIXTURE_SITE, NO_PATCHES } from "../../tools/site.ts";
+import { FIXTURE_SITE, NO_PATCHES } from "../site.ts";
 import { median } from "./measure.ts";
 
 // deno-fmt-ignore

@@ -7,13 +7,12 @@ import {
   CP_PAGES,
   DENO_RUN,
   FIXTURE_SITE,
-  pageFiles,
   ROOT,
   scratchSite,
   tempFolder,
   writeFiles,
-} from "../../tools/site.ts";
-import { type Options, runTask, typedPath, wrongUsage } from "../../tools/task.ts";
+} from "../site.ts";
+import { type Options, runTask, typedPath, wrongUsage } from "../task.ts";
 import { type Contender, type Figures, measure } from "./measure.ts";
 import { worstCases } from "./worst-case.ts";
 
@@ -32,8 +31,8 @@ Times whole processes on fresh copies of a site, in turn. Never writes to the si
 A peer runs in the copy, so give its paths in full. NAME=COMMAND names it.
 Peers and parts may repeat.`;
 
-const FLOOR = [...DENO_RUN, join(ROOT, "tests/bench/floor.ts")];
-const PATCHES = join(ROOT, "tests/bench/patches.ts");
+const FLOOR = [...DENO_RUN, join(ROOT, "tools/bench/floor.ts")];
+const PATCHES = join(ROOT, "tools/bench/patches.ts");
 
 function peers(commands: string[] = []): Contender[] {
   return commands.map((typed) => {
@@ -46,12 +45,10 @@ function peers(commands: string[] = []): Contender[] {
 function specPages(site: string, copies: number): Record<string, Uint8Array> {
   using scratch = tempFolder();
   const pages: Record<string, Uint8Array> = {};
-  for (const folder of copyModules(scratchSite(site, scratch.path))) {
-    if (folder.startsWith("tmp/community/")) continue;
-    for (const path of pageFiles(scratch.path, folder)) {
-      pages[path] = Deno.readFileSync(join(scratch.path, path));
-      for (let n = 1; n < copies; n++) pages[path.replace(folder, `$&/copy${n}`)] = pages[path];
-    }
+  for (const path of copyModules(scratchSite(site, scratch.path))) {
+    if (path.startsWith("tmp/community/")) continue;
+    pages[path] = Deno.readFileSync(join(scratch.path, path));
+    for (let n = 1; n < copies; n++) pages[path.replace(/[^/]*$/, `copy${n}/$&`)] = pages[path];
   }
   return pages;
 }
@@ -125,4 +122,4 @@ async function bench(options: Options): Promise<number> {
   return 0;
 }
 
-await runTask(USAGE, bench);
+await runTask("bench", USAGE, bench);

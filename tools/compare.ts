@@ -13,8 +13,8 @@ import {
   scratchSite,
   tempFolder,
   writeFiles,
-} from "../tools/site.ts";
-import { type Options, runTask, typedPath, wrongUsage } from "../tools/task.ts";
+} from "./site.ts";
+import { type Options, runTask, typedPath, wrongUsage } from "./task.ts";
 import { runPerl } from "./perl.ts";
 
 const USAGE = `Usage: deno task compare --perl PATH [options]
@@ -55,7 +55,7 @@ async function compare(options: Options): Promise<number> {
 
   const flags = patches ? ["--patches", patches] : [];
   if (options.corrections) flags.push("--corrections");
-  const { code, stdout, stderr } = run([...ADJUST_PAGES, ...flags, ...copyModules(ours)], ours);
+  const { code, stdout, stderr } = run([...ADJUST_PAGES, "--copy", ...flags], ours);
   relay("ours", stdout + stderr);
   relay("perl", await runPerl(script, perl, copyModules(perl)));
 
@@ -75,4 +75,4 @@ async function compare(options: Options): Promise<number> {
   return different.length || code ? 1 : 0;
 }
 
-await runTask(USAGE, compare);
+await runTask("compare", USAGE, compare);

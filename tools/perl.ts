@@ -2,7 +2,7 @@
 
 import { join } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";
-import { mustRun, NO_PATCHES, pageFiles, PATH, writeFiles } from "../tools/site.ts";
+import { mustRun, NO_PATCHES, PATH, writeFiles } from "./site.ts";
 
 /** Adjusts `paths` of the scratch `site` with `script`, and returns what it printed. */
 export async function runPerl(script: string, site: string, paths: string[]): Promise<string> {
@@ -21,8 +21,7 @@ export async function runPerl(script: string, site: string, paths: string[]): Pr
 
   // One call for each module, as in the site's own cp-pages.sh.
   const calls = Object.values(Object.groupBy(paths, (path) => path.split("/")[1]));
-  return calls.map((call) => {
-    const files = call!.flatMap((path) => pageFiles(site, path));
+  return calls.map((files = []) => {
     const env = { PATH: `${join(site, "bin")}:${PATH}` };
     const { stdout, stderr } = mustRun(["perl", "adjust-pages.pl", ...files], site, env);
     return stdout + stderr;

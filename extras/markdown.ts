@@ -1,0 +1,304 @@
+// Finds the links, headings and ids of a page. The script tells what is code.
+
+import type { Block, Span, Toolkit } from "../adjust-pages.ts";
+
+/** A destination, and where it stands. */
+export interface Link extends Span {
+  destination: string;
+  /** A definition is an image if an image uses it. `href` and `src` are raw HTML. */
+  kind: "link" | "image" | "href" | "src" | "autolink";
+  isDefinition?: boolean;
+  /** A definition that nothing uses, or a link in such a footnote: the reader never sees it. */
+  isUnused?: boolean;
+}
+
+/** A tag, comment or autolink, or brackets that mean something. */
+export interface Inline extends Span {
+  kind: "html" | "link" | "image" | "footnote";
+  /** Where the closing bracket of its text stands. */
+  textEnd?: number;
+  /** Its own destination, or the label of a definition or footnote. */
+  target?: Span;
+  label?: string;
+}
+
+/** A heading's text, without its marks. */
+export interface Heading extends Span {
+  inlines: Inline[];
+}
+
+export interface Markdown {
+  text: string;
+  /** As `blankCode` gives it. */
+  blanked: string;
+  links: Link[];
+  headings: Heading[];
+  /** The ids that raw HTML and footnotes make. */
+  ids: { id: string; start: number }[];
+}
+
+export const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
+
+/** The tags that start an HTML block even within a paragraph, by CommonMark. */
+const BLOCK_TAGS = `address article aside base basefont blockquote body caption center col colgroup
+  dd details dialog dir div dl dt fieldset figcaption figure footer form frame frameset h[1-6] head
+  header hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param
+  search section summary table tbody td tfoot th thead title tr track ul`.replace(/\s+/g, "|");
+const BLOCK_TAG = new RegExp(`^ *</?(?:${BLOCK_TAGS})(?![^ />])`, "i");
+const AUTOLINK = /^<[a-z][a-z\d+.-]+:/i;
+const ATTRIBUTE = /\s(?<name>[a-z_:][\w.:-]*)(?:\s*=\s*(?<value>"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/gi;
+/** An address in `srcset`, and the size after it. */
+const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
+
+/** The marks of the quotes and lists that a line is in. */
+const MARKS = /(?:[ \t>]|[-+*][ \t]|\d{1,9}[.)][ \t]){0,199}/.source;
+const LABEL = /\[(?<label>(?:[^[\]\\]|\\.){0,999})\]/.source;
+const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
+const TITLE =
+  /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
+/** Parentheses in a destination nest, here three deep. */
+const BARE = [1, 2, 3].reduce(
+  (inner) => String.raw`[^\s()\\]*(?:(?:\\\S|\(${inner}\))[^\s()\\]*){0,99}`,
+  String.raw`[^\s()]*`,
+);
+const DESTINATION = String.raw`(?:<(?<angled>[^<>\n]*)>|(?![\s<)]|$)(?<bare>${BARE}))(?:${TITLE})?`;
+
+const INLINE_TARGET = new RegExp(String.raw`(?<lead>\(${GAP})${DESTINATION}${GAP}\)`, "y");
+const REFERENCE = new RegExp(LABEL, "y");
+const DEFINITION = new RegExp(
+  String.raw`(?<lead>${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
+  "y",
+);
+const FOOTNOTE = new RegExp(String.raw`^${MARKS}\[(?<label>\^[^\s\]]+)\]:`);
+const HEADING_START = new RegExp(String.raw`^${MARKS}(?<hashes>#{1,6}(?!\S))?[ \t]*`);
+
+/** A block's inline text, and the footnote that it belongs to. */
+interface Prose extends Block {
+  footnote?: string;
+}
+
+export function readMarkdown(text: string, kit: Toolkit): Markdown {
+  const blocks = [...kit.blocks(text, 0, (line, inParagraph) => opens(line, inParagraph, kit))];
+  const blanked = kit.blankCode(text, blocks);
+  const page: Markdown = { text, blanked, links: [], headings: [], ids: [] };
+  const definitions = new Map<string, Link>();
+  const prose = readDefinitions(page, blocks, definitions, kit);
+  const labels = new Set([
+    ...definitions.keys(),
+    ...prose.flatMap(({ footnote = [] }) => footnote),
+  ]);
+  const footnotes: Footnotes = new Map();
+
+  // Footnotes come last, and only those that the text refers to are shown.
+  const inText = prose.filter(({ footnote }) => !footnote);
+  for (const block of [...inText, ...prose.filter(({ footnote }) => footnote)]) {
+    const isUnused = !!block.footnote && !footnotes.has(block.footnote);
+    const inlines = readInlines(page, block, labels, kit);
+    if (block.kind === "title" || block.kind === "heading") {
+      page.headings.push({ ...headingSpan(text, block), inlines });
+    }
+    for (const inline of inlines) {
+      const { kind, target, label = "" } = inline;
+      if (kind === "html") readTag(page, inline, isUnused);
+      else if (kind === "footnote") numberFootnote(page, inline, footnotes);
+      else if (target) addLink(page, target, kind, isUnused);
+      else if (!isUnused) useDefinition(definitions.get(label)!, kind);
+    }
+  }
+  page.links.sort((a, b) => a.start - b.start);
+  return page;
+}
+
+/** As the script reads a line, except that an HTML block runs on to the next blank line. */
+function opens(
+  line: string,
+  inParagraph: boolean,
+  kit: Toolkit,
+): Omit<Block, keyof Span> | undefined {
+  const opened = kit.opensBlock(line, inParagraph);
+  if (opened && opened.kind !== "paragraph" || !/^ {0,3}</.test(line)) return opened;
+  const trimmed = line.trim();
+  const isLoneTag = !AUTOLINK.test(trimmed) &&
+    kit.matchAt(kit.TAG_OR_AUTOLINK, trimmed, 0)?.[0] === trimmed;
+  if (BLOCK_TAG.test(line) || isLoneTag && !inParagraph) return { kind: "html", closer: /^ *$/ };
+}
+
+/** Takes the definitions off the start of each paragraph, and gives the text that is left. */
+function readDefinitions(
+  page: Markdown,
+  blocks: Block[],
+  definitions: Map<string, Link>,
+  kit: Toolkit,
+): Prose[] {
+  const prose: Prose[] = [];
+  let footnote: string | undefined;
+  for (const { kind, start, end } of blocks) {
+    const text = page.text.slice(start, end);
+    const note = kind === "code" ? null : FOOTNOTE.exec(text);
+    if (note) footnote = normalLabel(note.groups!.label);
+    else if (!/^(?: {4}|\t)/.test(text)) footnote = undefined;
+    let at = note?.[0].length ?? 0;
+    while (kind === "paragraph") {
+      const match = kit.matchAt(DEFINITION, text, at);
+      if (!match?.groups?.label.trim()) break;
+      const link = addLink(page, destinationOf(match, start), "link", true);
+      link.isDefinition = true;
+      if (IMAGE_FILE.test(link.destination)) link.kind = "image";
+      const label = normalLabel(match.groups!.label);
+      if (!definitions.has(label)) definitions.set(label, link);
+      at += match[0].length;
+    }
+    if (kind !== "code") prose.push({ kind, start: start + at, end, footnote });
+  }
+  return prose;
+}
+
+function normalLabel(label: string): string {
+  return label.trim().replace(/\s+/g, " ").toLowerCase();
+}
+
+function destinationOf(match: RegExpExecArray, offset: number): Span {
+  const { lead, angled, bare = angled } = match.groups!;
+  const start = offset + match.index + lead.length + (angled === undefined ? 0 : 1);
+  return { start, end: start + bare.length };
+}
+
+function addLink(
+  page: Markdown,
+  { start, end }: Span,
+  kind: Link["kind"],
+  isUnused: boolean,
+): Link {
+  const link = { start, end, destination: page.text.slice(start, end), kind, isUnused };
+  page.links.push(link);
+  return link;
+}
+
+/** Until a definition is used, only its file's name tells whether it is an image. */
+function useDefinition(definition: Link, kind: Link["kind"]): void {
+  if (definition.isUnused || kind === "image") definition.kind = kind;
+  definition.isUnused = false;
+}
+
+/** Each footnote's number, and how often the text has referred to it. */
+type Footnotes = Map<string, { number: number; uses: number }>;
+
+function numberFootnote(page: Markdown, { label, start }: Inline, footnotes: Footnotes): void {
+  const { number, uses } = footnotes.get(label!) ?? { number: footnotes.size + 1, uses: 0 };
+  footnotes.set(label!, { number, uses: uses + 1 });
+  page.ids.push({ id: `fnref${uses || ""}:${number}`, start });
+  if (!uses) page.ids.push({ id: `fn:${number}`, start });
+}
+
+function headingSpan(text: string, { start, end }: Block): Span {
+  const typed = text.slice(start, end).trimEnd();
+  const lead = HEADING_START.exec(typed)!;
+  const tail = typed.search(lead.groups!.hashes ? /[ \t]#+$/ : /\n[^\n]*$/);
+  const inner = typed.slice(0, tail < 0 ? undefined : tail).trimEnd();
+  return { start: start + lead[0].length, end: start + Math.max(inner.length, lead[0].length) };
+}
+
+const SYNTAX = {
+  html: /<\.*>/g,
+  table: /<\.*>|!?\[|[\]|]/g,
+  text: /<\.*>|!?\[|\]/g,
+};
+
+/** The inlines of a block, each given when it closes. */
+function readInlines(page: Markdown, block: Block, labels: Set<string>, kit: Toolkit): Inline[] {
+  const { kind, start: offset, end } = block;
+  const text = page.text.slice(offset, end);
+  const syntax = kind === "html" || kind === "table" ? SYNTAX[kind] : SYNTAX.text;
+  const inlines: Inline[] = [];
+  const openers: number[] = [];
+  let done = 0;
+  let lastLink = -1;
+  for (const { 0: token, index } of page.blanked.slice(offset, end).matchAll(syntax)) {
+    if (index < done) continue;
+    if (token[0] === "<") {
+      inlines.push({ kind: "html", start: offset + index, end: offset + index + token.length });
+    } else if (token === "|") {
+      openers.length = 0;
+    } else if (token !== "]") {
+      openers.push(index);
+    } else if (openers.length) {
+      const opener = openers.pop()!;
+      // A link holds no link, though it may hold an image.
+      if (text[opener] === "[" && opener < lastLink) continue;
+      const inline = closeBracket(text, offset, opener, index, labels, kit);
+      if (!inline) continue;
+      if (inline.kind === "link") lastLink = opener;
+      inlines.push(inline);
+      done = inline.end - offset;
+    }
+  }
+  return inlines;
+}
+
+/** What the brackets from `opener` to `closer` make, with what follows them. */
+function closeBracket(
+  text: string,
+  offset: number,
+  opener: number,
+  closer: number,
+  labels: Set<string>,
+  kit: Toolkit,
+): Inline | undefined {
+  const kind = text[opener] === "!" ? "image" : "link";
+  const start = offset + opener;
+  const textEnd = offset + closer;
+  const target = kit.matchAt(INLINE_TARGET, text, closer + 1);
+  if (target) {
+    const end = textEnd + 1 + target[0].length;
+    return { kind, start, end, textEnd, target: destinationOf(target, offset) };
+  }
+  if (!labels.size) return;
+  const own = kit.matchAt(REFERENCE, text, text.indexOf("[", opener));
+  const ownLabel = normalLabel(own?.groups?.label ?? "");
+  if (ownLabel.startsWith("^") && labels.has(ownLabel)) {
+    return { kind: "footnote", start, end: textEnd + 1, label: ownLabel };
+  }
+  const next = kit.matchAt(REFERENCE, text, closer + 1);
+  const label = normalLabel(next?.groups?.label ?? "") || ownLabel;
+  if (!labels.has(label) || label.startsWith("^")) return;
+  return { kind, start, end: textEnd + 1 + (next?.[0].length ?? 0), textEnd, label };
+}
+
+/** Adds the links and ids of a tag, or an autolink. */
+function readTag(page: Markdown, { start, end }: Span, isUnused: boolean): void {
+  const tag = page.text.slice(start, end);
+  if (tag.startsWith("<!--")) return;
+  if (AUTOLINK.test(tag)) {
+    addLink(page, { start: start + 1, end: end - 1 }, "autolink", isUnused);
+    return;
+  }
+  for (const attribute of tag.matchAll(ATTRIBUTE)) {
+    const name = attribute.groups!.name.toLowerCase();
+    const typed = attribute.groups!.value ?? "";
+    const quote = /^["']/.test(typed) ? 1 : 0;
+    const value = typed.slice(quote, typed.length - quote);
+    const at = start + attribute.index + attribute[0].length - typed.length + quote;
+    if (!value) continue;
+    if (name === "id" || name === "name" && /^<a\s/i.test(tag)) {
+      page.ids.push({ id: value, start });
+    } else if (name === "href" || name === "src") {
+      addLink(page, { start: at, end: at + value.length }, name, isUnused);
+    } else if (name === "srcset") {
+      for (const { 1: url, index } of value.matchAll(CANDIDATE)) {
+        addLink(page, { start: at + index, end: at + index + url.length }, "src", isUnused);
+      }
+    }
+  }
+}
+
+/** `text` with each span replaced. A span inside an earlier one is passed over. */
+export function splice(text: string, edits: (Span & { text: string })[]): string {
+  let result = "";
+  let done = 0;
+  for (const edit of edits) {
+    if (edit.start < done) continue;
+    result += text.slice(done, edit.start) + edit.text;
+    done = edit.end;
+  }
+  return result + text.slice(done);
+}
