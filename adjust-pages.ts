@@ -256,6 +256,7 @@ export interface Result {
 export interface Page extends Result {
   path: string;
   settings: Settings;
+  /** With LF line ends, and with the text patches applied. */
   source: string;
   body: string;
   /** The parts of the source that the body comes from. */
@@ -294,6 +295,7 @@ function applyRules(rules: Rule[], text: string, path: string): string {
 /** Gives the Hugo page, or nothing if the file must stay as it is. */
 function runSteps(page: Page): string | undefined {
   const { steps } = page.settings;
+  page.source = patchSource(page);
   const head = readHead(page);
   if (!head) return;
   const frontMatter = writeFrontMatter(steps.title(head.title, page), head, page);
@@ -327,7 +329,8 @@ function buildPage(path: string, text: string, settings: Settings): Page {
 
 /** Adjusts one page. `path` is relative to the site's root. Writes no file. */
 export function adjustPage(path: string, source: string, settings: Settings): Result {
-  const { text, messages, changes, failures } = buildPage(path, source, settings);
+  const patches = settings.patches.filter(({ state }) => state !== "pending");
+  const { text, messages, changes, failures } = buildPage(path, source, { ...settings, patches });
   messages.push(...failures.values());
   return text === undefined ? { messages, changes } : { text, messages, changes };
 }
@@ -795,42 +798,62 @@ function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArra
 
 // ── Patches ─────────────────────────────────────────────────────────────────
 
-/** A temporary fix to a module's pages, tied to a range of its versions. */
-export interface Patch {
+/** A temporary fix to a module's pages. See docs/patches.md. */
+export type Patch = TextPatch | CodePatch;
+
+interface PatchBase {
   /** Unique, and printed in reports: a date and a few words. */
   id: string;
-  /** The module whose pin decides whether the patch runs. */
-  module: keyof Versions;
   /** The first version to patch. */
-  minVers: Version;
-  /** The first version not to patch. Default: the next patch release. */
+  minVers?: Version;
+  /** The first version not to patch. Default: the patch release after `minVers`. */
   maxVers?: Version;
   /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
   file?: RegExp;
+}
+
+/** Swaps one plain text for another in the source. With no range, it holds until fixed. */
+interface TextPatch extends PatchBase {
+  module: keyof Pins;
+  from: string;
+  to: string;
+  notes?: string;
+  context?: never;
+  apply?: never;
+}
+
+interface CodePatch extends PatchBase {
+  /** The module whose pin decides whether the patch runs. */
+  module: keyof Versions;
+  minVers: Version;
   /** Default: `body`. */
   context?: "body" | "frontmatter" | "front matter" | "front-matter";
   /** Gets one body line with its newline, or the whole front matter block. */
   apply(text: string): string;
+  from?: never;
+  to?: never;
+  notes?: never;
 }
 
 type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
 
-/** A checked patch, with its defaults filled in. */
+/** A checked patch, with its defaults filled in. With no `maxVers`, it holds until fixed. */
 export interface LoadedPatch {
   id: string;
   module: keyof Pins;
-  minVers: string;
-  maxVers: string;
-  /** The version that the obsolete report names: maxVers only if given. */
-  namedVers: string;
+  minVers?: string;
+  maxVers?: string;
   file: RegExp;
-  context: "body" | "frontmatter";
+  /** A text patch works on the source. */
+  context: "source" | "body" | "frontmatter";
   pin: string;
   state: "pending" | "active" | "obsolete";
   apply(text: string): string;
+  /** As it stands in the list. */
+  entry: Fields;
 }
 
-/** A line that a patch changed or, if obsolete, would change. */
+/** A line that a patch changed or, on trial, would change. */
 export interface Change {
   id: string;
   path: string;
@@ -839,15 +862,38 @@ export interface Change {
   after: string;
 }
 
-/** Unlike `test`, `search` keeps no state for a pattern with the g flag. */
-function covers(patch: LoadedPatch, path: string): boolean {
-  return path.search(patch.file) >= 0;
+/** A text patch stays within its module. Unlike `test`, `search` ignores a g flag's state. */
+function covers({ module, file, context }: LoadedPatch, path: string): boolean {
+  if (context === "source" && !moduleOf(module).pages!.test(path)) return false;
+  return path.search(file) >= 0;
 }
 
 function patchesFor({ path, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
-  return settings.patches.filter((patch) =>
-    patch.context === context && patch.state !== "pending" && covers(patch, path)
-  );
+  return settings.patches.filter((patch) => patch.context === context && covers(patch, path));
+}
+
+function patchSource(page: Page): string {
+  let { source } = page;
+  for (const patch of patchesFor(page, "source")) {
+    if (!source.includes(patch.entry.from as string)) continue;
+    source = splitLines(source).map((line, i) => applyPatch(patch, line, i + 1, page)).join("");
+  }
+  return source;
+}
+
+/** Replaces `from` where it stands as whole words, or as a whole address. */
+function textReplacer(from: string, to: string): (text: string) => string {
+  const word = String.raw`\p{L}\p{N}_`;
+  let pattern = escapeRegExp(from);
+  if (/^[\p{L}\p{N}_]/u.test(from)) pattern = `(?<![${word}])${pattern}`;
+  if (/[\p{L}\p{N}_]$/u.test(from)) {
+    pattern += `(?![${word}-])`;
+    if (/^https?:\/\//.test(from)) pattern += `(?!/|\\.+[${word}/%-])`;
+  }
+  // Text that already reads `to` is matched whole, and so put back as it was.
+  if (to.includes(from)) pattern = `${escapeRegExp(to)}|${pattern}`;
+  const search = new RegExp(pattern, "gu");
+  return (text) => text.includes(from) ? text.replace(search, () => to) : text;
 }
 
 /** Runs the body patches on each line, and renumbers the lines if they add or drop some. */
@@ -864,7 +910,9 @@ function patchBody(body: string, page: Page): string {
   return lines.join("");
 }
 
-/** Obsolete patches run too, on trial: what they return is only reported. */
+const FAILURE_LEVEL = { active: "ERROR", obsolete: "WARN", pending: "INFO" } as const;
+
+/** Pending and obsolete patches run too, on trial: what they return is only reported. */
 function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page): string {
   const { id, context, state } = patch;
   const { path, changes, failures } = page;
@@ -879,8 +927,7 @@ function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page
   } catch (error) {
     const text = `patch '${id}' failed: ${causeOf(error)}; ` +
       "make its apply return a string for any text";
-    // A patch on trial must not cost the site a page.
-    failures.set(patch, { level: state === "active" ? "ERROR" : "WARN", text, path, line });
+    failures.set(patch, { level: FAILURE_LEVEL[state], text, path, line });
     return before;
   }
 }
@@ -906,7 +953,7 @@ function changedLines(change: Change): Change[] {
 
 /** What a patch did in this run. */
 function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Options): Message[] {
-  const { id, module, pin, minVers, maxVers, namedVers, state } = patch;
+  const { id, module, pin, minVers, maxVers, state, entry } = patch;
   const pages = [...run].filter(([path]) => covers(patch, path)).map(([, outcome]) => outcome);
   if (!pages.length) return reportNoPages(patch, run);
 
@@ -919,29 +966,40 @@ function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Opt
   }
 
   const version = `spec '${module}' is at version '${pin}'`;
+  const obsolete = (reason: string) =>
+    info(
+      `patch '${id}' is probably obsolete now that ${version} ${reason}; if so, remove the patch`,
+    );
+  const allRead = pages.some(({ adjusted }) => adjusted) &&
+    !pages.some(({ messages }) => messages.some(({ level }) => level === "ERROR"));
   if (state === "pending") {
-    const advice = "it starts when the pin reaches minVers";
+    const advice = `it would change ${total(changes)}, and starts when the pin reaches minVers`;
     report.push(info(`skipping patch '${id}' since ${version} < '${minVers}'; ${advice}`));
   } else if (state === "obsolete") {
-    const reason = `${version} >= '${namedVers}'`;
-    report.push(
-      info(`patch '${id}' is probably obsolete now that ${reason}; if so, remove the patch`),
-    );
+    report.push(obsolete(`>= '${entry.maxVers == null ? minVers : maxVers}'`));
     if (changes.length) report.push(warning(stillNeeded(patch, changes)));
   } else if (changes.length) {
-    const reason = `${version} >= '${minVers}' and < '${maxVers}'`;
-    report.push(info(`applying patch '${id}' since ${reason}: changed ${total(changes)}`));
+    const lower = minVers ? `>= '${minVers}' and ` : "";
+    const reason = maxVers
+      ? `since ${version} ${lower}< '${maxVers}'`
+      : "until it is fixed upstream";
+    report.push(info(`applying patch '${id}' ${reason}: changed ${total(changes)}`));
+  } else if (!maxVers && allRead) {
+    if (options.copy || !hasOtherPages(patch, run)) report.push(obsolete("and lacks its text"));
   } else if (!failed.length) {
     report.push(warning(changedNothing(patch, pages)));
   }
   return report;
 }
 
-/** Says nothing if the patch's pages may be in another of the site's calls. */
+/** Whether the patch has pages in tmp/ that may be in another of the site's calls. */
+function hasOtherPages(patch: LoadedPatch, run: Map<string, Outcome>): boolean {
+  return findPages("tmp").some(({ path }) => covers(patch, path) && !run.has(path));
+}
+
 function reportNoPages(patch: LoadedPatch, run: Map<string, Outcome>): Message[] {
   const ownPages = moduleOf(patch.module).pages!;
-  if (![...run.keys()].some((path) => ownPages.test(path))) return [];
-  if (findPages("tmp").some(({ path }) => covers(patch, path))) return [];
+  if (![...run.keys()].some((path) => ownPages.test(path)) || hasOtherPages(patch, run)) return [];
   const text = `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
     "the page may have moved, or README.md be _index.md by now; correct 'file'";
   return [warning(text)];
@@ -959,9 +1017,13 @@ function changedNothing({ id, context }: LoadedPatch, pages: Outcome[]): string 
   const cause = pages.some(({ adjusted }) => adjusted)
     ? "the text may be fixed upstream, or the pattern or context is wrong"
     : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
-  const sees = context === "body" ? "" : "this one sees the front matter block; ";
-  return `patch '${id}' is active but changed nothing; ${cause} (${sees}` +
-    "body patches see links after rules 1 to 17, one line at a time); correct or remove the patch";
+  const sees = {
+    source: "it sees whole words of the source",
+    body: "body patches see links after rules 1 to 17, one line at a time",
+    frontmatter: "this one sees the front matter block; body patches see links after rules 1 to 17",
+  };
+  return `patch '${id}' is active but changed nothing; ${cause} (${sees[context]}); ` +
+    "look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch";
 }
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
@@ -971,16 +1033,18 @@ function describeChange({ id, path, line, before, after }: Change, patch: Loaded
   return info(`patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`);
 }
 
-function total(changes: Change[]): string {
+function total(changes: { path: string }[]): string {
   const pages = new Set(changes.map(({ path }) => path));
   return `${count(changes.length, "line")} in ${count(pages.size, "page")}`;
 }
 
 function listPatches(patches: LoadedPatch[]): string {
   if (!patches.length) return "No patches.";
+  const range = ({ minVers, maxVers }: LoadedPatch) =>
+    maxVers ? `${minVers ? `>=${minVers} ` : ""}<${maxVers}` : "until fixed";
   const rows = [
     ["ID", "MODULE", "RANGE", "VERSION", "STATE"],
-    ...patches.map((p) => [p.id, p.module, `>=${p.minVers} <${p.maxVers}`, p.pin, p.state]),
+    ...patches.map((p) => [p.id, p.module, range(p), p.pin, p.state]),
   ];
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   const padded = rows.map((row) => row.map((cell, i) => cell.padEnd(widths[i])));
@@ -1130,7 +1194,9 @@ const PATCH_FIELDS = {
     required: ["minVers", "search", "replace"],
     optional: ["maxVers", "file", "context", "flags", "notes"],
   },
+  text: { required: ["from", "to"], optional: ["minVers", "maxVers", "file", "notes"] },
 };
+const CODE_FIELDS = ["apply", "search", "replace", "flags", "context"];
 const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
 async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
@@ -1173,23 +1239,34 @@ async function importPatches(file?: string): Promise<unknown> {
 
 function checkFields(entry: unknown, format: "ts" | "yml"): asserts entry is Fields {
   if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
-  const { required, optional } = PATCH_FIELDS[format];
+  const isText = entry.from !== undefined || entry.to !== undefined;
+  const { required, optional } = PATCH_FIELDS[isText ? "text" : format];
   for (const [field, value] of Object.entries(entry)) {
+    if (isText && CODE_FIELDS.includes(field)) {
+      if (value === undefined) continue;
+      fail(`'${field}' cannot be mixed with 'from' and 'to'; make it two patches, or remove one`);
+    }
     checkChoice("field", field, ["id", "module", ...required, ...optional]);
+    if (value == null || field === "notes") continue;
     // Read as strings, YAML's ways to say "none" need telling apart from values.
     const isNone = format === "yml" && optional.includes(field) && /^(?:null|~)$/i.test(`${value}`);
     if (isNone) delete entry[field];
     const wanted = field === "apply" ? "function" : "string";
     const actual = field === "file" && value instanceof RegExp ? "string" : typeof value;
-    if (value == null || actual === wanted || field === "notes") continue;
-    fail(`'${field}' is of type ${actual}; make it a ${wanted}`);
+    if (actual !== wanted) fail(`'${field}' is of type ${actual}; make it a ${wanted}`);
   }
   for (const field of ["id", "module", ...required]) {
-    const isEmpty = entry[field] === "" && field !== "replace";
+    const isEmpty = entry[field] === "" && field !== "replace" && field !== "to";
     if (entry[field] == null || isEmpty) fail(`missing field '${field}'; add it`);
   }
-  checkChoice("module", entry.module, VERSIONED);
+  checkChoice("module", entry.module, isText ? [...VERSIONED, "community"] : VERSIONED);
   checkChoice("context", entry.context ?? "body", CONTEXTS);
+  if (!isText) return;
+  if (/[\r\n]/.test(`${entry.from}${entry.to}`)) fail("'from' and 'to' must be one line each");
+  if (entry.from === entry.to) fail("'from' and 'to' are the same; correct one");
+  if (entry.module === "community" && (entry.minVers ?? entry.maxVers)) {
+    fail("community has no versions; leave out minVers and maxVers");
+  }
 }
 
 function checkChoice(what: string, value: unknown, choices: readonly string[]): void {
@@ -1208,31 +1285,25 @@ function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
 async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
   const module = entry.module as keyof Pins;
   const pin = pins[module];
-  const minVers = checkVersion("minVers", entry.minVers);
-  const nextRelease = releaseOf(minVers).replace(/\d+$/, (patch) => `${Number(patch) + 1}`);
-  const maxVers = checkVersion("maxVers", entry.maxVers ?? nextRelease);
-  if (!await isBelow(minVers, maxVers)) {
+  const minVers = entry.minVers == null ? undefined : checkVersion("minVers", entry.minVers);
+  const nextRelease = minVers && releaseOf(minVers).replace(/\d+$/, (n) => `${Number(n) + 1}`);
+  const maxVers = entry.maxVers == null ? nextRelease : checkVersion("maxVers", entry.maxVers);
+  if (minVers && !await isBelow(minVers, maxVers!)) {
     const cause = `maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'`;
     fail(`empty range: ${cause}; raise maxVers or leave it out`);
   }
   let state: LoadedPatch["state"] = "active";
-  if (await isBelow(pin, minVers)) state = "pending";
-  if (!await isBelow(pin, maxVers)) state = "obsolete";
-  return {
-    id: entry.id as string,
-    module,
-    minVers,
-    maxVers,
-    namedVers: entry.maxVers == null ? minVers : maxVers,
-    file: checkRegExp("'file'", entry.file ?? moduleOf(module).pages),
-    context: (entry.context ?? "body") === "body" ? "body" : "frontmatter",
-    pin,
-    state,
-    apply: applyOf(entry),
-  };
+  if (minVers && await isBelow(pin, minVers)) state = "pending";
+  if (maxVers && !await isBelow(pin, maxVers)) state = "obsolete";
+  let context: LoadedPatch["context"] = entry.from ? "source" : "body";
+  if ((entry.context ?? "body") !== "body") context = "frontmatter";
+  const file = checkRegExp("'file'", entry.file ?? moduleOf(module).pages);
+  const id = entry.id as string;
+  return { id, module, minVers, maxVers, file, context, pin, state, apply: applyOf(entry), entry };
 }
 
 function applyOf(entry: Fields): LoadedPatch["apply"] {
+  if (entry.from) return textReplacer(entry.from as string, entry.to as string);
   if (typeof entry.apply === "function") return entry.apply.bind(entry);
   const search = checkRegExp("'search' or 'flags'", entry.search, entry.flags);
   return (text) => {
@@ -1730,10 +1801,10 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export const toolkit = {
   GITHUB, MODULES, PERL_STEPS, TAG_OR_AUTOLINK,
-  applyRules, buildPage, titleOf, quote,
+  VERSION, applyRules, buildPage, textReplacer, titleOf, quote,
   blankCode, blocks, findMarkup, opensBlock,
-  copyOf, isReadable, kindOf, listModule, moduleOf, originOf, sitePath,
-  encodingOf, readPage, replaceFile, holds,
+  copyOf, covers, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
+  encodingOf, readPage, holds,
   escapeRegExp, lineCounter, lineNumbers, matchAt, splitLines,
   causeOf, count, errorMessage, fail, print, total,
   UsageError, runCommand, wrongUsage,

@@ -14,7 +14,7 @@ import {
   tempFolder,
   writeFiles,
 } from "../tools/site.ts";
-import { ADJUST, assertHas, assertSilent, COPY, patchList } from "./helpers.ts";
+import { ADJUST, assertHas, assertSilent, COPY, patchList, SPEC } from "./helpers.ts";
 
 const STALE = "tmp/otel/specification/stale.md";
 
@@ -121,8 +121,6 @@ Deno.test("a failed copy stops it", () => {
   assertEquals(run(COPY, site.path).code, 1);
   assertEquals(existsSync(join(site.tmp, "opamp")), false);
 });
-
-const SPEC = "content-modules/opentelemetry-specification/specification";
 
 Deno.test("a file that is right is not touched, and one that is wrong is replaced", () => {
   using site = editableSite();

@@ -4,6 +4,7 @@ import { join, toFileUrl } from "@std/path";
 import {
   ADJUST_PAGES,
   CP_PAGES,
+  DENO_RUN,
   mustRun,
   NO_PATCHES,
   ROOT,
@@ -17,6 +18,9 @@ export const ADJUST = [...ADJUST_PAGES, "--patches", NO_PATCHES];
 export const COPY = [CP_PAGES, "--patches", NO_PATCHES];
 
 export const PAGE = "tmp/otel/specification/page.md";
+export const SPEC = "content-modules/opentelemetry-specification/specification";
+export const OTLP = "content-modules/opentelemetry-proto/docs";
+export const SEMCONV = "content-modules/semantic-conventions/docs";
 const VERSIONS = "spec: 1.59.0\notlp: 1.10.0\nsemconv: 1.43.0\nopamp: 0.17.0\n";
 
 /** A temporary site with `files`, and the real command to run in it. */
@@ -62,6 +66,29 @@ export function patchList(...fields) {
       apply: (text) => text.replace("old", "new") }, ${own} }`
   );
   return `export const patches = [${entries.join(",\n")}];\n`;
+}
+
+/** A temporary site whose modules are all there, with `files` added. */
+export function makeFullSite(files = {}) {
+  const sources = Object.entries({
+    [`${SPEC}/README.md`]: "# Specification\n",
+    [`${OTLP}/specification.md`]: "# Protocol\n",
+    "content-modules/opentelemetry-proto/opentelemetry/a.proto": "",
+    [`${SEMCONV}/README.md`]: "# Conventions\n",
+    "content-modules/opamp-spec/specification.md": "# Agents\n",
+    "content-modules/community/roadmap.md": "# Roadmap\n",
+  });
+  const site = makeSite({ ...Object.fromEntries(sources), ...files });
+  const extra = (name, args) => {
+    const output = run([...DENO_RUN, join(ROOT, "extras", name), ...args], site.path);
+    assertNotMatch(output.stderr, /^\s+at |Uncaught/m);
+    return output;
+  };
+  return {
+    ...site,
+    patch: (...args) => extra("patch.ts", args),
+    checkLinks: (...args) => extra("check-links.ts", ["--patches", NO_PATCHES, ...args]),
+  };
 }
 
 export function assertSilent(output) {

@@ -134,10 +134,15 @@ Deno.test("each mistake in a patch is a type error", () => {
     { context: `"head"` },
     { file: `"a.md"` },
     { apply: "(text) => { text.trim(); }" },
+    { from: `"a"`, to: `"b"` },
+    { module: `"community"` },
+    { apply: "undefined", from: `"a"` },
+    { apply: "undefined", from: `"a"`, to: `"b"`, context: `"body"` },
   ];
   const lines = [{}, ...mistakes].map((fields) =>
     `{ ${Object.entries({ ...good, ...fields }).map((field) => field.join(": "))} },`
   );
+  lines.push(`{ id: "b", module: "community", from: "a", to: "", notes: "c", file: /d/ },`);
   const head = `import type { Patch } from "./patches.ts"; export const list: Patch[] = [`;
   writeFiles(site.path, { "scripts/list.ts": `${head}${lines.join("\n")}];` });
   const { code, stderr } = run([Deno.execPath(), "check", "list.ts"], join(site.path, "scripts"));

@@ -51,13 +51,19 @@ for (
   Deno.test(`${context}: an active patch that changes nothing warns`, () => {
     const { code, stdout, stderr } = on("apply: (text) => text");
     assertEquals([code, stdout], [0, ""]);
-    assertHas(stderr, "WARN", "'p1'", "changed nothing", "rules 1 to 17");
+    assertHas(stderr, "WARN", "'p1'", "changed nothing", "rules 1 to 17", "patch.ts find");
   });
 
-  Deno.test(`${context}: a pending patch is skipped, and never runs`, () => {
-    const { code, stdout, stderr, page } = on(`minVers: "1.60.0", apply: () => Deno.exit(9)`);
+  Deno.test(`${context}: a pending patch is skipped, and says what it would change`, () => {
+    const { code, stdout, stderr, page } = on(`minVers: "1.60.0"`);
     assertEquals([code, stderr, page], [0, "", UNPATCHED]);
-    assertHas(stdout, `${INFO} skipping patch 'p1'`, "'1.59.0'", "'1.60.0'");
+    assertHas(stdout, `${INFO} skipping patch 'p1'`, "'1.59.0'", "'1.60.0'", "1 line in 1 page");
+  });
+
+  Deno.test(`${context}: a pending patch that throws costs no page and no warning`, () => {
+    const output = on(`minVers: "1.60.0", apply: (text) => text.none.x`, "--strict", "tmp");
+    assertEquals([output.code, output.stderr, output.page], [0, "", UNPATCHED]);
+    assertHas(output.stdout, "'p1' failed", "skipping patch 'p1'");
   });
 
   for (const [range, named] of [["", "1.50.0"], [`maxVers: "1.59.0",`, "1.59.0"]]) {
