@@ -1,0 +1,70 @@
+// From a dead link to a patch, to the upstream fix, and back out of the list.
+
+import { join } from "jsr:@std/path@1.1.6/posix/join";
+import { loadSettings, type Options, toolkit } from "../adjust-pages.ts";
+import { add } from "./patch/add.ts";
+import type { Context } from "./patch/context.ts";
+import { exportPatch } from "./patch/export.ts";
+import { find } from "./patch/find.ts";
+import { ListLeftAlone } from "./patch/list-file.ts";
+import { prune } from "./patch/prune.ts";
+
+const USAGE = `Usage: deno run -A extras/patch.ts find TEXT | add FROM TO | export ID | prune
+
+Run it from the site's root. It reads content-modules/.
+
+  find TEXT       Print each source line that has the text, or gets it when adjusted
+  add FROM TO     Add a patch that swaps one plain text for another, until it is fixed
+  export ID       Print a text patch as a diff for 'git apply' in the upstream repository
+  prune           Remove the patches that are obsolete and no longer match
+
+  --patches FILE  Use this .ts or .yml patch list instead of patches.ts
+  --page PATH     add: only this page or folder, by its source or tmp/ path. May repeat
+  --id ID         add: the patch's id. Default: the date and a few words of FROM
+  --note TEXT     add: why, and where the upstream fix is
+  --help          Print this text
+
+After -- nothing is an option, so a text may start with a dash.
+Exit status: 0 done, 1 nothing found or an error, 2 wrong usage.`;
+
+type Command = (context: Context, ...operands: string[]) => number | Promise<number>;
+
+const COMMANDS = new Map<string, [Command, string[]]>([
+  ["find", [find, ["TEXT"]]],
+  ["add", [add, ["FROM", "TO"]]],
+  ["export", [exportPatch, ["ID"]]],
+  ["prune", [prune, []]],
+]);
+
+/** A file beside this one, as the user would type it. */
+function nearby(path: string): string {
+  const short = toolkit.sitePath(join(import.meta.dirname!, path));
+  return short.includes("/") ? short : `./${short}`;
+}
+
+async function main(options: Options, [name, ...operands]: string[]): Promise<number> {
+  const [command, takes] = COMMANDS.get(name) ??
+    toolkit.wrongUsage(name ? `unknown command '${name}'` : "no command given");
+  if (operands.length !== takes.length || operands[0] === "") {
+    toolkit.wrongUsage(
+      `${name} takes ${takes.join(" and ") || "no text"}; quote a text with spaces`,
+    );
+  }
+  if (/[\r\n]/.test(operands.join(""))) toolkit.wrongUsage("a text must be one line");
+  const stray = name !== "add" && ["page", "id", "note"].find((option) => options[option]);
+  if (stray) toolkit.wrongUsage(`--${stray} goes with add`);
+
+  const given = options.patches?.at(-1);
+  const settings = await loadSettings({ patches: given });
+  toolkit.print(settings.messages, "patch.ts");
+  const list = given ?? nearby("../patches.ts");
+  try {
+    return await command({ options, settings, list, nearby }, ...operands);
+  } catch (error) {
+    if (!(error instanceof ListLeftAlone)) throw error;
+    toolkit.print([{ level: "ERROR", text: error.message }], "patch.ts");
+    return 1;
+  }
+}
+
+if (import.meta.main) await toolkit.runCommand("patch.ts", USAGE, main);

@@ -1,0 +1,169 @@
+// patch.ts add: makes a text patch for each module that has the text.
+
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { type Module, type Settings, toolkit } from "../../adjust-pages.ts";
+import { MODULES, readSources, type SourcePage } from "../pages.ts";
+import type { Context } from "./context.ts";
+import { findPlaces } from "./find.ts";
+import { addToList } from "./list-file.ts";
+import type { Entry } from "./list-text.ts";
+
+const MAX_PLACES_SHOWN = 20;
+
+export async function add(context: Context, from: string, to: string): Promise<number> {
+  const { options, settings, list } = context;
+  if (from === to) toolkit.wrongUsage("FROM and TO are the same");
+  const { pages } = readSources(settings, "patch.ts");
+  const scopes = options.page?.map((typed) => scopeOf(typed, pages));
+  const chosen = pages.filter((page) => scopes?.some((scope) => scope.has(page)) ?? true);
+
+  const replace = toolkit.textReplacer(from, to);
+  const changes = chosen.flatMap((page) => changesIn(page, replace, settings));
+  const modules = MODULES.filter((module) => changes.some(({ page }) => page.module === module));
+  if (!modules.length) return await explainNoMatch(from, pages, context);
+
+  const entries = modules.map((module): Entry => ({
+    id: idFor(from, modules.length > 1 ? module.name : "", context),
+    module: module.name,
+    from,
+    to,
+    file: scopes && filePattern(scopes, module),
+    notes: options.note?.at(-1),
+  }));
+  await addToList(list, settings.patches, entries);
+
+  for (const { id, module } of entries) {
+    const own = changes.filter(({ page }) => page.module.name === module);
+    for (const { path, line, before, after } of own) {
+      console.log(`${path}:${line}\n  - ${before}\n  + ${after}`);
+    }
+    console.log(`Added '${id}' to ${list}: it changes ${toolkit.total(own)} of ${module}.\n`);
+  }
+  printNextSteps(entries, context);
+  return 0;
+}
+
+interface PageChange {
+  page: SourcePage;
+  path: string;
+  line: number;
+  before: string;
+  after: string;
+}
+
+/** The new patch comes last in the list, so it sees what the other text patches leave. */
+function changesIn(
+  page: SourcePage,
+  replace: (text: string) => string,
+  settings: Settings,
+): PageChange[] {
+  const earlier = activeTextPatches(page, settings);
+  const text = earlier.reduce((text, patch) => patch.apply(text), page.text);
+  if (replace(text) === text) return [];
+  return text.split("\n").flatMap((before, i) => {
+    const after = replace(before);
+    return after === before ? [] : { page, path: page.source, line: i + 1, before, after };
+  });
+}
+
+function activeTextPatches({ path }: SourcePage, { patches }: Settings): Settings["patches"] {
+  return patches.filter((patch) =>
+    patch.context === "source" && patch.state === "active" && toolkit.covers(patch, path)
+  );
+}
+
+/** What one --page names. */
+interface Scope {
+  has(page: SourcePage): boolean;
+  /** A pattern for its paths in tmp/. */
+  pattern(module: Module): string | undefined;
+}
+
+function scopeOf(typed: string, pages: SourcePage[]): Scope {
+  const given = toolkit.sitePath(typed);
+  const isBelow = (path: string) => given === "." || `${path}/`.startsWith(`${given}/`);
+  const has = ({ source, path }: SourcePage) => isBelow(source) || isBelow(path);
+  if (!pages.some(has)) {
+    toolkit.fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);
+  }
+  const pattern = (module: Module) => {
+    const page = pages.find((page) => page.module === module && has(page));
+    if (!page) return;
+    const { source, path } = page;
+    const depth = (isBelow(path) ? path : source).slice(given.length).split("/").length - 1;
+    if (!depth || module.to === path) return `^${toolkit.escapeRegExp(path)}$`;
+    let folder = path;
+    for (let i = 0; i < depth && folder !== module.to; i++) folder = dirname(folder);
+    return `^${toolkit.escapeRegExp(folder)}/`;
+  };
+  return { has, pattern };
+}
+
+function filePattern(scopes: Scope[], module: Module): string {
+  return [...new Set(scopes.flatMap((scope) => scope.pattern(module) ?? []))].join("|");
+}
+
+/** `module` tells apart the entries of one command. */
+function idFor(from: string, module: string, { options, settings }: Context): string {
+  const isTaken = (id: string) => settings.patches.some((patch) => patch.id === id);
+  const given = options.id?.at(-1);
+  const base = [given ?? `${today()}-${wordsOf(from)}`, module].filter(Boolean).join("-");
+  if (given && isTaken(base)) toolkit.fail(`the id '${base}' is taken; give another`);
+  let id = base;
+  for (let n = 2; isTaken(id); n++) id = `${base}-${n}`;
+  return id;
+}
+
+function today(): string {
+  const now = new Date();
+  const parts = [now.getFullYear(), now.getMonth() + 1, now.getDate()];
+  return parts.map((part) => `${part}`.padStart(2, "0")).join("-");
+}
+
+/** The last words, since the end of an address says most about it. */
+function wordsOf(text: string): string {
+  const words = text.toLowerCase().match(/[a-z\d]+/g) ?? [];
+  const telling = words.filter((word) => !/^(?:https?|www|com|org|io|md|html)$/.test(word));
+  return telling.slice(-4).join("-").slice(-48).replace(/^-/, "") || "text";
+}
+
+async function explainNoMatch(
+  from: string,
+  pages: SourcePage[],
+  context: Context,
+): Promise<number> {
+  const { options, settings } = context;
+  const where = options.page ? "in those pages" : "in the source";
+  const report = [`nothing was added: no line ${where} would change`];
+  const twin = settings.patches.find(({ entry }) => entry.from === from);
+  if (twin) report.push(`The patch '${twin.id}' already has this text.`);
+  const places = await findPlaces(from, pages, context);
+  if (places.length) {
+    report.push("FROM must be whole words, or a whole address, as the source has it. It is near:");
+    report.push(...places.slice(0, MAX_PLACES_SHOWN));
+    const more = places.length - MAX_PLACES_SHOWN;
+    if (more > 0) report.push(`and ${more} more: see 'find'`);
+  } else {
+    report.push(
+      `No page has '${from}', before or after it is adjusted. Try 'find' with a part of it.`,
+    );
+  }
+  toolkit.print([{ level: "ERROR", text: report.join("\n") }], "patch.ts");
+  return 1;
+}
+
+function printNextSteps(entries: Entry[], { options, list, nearby }: Context): void {
+  const patches = options.patches ? ` --patches ${shellWord(list)}` : "";
+  const build = `${shellWord(nearby("../cp-pages.sh"))}${patches}`;
+  console.log(`Next, build the pages and commit ${list}:\n  ${build}`);
+  for (const { id, module } of entries) {
+    const command = `deno run -A ${shellWord(nearby("patch.ts"))} export ${
+      shellWord(id)
+    }${patches}`;
+    console.log(`For the fix in ${toolkit.moduleOf(module).repo}:\n  ${command} > fix.diff`);
+  }
+}
+
+function shellWord(text: string): string {
+  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

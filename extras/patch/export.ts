@@ -1,0 +1,66 @@
+// patch.ts export: a text patch as a diff for the upstream repository.
+
+import { existsSync } from "jsr:@std/fs@1.0.24/exists";
+import { join } from "jsr:@std/path@1.1.6/posix/join";
+import { type LoadedPatch, toolkit } from "../../adjust-pages.ts";
+import type { Context } from "./context.ts";
+import { unifiedDiff } from "./diff.ts";
+
+/** A changelog says what was, so it keeps the old text. */
+const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\.chloggen\/)/i;
+
+export function exportPatch({ settings, list }: Context, id: string): number {
+  const ids = settings.patches.map((patch) => patch.id).join(", ") || "none";
+  const patch = settings.patches.find((patch) => patch.id === id) ??
+    toolkit.fail(`${list} has no patch '${id}'; its ids are: ${ids}`);
+  if (patch.context !== "source") {
+    toolkit.fail(
+      `patch '${id}' cannot be exported, since it is no text patch: it works on the adjusted ` +
+        "page, not on the source; write it with 'from' and 'to', or make the fix by hand",
+    );
+  }
+  const module = toolkit.moduleOf(patch.module);
+  const checkout = settings.checkouts[module.name];
+  const pages = toolkit.listModule(module, settings).filter(({ isPage }) => isPage);
+  const files = patch.entry.file
+    ? pages.filter(({ path }) => toolkit.covers(patch, path)).map(({ source }) => source)
+    : filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
+
+  const diff = files.map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join("");
+  if (!diff) {
+    toolkit.fail(`patch '${id}' changes nothing in ${checkout}; it may be fixed: try 'prune'`);
+  }
+  console.log("%s", diff.slice(0, -1));
+  return 0;
+}
+
+/** What git tracks, since a diff of any other file would not apply upstream. Else, every file. */
+function filesOf(checkout: string): string[] {
+  if (existsSync(join(checkout, ".git"))) {
+    try {
+      const git = new Deno.Command("git", { args: ["ls-files", "-z"], cwd: checkout }).outputSync();
+      const names = new TextDecoder().decode(git.stdout).split("\0").filter(Boolean);
+      if (git.success && names.length) return names.map((name) => join(checkout, name));
+    } catch { /* No git here. */ }
+  }
+  const tops = [...Deno.readDirSync(checkout)].map(({ name }) => name).sort();
+  return tops.filter((name) => name !== ".git" && name !== "node_modules")
+    .flatMap((name) => toolkit.walk(join(checkout, name)))
+    .map(([path]) => path);
+}
+
+function diffOf(file: string, name: string, patch: LoadedPatch): string {
+  if (!existsSync(file) || !Deno.lstatSync(file).isFile) return "";
+  const bytes = Deno.readFileSync(file);
+  const encoding = toolkit.encodingOf(bytes);
+  if (encoding === "utf-8" && bytes.includes(0)) return "";
+  const before = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+  if (patch.apply(before) === before) return "";
+  if (toolkit.holds(file, new TextEncoder().encode(before))) {
+    const lines = toolkit.splitLines(before);
+    return unifiedDiff(name, lines, lines.map(patch.apply));
+  }
+  const text = "has the text but is not UTF-8, so the diff leaves it out; mend it by hand";
+  toolkit.print([{ level: "WARN", path: file, text }], "patch.ts");
+  return "";
+}

@@ -1,0 +1,93 @@
+// Replaces a patch list's file, but only with one that loads as intended.
+
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { type LoadedPatch, loadSettings, toolkit } from "../../adjust-pages.ts";
+import { type Entry, entryText, type Format, withEntry, withoutEntry } from "./list-text.ts";
+
+export async function addToList(
+  file: string,
+  patches: LoadedPatch[],
+  entries: Entry[],
+): Promise<void> {
+  const format = formatOf(file);
+  const edit = (text: string) =>
+    entries.reduce((text, entry) => withEntry(text, entry, format), text);
+  const paste = entries.map((entry) => entryText(entry, format)).join("\n");
+  const intended = [...patches.map(({ entry }) => entry), ...entries];
+  await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
+}
+
+export async function removeFromList(
+  file: string,
+  patches: LoadedPatch[],
+  unwanted: LoadedPatch[],
+): Promise<void> {
+  const edit = (text: string) => {
+    const ids = patches.map(({ id }) => id);
+    for (const { id } of unwanted) {
+      text = withoutEntry(text, id, ids, formatOf(file));
+      ids.splice(ids.indexOf(id), 1);
+    }
+    return text;
+  };
+  const intended = patches.filter((patch) => !unwanted.includes(patch)).map(({ entry }) => entry);
+  const ids = unwanted.map(({ id }) => `  ${id}`).join("\n");
+  await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
+}
+
+function formatOf(file: string): Format {
+  return /\.ya?ml$/i.test(file) ? "yml" : "ts";
+}
+
+/** A list that is left as it was. Its message has several lines. */
+export class ListLeftAlone extends Error {}
+
+async function editList(
+  file: string,
+  edit: (text: string) => string,
+  intended: object[],
+  byHand: string,
+): Promise<void> {
+  const path = Deno.realPathSync(file);
+  // Beside the list, so that the list's own imports work.
+  const draft = `${dirname(path)}/.patches-${crypto.randomUUID()}${
+    file.slice(file.lastIndexOf("."))
+  }`;
+  try {
+    const bytes = Deno.readFileSync(path);
+    const encoding = toolkit.encodingOf(bytes);
+    const text = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    const mark = text.startsWith("\ufeff") ? "\ufeff" : "";
+    const edited = encode(mark + edit(text.slice(mark.length)), encoding);
+    Deno.writeFileSync(draft, edited, {
+      createNew: true,
+      mode: Deno.statSync(path).mode ?? undefined,
+    });
+
+    const { patches } = await loadSettings({ patches: draft });
+    const isIntended = describe(patches.map(({ entry }) => entry)) === describe(intended);
+    if (!isIntended) toolkit.fail("the edited list would not be the intended one");
+    if (!toolkit.holds(path, bytes)) toolkit.fail("it changed meanwhile");
+    Deno.renameSync(draft, path);
+  } catch (error) {
+    await Deno.remove(draft).catch(() => {/* It was never made. */});
+    throw new ListLeftAlone(`${file} is left as it was (${toolkit.causeOf(error)}); ${byHand}`);
+  }
+}
+
+/** Text that is equal for equal lists. A function or a pattern counts by its source. */
+function describe(entries: object[]): string {
+  return JSON.stringify(entries, (key, value) => {
+    if (key === "file" && value) return new RegExp(value).toString();
+    return typeof value === "function" ? value.toString() : value;
+  });
+}
+
+function encode(text: string, encoding: string): Uint8Array {
+  if (encoding === "utf-8") return new TextEncoder().encode(text);
+  const view = new DataView(new ArrayBuffer(text.length * 2));
+  for (let i = 0; i < text.length; i++) {
+    view.setUint16(i * 2, text.charCodeAt(i), encoding === "utf-16le");
+  }
+  return new Uint8Array(view.buffer);
+}
