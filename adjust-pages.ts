@@ -271,13 +271,14 @@ export interface Page extends Result {
 export interface Steps {
   title(heading: string, page: Page): string;
   cuts(from: number, page: Page): Cut[];
-  links(page: Page, patch: (body: string) => string): string;
+  /** `patch` runs the body patches, if the page has any. */
+  links(page: Page, patch?: (body: string) => string): string;
 }
 
 const PERL_STEPS: Steps = {
   title: (heading) => heading,
   cuts: tablesOfContents,
-  links({ path, body, settings }, patch) {
+  links({ path, body, settings }, patch = (body) => body) {
     const [beforePatches, afterPatches] = settings.stages;
     const patched = patch(applyRules(beforePatches, body, path));
     return applyRules(afterPatches, patched, path);
@@ -301,7 +302,9 @@ function runSteps(page: Page): string | undefined {
   const frontMatter = writeFrontMatter(steps.title(head.title, page), head, page);
   page.kept = strip(steps.cuts(head.end, page), head.end, page);
   page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
-  page.body = steps.links(page, (body) => patchBody(body, page));
+  const patches = patchesFor(page, "body");
+  const patch = (body: string) => patchBody(body, patches, page);
+  page.body = steps.links(page, patches.length ? patch : undefined);
   const patchFailed = [...page.failures.keys()].some(({ state }) => state === "active");
   return patchFailed ? undefined : frontMatter + page.body;
 }
@@ -655,6 +658,9 @@ const TAG_OR_AUTOLINK = new RegExp(
   "iy",
 );
 
+/** Lines that can only go on with a paragraph or a table. Most do, so they are taken at once. */
+const MORE_LINES = { paragraph: /(?:[A-Za-z].*\n){0,999}/y, table: /(?:\|.*\n){0,999}/y };
+
 /** The blocks of a page, in whole lines. `opens` tells which lines start one. */
 function* blocks(text: string, from: number, opens = opensBlock): Generator<Block> {
   let open: number[] = [];
@@ -663,52 +669,60 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
   while (end < text.length) {
     const start = end;
     end = lineEnd(text, start);
-    const typed = text.slice(start, text[end - 1] === "\n" ? end - 1 : end);
-    const [inner, depth] = continueContainers(expandTabs(typed), open);
+    let line = expandTabs(text.slice(start, text[end - 1] === "\n" ? end - 1 : end));
+    let depth = 0;
+    for (; depth < open.length; depth++) {
+      const width = markWidth(line, open[depth]);
+      if (width < 0) break;
+      line = line.slice(width);
+    }
     const inside = depth === open.length;
     if (block?.closer && inside) {
       block.end = end;
-      if (block.closer.test(inner)) block.closer = undefined;
+      if (block.closer.test(line)) block.closer = undefined;
       continue;
     }
     const paragraph = block?.kind === "paragraph" ? block : undefined;
-    if (paragraph && inside && UNDERLINE.test(inner)) {
-      paragraph.kind = inner.includes("=") && !depth ? "title" : "heading";
+    if (paragraph && inside && UNDERLINE.test(line)) {
+      paragraph.kind = line.includes("=") && !depth ? "title" : "heading";
       paragraph.end = end;
       continue;
     }
-    const [line, started] = startContainers(inner, MAX_NESTING - depth, inside && !!paragraph);
-    const blank = !/[^ ]/.test(line);
-    const next = opens(line, !!paragraph && !started.length);
-    if (!blank && !next && !started.length) {
+    const started: number[] = [];
+    line &&= startContainers(line, started, MAX_NESTING - depth, inside && !!paragraph);
+    const blank = !line || !/[^ ]/.test(line);
+    const next = blank ? undefined : opens(line, !!paragraph && !started.length);
+    const goesOn = paragraph || block?.kind === "table" && inside;
+    if (goesOn && !blank && !next && !started.length) {
       if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "table";
-      if (block && (paragraph || block.kind === "table" && inside)) {
-        block.end = end;
-        continue;
-      }
+    } else {
+      if (block) yield block;
+      if (!inside || started.length) open = open.slice(0, depth).concat(started);
+      let kind = next?.kind ?? (line.startsWith("    ") ? "code" : "paragraph");
+      if (kind === "title" && open.length) kind = "heading";
+      block = blank ? undefined : { kind, start, end, closer: next?.closer };
     }
-    if (block) yield block;
-    if (!inside || started.length) open = [...open.slice(0, depth), ...started];
-    let kind = next?.kind ?? (line.startsWith("    ") ? "code" : "paragraph");
-    if (kind === "title" && open.length) kind = "heading";
-    block = blank ? undefined : { kind, start, end, closer: next?.closer };
+    if (block?.kind === "paragraph" || block?.kind === "table" && !open.length) {
+      end = matchEnd(MORE_LINES[block.kind], text, end);
+    }
+    if (block) block.end = end;
   }
   if (block) yield block;
 }
 
-/** Takes the marks of the open containers off a line, as far as it has them. */
-function continueContainers(line: string, open: number[]): [string, number] {
-  for (const [depth, indent] of open.entries()) {
-    const mark = indent === QUOTE ? /^ {0,3}> ?/.exec(line)?.[0] : line.slice(0, indent);
-    if (mark === undefined || indent !== QUOTE && /[^ ]/.test(mark)) return [line, depth];
-    line = line.slice(mark.length);
-  }
-  return [line, open.length];
+/** How much of a line is the mark of an open container, or -1 if the line is outside it. */
+function markWidth(line: string, indent: number): number {
+  if (indent === QUOTE) return /^ {0,3}> ?/.exec(line)?.[0].length ?? -1;
+  return /[^ ]/.test(line.slice(0, indent)) ? -1 : indent;
 }
 
-/** Takes the marks of new containers off a line. */
-function startContainers(line: string, room: number, inParagraph: boolean): [string, number[]] {
-  const started: number[] = [];
+/** Takes the marks of new containers off a line, and adds them to `started`. */
+function startContainers(
+  line: string,
+  started: number[],
+  room: number,
+  inParagraph: boolean,
+): string {
   while (started.length < room) {
     const mark = CONTAINER.exec(line);
     if (!mark || RULER.test(line)) break;
@@ -719,7 +733,7 @@ function startContainers(line: string, room: number, inParagraph: boolean): [str
     started.push(quote ? QUOTE : note ? 4 : width);
     line = line.slice(mark[0].length);
   }
-  return [line, started];
+  return line;
 }
 
 /** What a line starts, unless it is blank or ordinary text. */
@@ -748,36 +762,36 @@ function expandTabs(line: string): string {
  * or autolink becomes `<....>`; an escape, a lone backtick and a lone `<` become dots.
  */
 function blankCode(text: string, found: Block[]): string {
+  const nextOpener = finder(text, /[<`]|\\(?=[^\w\s])/g);
   const nextCommentEnd = finder(text, /-->/g);
   const nextCellEnd = finder(text, /(?<!\\)\||\n/g);
-  const nextTicks: Record<string, (from: number) => number> = {};
+  const nextTicks: ((from: number) => number)[] = [];
 
-  /** Where the code span or HTML that `token` opens would end. */
-  const endOf = (token: string, at: number): number => {
-    if (token === "<!--") return nextCommentEnd(at) + "-->".length;
-    if (token === "<") return at + (matchAt(TAG_OR_AUTOLINK, text, at)?.[0].length ?? Infinity);
-    if (token[0] === "\\" || token.length > MAX_TICKS) return Infinity;
-    nextTicks[token] ??= finder(text, new RegExp(`(?<!\`)${token}(?!\`)`, "g"));
-    return nextTicks[token](at + token.length) + token.length;
+  /** The length of what opens at `at`, and where its code span or HTML would end. */
+  const measure = (at: number, inHtml: boolean): [number, number] => {
+    if (text.startsWith("<!--", at)) return [1, nextCommentEnd(at)];
+    if (text[at] === "<") return [1, matchEnd(TAG_OR_AUTOLINK, text, at)];
+    if (inHtml) return [1, Infinity];
+    if (text[at] === "\\") return [2, Infinity];
+    const ticks = matchEnd(/`+/y, text, at) - at;
+    if (ticks > MAX_TICKS) return [ticks, Infinity];
+    nextTicks[ticks] ??= finder(text, new RegExp(`(?<!\`)\`{${ticks}}(?!\`)`, "g"));
+    return [ticks, nextTicks[ticks](at + ticks)];
   };
 
   let blanked = "";
   for (const { kind, start, end } of found) {
-    if (kind === "code") {
-      blanked += text.slice(blanked.length, start) + "`".repeat(end - start);
-      continue;
-    }
-    const syntax = kind === "html" ? /<!--|</g : /<!--|<|`+|\\[^\w\s]/g;
-    for (const { 0: token, index } of text.slice(start, end).matchAll(syntax)) {
-      const at = start + index;
-      if (at < blanked.length) continue;
-      const length = endOf(token, at) - at;
+    blanked += text.slice(blanked.length, start);
+    if (kind === "code") blanked += "`".repeat(end - start);
+    while (nextOpener(blanked.length) <= end) {
+      const at = nextOpener(blanked.length) - 1;
+      const [length, spanEnd] = measure(at, kind === "html");
       // Nothing reaches from one block, or one table cell, into the next.
-      const isClosed = at + length <= Math.min(end, kind === "table" ? nextCellEnd(at) : end);
+      const isClosed = spanEnd <= end && (kind !== "table" || spanEnd < nextCellEnd(at));
       blanked += text.slice(blanked.length, at);
-      if (!isClosed) blanked += ".".repeat(token.length);
-      else if (token[0] === "`") blanked += "`".repeat(length);
-      else blanked += `<${".".repeat(length - 2)}>`;
+      if (!isClosed) blanked += ".".repeat(length);
+      else if (text[at] === "`") blanked += "`".repeat(spanEnd - at);
+      else blanked += `<${".".repeat(spanEnd - at - 2)}>`;
     }
   }
   return blanked + text.slice(blanked.length);
@@ -786,10 +800,11 @@ function blankCode(text: string, found: Block[]): string {
 /** The matches of `pattern` that start a tag or a comment, outside code. */
 function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
   const matches = [...text.matchAll(pattern)].filter(({ index }) => index >= from);
+  if (!matches.length) return [];
   // Tables of contents are near the top, so the rest of the page need not be read.
   const above: Block[] = [];
   for (const block of blocks(text, from)) {
-    if (block.start > (matches.at(-1)?.index ?? -1)) break;
+    if (block.start > matches.at(-1)!.index) break;
     above.push(block);
   }
   const blanked = blankCode(text.slice(0, above.at(-1)?.end), above);
@@ -897,9 +912,7 @@ function textReplacer(from: string, to: string): (text: string) => string {
 }
 
 /** Runs the body patches on each line, and renumbers the lines if they add or drop some. */
-function patchBody(body: string, page: Page): string {
-  const patches = patchesFor(page, "body");
-  if (!patches.length) return body;
+function patchBody(body: string, patches: LoadedPatch[], page: Page): string {
   const numbers = lineNumbers(page);
   page.lines = [];
   const lines = splitLines(body).map((line, i) => {
@@ -1587,17 +1600,18 @@ function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
-function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+/** Where the match at or after `at` ends, or Infinity. */
+function matchEnd(pattern: RegExp, text: string, at: number): number {
   pattern.lastIndex = at;
-  return pattern.exec(text);
+  return pattern.test(text) ? pattern.lastIndex : Infinity;
 }
 
-/** Gives where the next match is, for positions that come in order. No text is searched twice. */
+/** Gives where the next match ends, for positions that come in order. No text is searched twice. */
 function finder(text: string, pattern: RegExp): (from: number) => number {
-  let found = -1;
+  let end = 0;
   return (from) => {
-    if (found < from) found = matchAt(pattern, text, from)?.index ?? Infinity;
-    return found;
+    if (end <= from) end = matchEnd(pattern, text, from);
+    return end;
   };
 }
 
@@ -1805,7 +1819,7 @@ export const toolkit = {
   blankCode, blocks, findMarkup, opensBlock,
   copyOf, covers, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
   encodingOf, readPage, holds,
-  escapeRegExp, lineCounter, lineNumbers, matchAt, splitLines,
+  escapeRegExp, finder, lineCounter, lineNumbers, matchEnd, splitLines,
   causeOf, count, errorMessage, fail, print, total,
   UsageError, runCommand, wrongUsage,
 };

@@ -37,7 +37,11 @@ export interface Markdown {
   ids: { id: string; start: number }[];
 }
 
-export const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
+export function isImage({ kind }: Pick<Link, "kind">): boolean {
+  return kind === "image" || kind === "src";
+}
+
+const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
 
 /** The tags that start an HTML block even within a paragraph, by CommonMark. */
 const BLOCK_TAGS = `address article aside base basefont blockquote body caption center col colgroup
@@ -52,7 +56,7 @@ const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
 
 /** The marks of the quotes and lists that a line is in. */
 const MARKS = /(?:[ \t>]|[-+*][ \t]|\d{1,9}[.)][ \t]){0,199}/.source;
-const LABEL = /\[(?<label>(?:[^[\]\\]|\\.){0,999})\]/.source;
+const LABEL = /\[((?:[^[\]\\]|\\.){0,999})\]/.source;
 const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
 const TITLE =
   /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
@@ -61,12 +65,12 @@ const BARE = [1, 2, 3].reduce(
   (inner) => String.raw`[^\s()\\]*(?:(?:\\\S|\(${inner}\))[^\s()\\]*){0,99}`,
   String.raw`[^\s()]*`,
 );
-const DESTINATION = String.raw`(?:<(?<angled>[^<>\n]*)>|(?![\s<)]|$)(?<bare>${BARE}))(?:${TITLE})?`;
+const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![\s<)]|$)(${BARE}))(?:${TITLE})?`;
 
-const INLINE_TARGET = new RegExp(String.raw`(?<lead>\(${GAP})${DESTINATION}${GAP}\)`, "y");
+const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
 const REFERENCE = new RegExp(LABEL, "y");
 const DEFINITION = new RegExp(
-  String.raw`(?<lead>${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
+  String.raw`(${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
   "y",
 );
 const FOOTNOTE = new RegExp(String.raw`^${MARKS}\[(?<label>\^[^\s\]]+)\]:`);
@@ -83,19 +87,17 @@ export function readMarkdown(text: string, kit: Toolkit): Markdown {
   const page: Markdown = { text, blanked, links: [], headings: [], ids: [] };
   const definitions = new Map<string, Link>();
   const prose = readDefinitions(page, blocks, definitions, kit);
-  const labels = new Set([
-    ...definitions.keys(),
-    ...prose.flatMap(({ footnote = [] }) => footnote),
-  ]);
+  const notes = prose.filter(({ footnote }) => footnote);
+  const labels = new Set([...definitions.keys(), ...notes.map(({ footnote }) => footnote!)]);
   const footnotes: Footnotes = new Map();
 
   // Footnotes come last, and only those that the text refers to are shown.
-  const inText = prose.filter(({ footnote }) => !footnote);
-  for (const block of [...inText, ...prose.filter(({ footnote }) => footnote)]) {
+  for (const block of prose.filter(({ footnote }) => !footnote).concat(notes)) {
     const isUnused = !!block.footnote && !footnotes.has(block.footnote);
-    const inlines = readInlines(page, block, labels, kit);
+    const inlines = readInlines(page, block, labels);
     if (block.kind === "title" || block.kind === "heading") {
-      page.headings.push({ ...headingSpan(text, block), inlines });
+      const { start, end } = headingSpan(text, block);
+      page.headings.push({ start, end, inlines });
     }
     for (const inline of inlines) {
       const { kind, target, label = "" } = inline;
@@ -119,11 +121,11 @@ function opens(
   if (opened && opened.kind !== "paragraph" || !/^ {0,3}</.test(line)) return opened;
   const trimmed = line.trim();
   const isLoneTag = !AUTOLINK.test(trimmed) &&
-    kit.matchAt(kit.TAG_OR_AUTOLINK, trimmed, 0)?.[0] === trimmed;
+    kit.matchEnd(kit.TAG_OR_AUTOLINK, trimmed, 0) === trimmed.length;
   if (BLOCK_TAG.test(line) || isLoneTag && !inParagraph) return { kind: "html", closer: /^ *$/ };
 }
 
-/** Takes the definitions off the start of each paragraph, and gives the text that is left. */
+/** Takes the definitions off the start of each paragraph, and gives what is left to read. */
 function readDefinitions(
   page: Markdown,
   blocks: Block[],
@@ -132,23 +134,27 @@ function readDefinitions(
 ): Prose[] {
   const prose: Prose[] = [];
   let footnote: string | undefined;
+  const nextColon = kit.finder(page.text, /\]:/g);
+  const nextMarkup = kit.finder(page.blanked, /[[<]/g);
   for (const { kind, start, end } of blocks) {
     const text = page.text.slice(start, end);
-    const note = kind === "code" ? null : FOOTNOTE.exec(text);
+    const mayDefine = kind !== "code" && nextColon(start) <= end;
+    const note = mayDefine ? FOOTNOTE.exec(text) : null;
     if (note) footnote = normalLabel(note.groups!.label);
-    else if (!/^(?: {4}|\t)/.test(text)) footnote = undefined;
+    else if (footnote && !/^(?: {4}|\t)/.test(text)) footnote = undefined;
     let at = note?.[0].length ?? 0;
-    while (kind === "paragraph") {
-      const match = kit.matchAt(DEFINITION, text, at);
-      if (!match?.groups?.label.trim()) break;
+    while (mayDefine && kind === "paragraph") {
+      const match = matchAt(DEFINITION, text, at);
+      if (!match?.[2].trim()) break;
       const link = addLink(page, destinationOf(match, start), "link", true);
       link.isDefinition = true;
       if (IMAGE_FILE.test(link.destination)) link.kind = "image";
-      const label = normalLabel(match.groups!.label);
+      const label = normalLabel(match[2]);
       if (!definitions.has(label)) definitions.set(label, link);
       at += match[0].length;
     }
-    if (kind !== "code") prose.push({ kind, start: start + at, end, footnote });
+    const matters = note || kind === "title" || kind === "heading" || nextMarkup(start + at) <= end;
+    if (matters) prose.push({ kind, start: start + at, end, footnote });
   }
   return prose;
 }
@@ -157,8 +163,10 @@ function normalLabel(label: string): string {
   return label.trim().replace(/\s+/g, " ").toLowerCase();
 }
 
+/** The first group is what leads up to the destination; the last two are its two forms. */
 function destinationOf(match: RegExpExecArray, offset: number): Span {
-  const { lead, angled, bare = angled } = match.groups!;
+  const lead = match[1];
+  const [angled, bare = angled] = match.slice(-2);
   const start = offset + match.index + lead.length + (angled === undefined ? 0 : 1);
   return { start, end: start + bare.length };
 }
@@ -198,41 +206,41 @@ function headingSpan(text: string, { start, end }: Block): Span {
   return { start: start + lead[0].length, end: start + Math.max(inner.length, lead[0].length) };
 }
 
-const SYNTAX = {
-  html: /<\.*>/g,
-  table: /<\.*>|!?\[|[\]|]/g,
-  text: /<\.*>|!?\[|\]/g,
-};
+/** Links and tags. In a blanked page, an opening `<` is always one of these. */
+const SYNTAX = /<\.+>|!?\[|\]/g;
 
 /** The inlines of a block, each given when it closes. */
-function readInlines(page: Markdown, block: Block, labels: Set<string>, kit: Toolkit): Inline[] {
+function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[] {
   const { kind, start: offset, end } = block;
   const text = page.text.slice(offset, end);
-  const syntax = kind === "html" || kind === "table" ? SYNTAX[kind] : SYNTAX.text;
+  const blanked = page.blanked.slice(offset, end);
   const inlines: Inline[] = [];
   const openers: number[] = [];
-  let done = 0;
   let lastLink = -1;
-  for (const { 0: token, index } of page.blanked.slice(offset, end).matchAll(syntax)) {
-    if (index < done) continue;
-    if (token[0] === "<") {
-      inlines.push({ kind: "html", start: offset + index, end: offset + index + token.length });
-    } else if (token === "|") {
+  let done = 0;
+  while (true) {
+    const match = matchAt(kind === "html" ? /<\.+>/g : SYNTAX, blanked, done);
+    if (!match) return inlines;
+    const { 0: token, index } = match;
+    if (kind === "table" && openers.length && blanked.slice(done, index).includes("|")) {
       openers.length = 0;
+    }
+    done = index + token.length;
+    if (token[0] === "<") {
+      inlines.push({ kind: "html", start: offset + index, end: offset + done });
     } else if (token !== "]") {
       openers.push(index);
     } else if (openers.length) {
       const opener = openers.pop()!;
       // A link holds no link, though it may hold an image.
       if (text[opener] === "[" && opener < lastLink) continue;
-      const inline = closeBracket(text, offset, opener, index, labels, kit);
+      const inline = closeBracket(text, offset, opener, index, labels);
       if (!inline) continue;
       if (inline.kind === "link") lastLink = opener;
       inlines.push(inline);
       done = inline.end - offset;
     }
   }
-  return inlines;
 }
 
 /** What the brackets from `opener` to `closer` make, with what follows them. */
@@ -242,24 +250,23 @@ function closeBracket(
   opener: number,
   closer: number,
   labels: Set<string>,
-  kit: Toolkit,
 ): Inline | undefined {
   const kind = text[opener] === "!" ? "image" : "link";
   const start = offset + opener;
   const textEnd = offset + closer;
-  const target = kit.matchAt(INLINE_TARGET, text, closer + 1);
+  const target = matchAt(INLINE_TARGET, text, closer + 1);
   if (target) {
     const end = textEnd + 1 + target[0].length;
     return { kind, start, end, textEnd, target: destinationOf(target, offset) };
   }
   if (!labels.size) return;
-  const own = kit.matchAt(REFERENCE, text, text.indexOf("[", opener));
-  const ownLabel = normalLabel(own?.groups?.label ?? "");
+  const own = matchAt(REFERENCE, text, text.indexOf("[", opener));
+  const ownLabel = normalLabel(own?.[1] ?? "");
   if (ownLabel.startsWith("^") && labels.has(ownLabel)) {
     return { kind: "footnote", start, end: textEnd + 1, label: ownLabel };
   }
-  const next = kit.matchAt(REFERENCE, text, closer + 1);
-  const label = normalLabel(next?.groups?.label ?? "") || ownLabel;
+  const next = matchAt(REFERENCE, text, closer + 1);
+  const label = normalLabel(next?.[1] ?? "") || ownLabel;
   if (!labels.has(label) || label.startsWith("^")) return;
   return { kind, start, end: textEnd + 1 + (next?.[0].length ?? 0), textEnd, label };
 }
@@ -289,6 +296,11 @@ function readTag(page: Markdown, { start, end }: Span, isUnused: boolean): void 
       }
     }
   }
+}
+
+export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
 }
 
 /** `text` with each span replaced. A span inside an earlier one is passed over. */

@@ -1,18 +1,19 @@
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { CASE_PINS, CASES } from "./cases.ts";
-import { assertHas, encode, makeSite } from "./helpers.ts";
+import { assertHas, encode, makeFullSite, makeSite } from "./helpers.ts";
 
-for (const { group, name, path, input, encoding, expected, exit, stderr } of CASES) {
+for (const { group, name, source, path, files, flags, input, encoding, ...wanted } of CASES) {
   Deno.test(`${group}: ${name}`, () => {
     const bytes = encode(input, encoding);
-    using site = makeSite({ ...CASE_PINS, [path]: bytes });
-    const output = site.adjust(...group === "corrections" ? ["--corrections"] : [], path);
-    if (expected === null) assertEquals(Deno.readFileSync(join(site.path, path)), bytes);
-    else assertEquals(site.read(path), expected);
-    assertEquals(output.code, exit);
+    const make = source ? makeFullSite : makeSite;
+    using site = make({ ...CASE_PINS, ...files, [source ?? path]: bytes });
+    const output = site.adjust(...flags, source ? "--copy" : path);
+    if (wanted.expected === null) assertEquals(Deno.readFileSync(join(site.path, path)), bytes);
+    else assertEquals(site.read(path), wanted.expected);
+    assertEquals(output.code, wanted.exit);
     assertEquals(output.stdout, "");
-    if (stderr.length) assertHas(output.stderr, ...stderr);
+    if (wanted.stderr.length) assertHas(output.stderr, ...wanted.stderr);
     else assertEquals(output.stderr, "");
   });
 }

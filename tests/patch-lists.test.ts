@@ -147,5 +147,6 @@ Deno.test("each mistake in a patch is a type error", () => {
   writeFiles(site.path, { "scripts/list.ts": `${head}${lines.join("\n")}];` });
   const { code, stderr } = run([Deno.execPath(), "check", "list.ts"], join(site.path, "scripts"));
   assert(code !== 0);
-  assertEquals(stderr.match(/(?<=list\.ts:)\d+/g).map(Number), mistakes.map((_, i) => i + 2));
+  const faulty = new Set(stderr.match(/(?<=list\.ts:)\d+/g).map(Number));
+  assertEquals([...faulty], mistakes.map((_, i) => i + 2));
 });

@@ -28,11 +28,13 @@ export const PROPERTIES = {
     const page = anyPage(choose);
     assertEquals(adjust(adjust(page).text ?? page).text, undefined);
   },
-  "the front matter parses, and its title reads back as the heading"(choose, adjust) {
-    const { text, title } = wellFormedPage(choose);
-    const frontMatter = parse(split(adjust(text).text)[0]);
-    assertEquals(frontMatter.title, title);
-    const { linkTitle = title } = frontMatter;
+  "the front matter parses, and its title reads back as the heading"(choose, adjust, mode) {
+    const { text, title: heading } = wellFormedPage(choose);
+    const { title, linkTitle = title } = parse(split(adjust(text).text)[0]);
+    // Corrections take the markup out, and close the gaps that it leaves.
+    const isPlain = mode === "default" || !/[`*_~\\<&]/.test(heading);
+    const words = (text) => isPlain ? text : text.replace(/[`*_~\\\s]|<[^<>]*>/g, "");
+    assertEquals(words(title), words(heading));
     assert(typeof linkTitle === "string" && title.endsWith(linkTitle));
   },
   "a well-formed body loses only stripped blocks and link prefixes"(choose, adjust, mode) {

@@ -1,6 +1,7 @@
 // Finds the patch list's array, and its elements, in TypeScript or in YAML's flow style.
 
 import { type Span, toolkit } from "../../adjust-pages.ts";
+import { matchAt } from "../markdown.ts";
 
 /** The span is what stands between the brackets. */
 export interface ArrayText extends Span {
@@ -59,8 +60,7 @@ function readArray([opener, ...tokens]: Token[]): ArrayText {
 /** A string, a template and a pattern are one token each. Comments are none. */
 function* readTokens(text: string, from: number, format: "ts" | "yml"): Generator<Token> {
   const { skipped, token } = SYNTAX[format];
-  const endOf = (pattern: RegExp, at: number) =>
-    at + (toolkit.matchAt(pattern, text, at)?.[0].length ?? 1);
+  const endOf = (pattern: RegExp, at: number) => at + (matchAt(pattern, text, at)?.[0].length ?? 1);
   let previous = "";
   let start = endOf(skipped, from);
   while (start < text.length) {
@@ -76,7 +76,7 @@ function* readTokens(text: string, from: number, format: "ts" | "yml"): Generato
 }
 
 function templateEnd(text: string, at: number): number {
-  const part = toolkit.matchAt(TEMPLATE_PART, text, at)?.[0];
+  const part = matchAt(TEMPLATE_PART, text, at)?.[0];
   if (!part) return text.length;
   if (part.endsWith("`")) return at + part.length;
   let depth = 1;

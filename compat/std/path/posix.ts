@@ -2,6 +2,7 @@
 
 export function join(...parts: string[]): string {
   const path = parts.filter(Boolean).join("/");
+  if (!/^$|\/\/|(?:^|\/)\.\.?(?:\/|$)/.test(path)) return path;
   const root = path.startsWith("/") ? "/" : "";
   const names: string[] = [];
   for (const name of path.split("/")) {

@@ -1,0 +1,105 @@
+// The ids of a page on the site, and what became of those that it has on GitHub.
+
+import type { Page } from "../adjust-pages.ts";
+import type { Heading, Markdown } from "./markdown.ts";
+import { attributesOf, GITHUB, HUGO, plainText } from "./plain-text.ts";
+
+/** Gives each name the first free id: `a`, then `a-1`, `a-2` and so on. */
+function numberer(taken = new Set<string>()): (name: string) => string {
+  const last = new Map<string, number>();
+  return (name) => {
+    let number = last.get(name) ?? 0;
+    let id = name;
+    while (taken.has(id)) id = `${name}-${++number}`;
+    last.set(name, number);
+    taken.add(id);
+    return id;
+  };
+}
+
+function hugoIds(page: Markdown, headings: Heading[]): string[] {
+  const taken = new Set<string>();
+  const number = numberer(taken);
+  return headings.map((heading) => {
+    const given = /[{ ](?:#|id="?)([^\s{}"]+)/.exec(attributesOf(page, heading))?.[1];
+    if (given) taken.add(given);
+    const text = plainText(page, heading, HUGO).toLowerCase();
+    return given ??
+      number(text.replace(/[^\p{L}\p{Nd}_ -]/gu, "").replaceAll(" ", "-") || "heading");
+  });
+}
+
+function gitHubIds(page: Markdown): string[] {
+  const number = numberer();
+  return page.headings.map((heading) => {
+    const text = plainText(page, heading, GITHUB).toLowerCase();
+    return number(text.replace(/[^\p{L}\p{M}\p{N}\p{Pc} -]/gu, "").replaceAll(" ", "-"));
+  });
+}
+
+/** The ids in an adjusted page's body. */
+export function idsOf(body: Markdown): string[] {
+  return [...hugoIds(body, body.headings), ...body.ids.map(({ id }) => id)];
+}
+
+export interface Anchors {
+  onSite: Set<string>;
+  /** For an id on GitHub, the same place's id on the site: "" for the title and stripped text. */
+  moved: Map<string, string>;
+}
+
+/** `source` is the page's source, of which only the `kept` parts are published. */
+export function anchorsOf(source: Markdown, { kept }: Page): Anchors {
+  const published = keptOf(source.headings, kept);
+  const ids = hugoIds(source, published);
+  const idOf = new Map(published.map((heading, i) => [heading, ids[i]]));
+  const onSite = new Set([...ids, ...keptOf(source.ids, kept).map(({ id }) => id)]);
+
+  const moved = new Map<string, string>();
+  const note = (headings: Heading[], oldIds: string[]) => {
+    for (const [i, id] of oldIds.entries()) moved.set(id, idOf.get(headings[i]) ?? "");
+  };
+  // An author may have used an id that Hugo would give if less were stripped, or one in the title.
+  for (const headings of [source.headings, source.headings.slice(1)]) {
+    note(headings, hugoIds(source, headings));
+  }
+  for (const { id } of source.ids) moved.set(id, "");
+  for (const id of onSite) moved.delete(id);
+  note(source.headings, gitHubIds(source));
+  return { onSite, moved };
+}
+
+function keptOf<T extends { start: number }>(items: T[], kept: Page["kept"]): T[] {
+  let span = 0;
+  return items.toSorted((a, b) => a.start - b.start).filter(({ start }) => {
+    while (span < kept.length - 1 && kept[span].end <= start) span++;
+    return start >= kept[span].start;
+  });
+}
+
+const PLAIN_HEADING = /^(#{1,6}) ([\w .,:;?!'"()/`-]+)$/gm;
+/** The semantic conventions give each row of a table an anchor. */
+const ROW_ANCHOR = /\n\| <a id="([\w-]*[a-z])"/g;
+const STRIPPED_END = /<\/details|<!-- tocstop|<!--\s*END doctoc/gi;
+
+/**
+ * Ids that are sure to be the same on GitHub and on the site, found without reading the Markdown.
+ * Nearly every link names one of them, which spares `anchorsOf`.
+ */
+export function settledIds(source: string): Set<string> {
+  const lastStripped = [...source.matchAll(STRIPPED_END)].at(-1)?.index ?? 0;
+  const number = numberer();
+  const ids = new Set<string>();
+  const lost = new Set<string>();
+  for (const { 1: hashes, 2: text, index } of source.matchAll(PLAIN_HEADING)) {
+    const name = text.trim().toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+    // A title that is not plain might share its name with any heading.
+    if (!lost.size && hashes !== "#") break;
+    if (hashes === "#" || index < lastStripped) lost.add(name);
+    else if (!lost.has(name) && !/--|(?<![a-z\d])_/.test(text)) ids.add(number(name));
+  }
+  for (const { 1: id, index } of source.matchAll(ROW_ANCHOR)) {
+    if (index > lastStripped && !lost.has(id)) ids.add(id);
+  }
+  return ids;
+}

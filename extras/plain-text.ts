@@ -1,0 +1,106 @@
+// A heading's text without its Markdown: for a title, or for an id on the site or on GitHub.
+
+import type { Span } from "../adjust-pages.ts";
+import { decodeEntities, decodeNames } from "./entities.ts";
+import { type Heading, type Inline, type Markdown, splice } from "./markdown.ts";
+
+export interface Reading {
+  /** Whether an image gives its text, and an autolink its address. */
+  images: boolean;
+  autolinks: boolean;
+  /** Whether a closing `{#id}` is markup. */
+  attributes: boolean;
+  /** What becomes of the text outside code. */
+  prose(text: string): string;
+}
+
+export const TITLE: Reading = {
+  images: false,
+  autolinks: true,
+  attributes: true,
+  prose: decodeEntities,
+};
+export const GITHUB: Reading = { ...TITLE, attributes: false };
+/** Hugo makes typographic dashes before it makes an id, and decodes only named entities. */
+export const HUGO: Reading = {
+  images: true,
+  autolinks: false,
+  attributes: true,
+  prose: (text) => decodeNames(text.replace(/---?/g, "")),
+};
+
+const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
+const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
+
+/** The `{#id .class}` that closes a heading, if any. */
+export function attributesOf({ text, blanked }: Markdown, { start, end }: Heading): string {
+  const at = blanked.slice(start, end).search(ATTRIBUTES);
+  return at < 0 ? "" : text.slice(start + at, end);
+}
+
+/** In code and escapes these mean themselves, so they hide as Unicode's non-characters. */
+const SYNTAX = "\\*_~&-";
+const hide = (text: string) =>
+  text.replace(/[\\*_~&-]/g, (char) => String.fromCharCode(0xfdd0 + SYNTAX.indexOf(char)));
+const reveal = (text: string) =>
+  text.replace(/[\ufdd0-\ufdd5]/g, (char) => SYNTAX[char.charCodeAt(0) - 0xfdd0]);
+
+type Edit = Span & { text: string };
+
+export function plainText(page: Markdown, heading: Heading, reading: Reading): string {
+  const { start } = heading;
+  const end = heading.end - (reading.attributes ? attributesOf(page, heading).length : 0);
+  const typed = page.text.slice(start, end);
+  if (!/[`<[\\*_~&\n]|--/.test(typed)) return typed.trim();
+
+  const edits = heading.inlines.flatMap((inline) => editsOf(inline, page.text, reading))
+    .map((edit) => ({ ...edit, start: edit.start - start, end: edit.end - start }));
+  for (const { 0: ticks, index } of page.blanked.slice(start, end).matchAll(/`+/g)) {
+    const span = { start: index, end: index + ticks.length };
+    const code = typed.slice(span.start, span.end).replace(/^(`+)([^]*)\1$/, "$2");
+    edits.push({ ...span, text: hide(code.replace(/^ (.*) $/s, "$1")) });
+  }
+  const text = splice(typed, edits.sort((a, b) => a.start - b.start))
+    .replace(/\\([!-/:-@[-`{-~])/g, (_all, char) => hide(char))
+    .replace(/\n[ \t>]*/g, " ");
+  return reveal(reading.prose(withoutEmphasis(text))).trim();
+}
+
+function editsOf({ kind, start, end, textEnd }: Inline, text: string, reading: Reading): Edit[] {
+  if (kind === "link" || kind === "image" && reading.images) {
+    const opener = { start, end: text.indexOf("[", start) + 1, text: "" };
+    return [opener, { start: textEnd!, end, text: "" }];
+  }
+  const address = /^<([a-z][a-z\d+.-]+:.*)>$/i.exec(text.slice(start, end))?.[1];
+  return [{ start, end, text: address && reading.autolinks ? hide(address) : "" }];
+}
+
+/** Drops the runs of `*`, `_` and `~` that pair up, by CommonMark's flanking rules. */
+function withoutEmphasis(text: string): string {
+  const runs: Edit[] = [];
+  const openers: Record<string, Edit[]> = { "*": [], "_": [], "~": [] };
+  for (const { 0: marks, index } of text.matchAll(/\*+|_+|~+/g)) {
+    const run = { start: index, end: index + marks.length, text: marks };
+    const [before, after] = [text[run.start - 1], text[run.end]].map(weightOf);
+    const insideWord = marks[0] === "_" && before === WORD && after === WORD;
+    const open = openers[marks[0]];
+    runs.push(run);
+    while (!insideWord && before && before >= after && run.text && open.length) {
+      const opener = open.at(-1)!;
+      const paired = Math.min(opener.text.length, run.text.length);
+      opener.text = opener.text.slice(paired);
+      run.text = run.text.slice(paired);
+      if (!opener.text) open.pop();
+    }
+    if (!insideWord && after && after >= before && run.text) open.push(run);
+  }
+  return splice(text, runs);
+}
+
+/** Marks open toward the heavier neighbour, and close after it. */
+const [SPACE, PUNCTUATION, WORD] = [0, 1, 2];
+
+function weightOf(char = " "): number {
+  if (/\s/.test(char)) return SPACE;
+  return /[\p{P}\p{S}\ufdd0-\ufdd5]/u.test(char) ? PUNCTUATION : WORD;
+}
