@@ -1,21 +1,31 @@
-// Archives of real releases. Each unpacks to site/ and perl/, the Perl script's pages of it.
+// Archives of real releases, in folders that the environment names. Each unpacks to site/ and more.
 
 import { join } from "@std/path";
 import { listFiles, mustRun, tempFolder } from "../tools/site.ts";
 import { testUnless } from "./helpers.ts";
 
-const FOLDER = Deno.env.get("ADJUST_PAGES_CORPUS");
-
 /** Registers `test` once for each archive, which it gets unpacked. */
-export function testEachArchive(name, test, skip = "") {
-  if (!FOLDER) return testUnless("ADJUST_PAGES_CORPUS is unset", name, test);
-  const archives = listFiles(FOLDER, ".tar.gz");
-  if (!archives.length) throw new Error(`ADJUST_PAGES_CORPUS: no .tar.gz in ${FOLDER}`);
-  for (const archive of archives) {
-    testUnless(skip, `${archive}: ${name}`, () => {
+function testEach(variable, name, test, skip) {
+  const archives = Deno.env.get(variable);
+  if (!archives) return testUnless(`${variable} is unset`, name, test);
+  const names = listFiles(archives, ".tar.gz");
+  if (!names.length) throw new Error(`${variable}: no .tar.gz in ${archives}`);
+  for (const archive of names) {
+    testUnless(skip, `${archive}: ${name}`, async () => {
       using folder = tempFolder();
-      mustRun(["tar", "xzf", join(FOLDER, archive), "-C", folder.path], ".");
-      test(join(folder.path, "site"), join(folder.path, "perl"));
+      mustRun(["tar", "xzf", join(archives, archive), "-C", folder.path], ".");
+      await test(folder.path);
     });
   }
+}
+
+/** `test` gets the site, and the folder with the Perl script's pages of it. */
+export function testEachArchive(name, test, skip = "") {
+  testEach("ADJUST_PAGES_CORPUS", name, (top) => test(join(top, "site"), join(top, "perl")), skip);
+}
+
+/** `test` gets the site, and a function that reads the archive's JSON files. */
+export function testEachLinkArchive(name, test) {
+  const read = (top) => (file) => JSON.parse(Deno.readTextFileSync(join(top, file)));
+  testEach("ADJUST_PAGES_LINKS", name, (top) => test(join(top, "site"), read(top)));
 }

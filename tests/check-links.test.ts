@@ -1,0 +1,207 @@
+// extras/check-links.ts, and the map of the site that it rests on.
+
+import { assert, assertEquals, assertMatch } from "@std/assert";
+import { join } from "@std/path";
+import { loadSettings, toolkit } from "../adjust-pages.ts";
+import { idsOf } from "../extras/anchors.ts";
+import { LinkChecker } from "../extras/link-checker.ts";
+import { readMarkdown } from "../extras/markdown.ts";
+import { MODULES } from "../extras/pages.ts";
+import { DENO_RUN, listFiles, NO_PATCHES, ROOT, run, writeFiles } from "../tools/site.ts";
+import { testEachLinkArchive } from "./corpus.ts";
+import { assertHas, makeFullSite, OTLP, patchList, SEMCONV, SPEC } from "./helpers.ts";
+
+const TARGETS = {
+  [`${SPEC}/trace/README.md`]: "# Trace\n",
+  [`${SPEC}/trace/api.md`]: '# API\n## Span kind\n<a name="Old"></a>\n## Café\n',
+  [`${SPEC}/trace/Two Words.md`]: "# Two\n",
+  [`${SPEC}/trace/Flow.png`]: "",
+  [`${SPEC}/bare/a.md`]: "# A\n",
+  [`${SPEC}/../CONTRIBUTING.md`]: "# C\n",
+  [`${OTLP}/img/a.png`]: "",
+  [`${OTLP}/goals.md`]: "# Goals\n[dead](but-not-published.md)\n",
+};
+
+// Each line of a body is a link. Those that end in ✗ are dead.
+for (
+  const [source, ...lines] of [
+    [
+      `${SPEC}/trace/sdk.md`,
+      "[a](api.md) [b](./API) [c](../trace/) [d](README.md) [e](_index.md) [f](Two%20Words.md)",
+      "[a](docs/specs/otel/trace/api) [b](/docs/specs/otel/trace/two-words/) [c](../../semconv/README.md)",
+      "[a](api.md#span-kind) [b](api.md#Old) [c](api.md#caf%C3%A9) [d](#top) [e](api.md?a=1#)",
+      "[a](./Flow.png) ![b](../Flow.png) <a href='../api/#span-kind'> <a href=../api>",
+      "[a](/docs/concepts/a.md) [b](/img/a.png) [c](../configuration/types.md#a) [d](https://a.example/b.md)",
+      "[a](gone.md?link-check=no) `[b](gone.md)` \\[c](gone.md) <!-- [d](gone.md) --> [e](#) [f](../../status.md)",
+      "[a](readme.md) ✗",
+      "[a](../bare/) ✗",
+      "[a](Flow.png) ✗",
+      "[a](./flow.png) ✗",
+      "![a](./Flow.png) ✗",
+      "[a](api.md#api) ✗",
+      "[a](api.md#Span-kind) ✗",
+      "[a](#t) ✗",
+      "[a](/CONTRIBUTING.md) ✗",
+      'a <a href="../api.md"> ✗',
+      'a <img srcset="../Flow.png 1x, ../gone.png 2x"> ✗',
+      "<div>\n[a](gone.md)\n</div>",
+      "[unused]: gone.md\n[used]: api.md\n[USED]: gone.md",
+      "[used] [text][Dead  One] [^note]",
+      "[dead one]: gone.md '✗'",
+      "[^note]: [a](gone.md) ✗",
+      "[^unused]: [a](gone.md)",
+    ],
+    [`${SPEC}/trace/README.md`, "[a](flow.PNG) ![b](./flow.png)", 'a <img src="flow.png"> ✗'],
+    [`${OTLP}/specification.md`, "[a](specification.md#top) ![b](img/a.png)", "[a](goals.md) ✗"],
+    ["content-modules/opamp-spec/specification.md", "[a](otel/trace)", "[a](specification.md) ✗"],
+    [
+      "content-modules/community/roadmap.md",
+      "[a](/docs/specs/otel/trace/api.md) [b](../roadmap/)",
+      "[a](/docs/specs/otel/trace/README.md) ✗",
+      "[a](roadmap.md) ✗",
+    ],
+  ]
+) {
+  Deno.test(`finds just the dead links of ${source}`, () => {
+    const text = `# T\n<!-- toc -->\n- [a](#gone)\n<!-- tocstop -->\n${lines.join("\n\n")}\n`;
+    using site = makeFullSite({ ...TARGETS, [source]: text });
+    const before = listFiles(site.path);
+    const { code, stdout } = site.checkLinks("--json");
+    const dead = text.split("\n").flatMap((line, i) =>
+      line.includes("✗") ? `${source}:${i + 1}` : []
+    );
+    assertEquals(JSON.parse(stdout).map(({ path, line }) => `${path}:${line}`), dead);
+    assertEquals([code, listFiles(site.path)], [1, before]);
+  });
+}
+
+for (
+  const [body, ...ids] of [
+    ["## A `b_c` [d](e) ![f](g) <i>h</i> <https://i.j>", "a-b_c-d-f-h"],
+    ["## _A_ **b** c_d_ \\_e\\_ ##", "a-b-c_d_-_e_"],
+    ["## A -- b --- `c--d` &amp; &eacute; &#35;", "a--b--c--d--é-35"],
+    ["## Ünï 2.0 🌊\n## ?\n##", "ünï-20-", "heading", "heading-1"],
+    ["## A\n## A-1\n## A\n## a {#a-3}\n## A", "a", "a-1", "a-2", "a-3", "a-4"],
+    ["## A {.wide #My-Id}\n## B {c}", "My-Id", "b-c"],
+    ["> ## A\n\n- B\n  ---\n\nC\n===", "a", "b", "c"],
+    ["```\n## A\n```\n<div>\n## B\n</div>\n\n<h2>C</h2>"],
+    ["<p id=a><a name='b'></a><img name=c></p>", "a", "b"],
+    ["## A[^n]\n\n[^n] [^m]\n\n[^n]: Note.", "a", "fnref:1", "fn:1", "fnref1:1"],
+  ]
+) {
+  Deno.test(`the ids of ${JSON.stringify(body)}`, () => {
+    assertEquals(idsOf(readMarkdown(body, toolkit)), ids);
+  });
+}
+
+Deno.test("a finding says why, what is near, and whether --corrections mends it", () => {
+  const links = "[a](api.md#span-kinds) [b](api.md#api) [c](apis.md) [d](../api.md) [e](zzz.md)";
+  using site = makeFullSite({
+    ...TARGETS,
+    [`${SPEC}/trace/b.md`]: `# T\n${links}\n<https://a.example>\n`,
+  });
+  const { stdout, stderr } = site.checkLinks();
+  const trace = "/docs/specs/otel/trace/";
+  assertEquals(stderr, "");
+  assertEquals(stdout.replaceAll(`${SPEC}/trace/b.md:2: `, "").split("\n"), [
+    `api.md#span-kinds: ${trace}api/ has no such anchor; nearest: #span-kind`,
+    `api.md#api: ${trace}api/ has no such anchor; --corrections mends it`,
+    `apis.md: the site has nothing at ${trace}b/apis.md; nearest: ${trace}api/`,
+    `../api.md: the site has nothing at ${trace}api.md; nearest: ${trace}api/`,
+    `zzz.md: the site has nothing at ${trace}b/zzz.md`,
+    "5 dead of 5 links in 10 pages; 1 not checked (other hosts, and the rest of the site)",
+    "",
+  ]);
+  assertMatch(site.checkLinks("--corrections").stdout, /^4 dead/m);
+});
+
+Deno.test("it sees patches, and gives the source's line and the adjusted destination", () => {
+  using site = makeFullSite({
+    [`${SEMCONV}/a.md`]: "# T\nold\n[a](/docs/gone.md)\n",
+    "p.ts": patchList(
+      `module: "semconv", minVers: "1.43.0", apply: (line) => line.replace("old", "\\n\\n")`,
+    ),
+    "p.yml": "- { id: a, module: semconv, from: gone.md, to: a.md }",
+  });
+  const [{ why, ...finding }] = JSON.parse(site.checkLinks("--json", "--patches", "p.ts").stdout);
+  const destination = "/docs/specs/semconv/gone.md";
+  assertEquals(finding, {
+    path: `${SEMCONV}/a.md`,
+    line: 3,
+    page: "tmp/semconv/docs/a.md",
+    destination,
+  });
+  assertHas(why, "nothing at");
+  const { code, stdout } = site.checkLinks("--json", "--patches", "p.yml");
+  assertEquals([code, stdout], [0, "[]\n"]);
+});
+
+Deno.test("--source needs no site, and leaves links into absent modules unchecked", () => {
+  using site = makeFullSite();
+  const checkout = join(site.path, "checkout");
+  writeFiles(checkout, {
+    "docs/a.md": "# A\n[a](../otel/gone.md) [b](/docs/b.md#b) [c](/docs/b.md#c)\n",
+    "docs/b.md": "# B\n## C\n",
+  });
+  const check = (cwd, ...args) => {
+    const script = join(ROOT, "extras/check-links.ts");
+    return run([...DENO_RUN, script, "--patches", NO_PATCHES, ...args], cwd);
+  };
+  assertMatch(
+    check(checkout, "--source", "semconv=.").stdout,
+    /^docs\/a\.md:2: \S+#b: .*\n1 dead of 2 .*; 1 not/,
+  );
+  assertEquals(check(checkout, "--source", "semconv=.", "--corrections").code, 0);
+  assertMatch(
+    check(site.path, "--source", "semconv=checkout").stdout,
+    /^checkout\/docs\/a\.md:2: \.\.\/otel\/gone/,
+  );
+});
+
+for (
+  const [args, files, status, cause] of [
+    [["--frob"], {}, 2, "unknown option"],
+    [["tmp"], {}, 2, "unexpected 'tmp'"],
+    [["--source", "specs=."], {}, 2, "MODULE=DIR"],
+    [["--source", "spec=none"], {}, 1, "none has no 'specification'"],
+    [[], { "content-modules/opamp-spec/specification.md": "" }, 1, "initialise the submodules"],
+    [[], { [`${SPEC}/a.md`]: "<!--- Hugo\n" }, 1, `${SPEC}/a.md:1: this front matter`],
+    [
+      ["--patches", "p.ts"],
+      { [`${SPEC}/a.md`]: "# A\nb", "p.ts": patchList("apply() {}") },
+      1,
+      "'p1' failed",
+    ],
+  ]
+) {
+  Deno.test(`exits ${status}: ${cause}`, () => {
+    using site = makeFullSite(files);
+    const { code, stderr } = site.checkLinks(...args);
+    assertEquals(code, status);
+    assertHas(stderr, cause);
+  });
+}
+
+function deadLinks(site, ...args) {
+  const script = join(ROOT, "extras/check-links.ts");
+  const { stdout } = run([...DENO_RUN, script, "--patches", NO_PATCHES, "--json", ...args], site);
+  return JSON.parse(stdout);
+}
+
+const distinct = (links) =>
+  [...new Set(links.map((link) => `${link.page} ${link.destination}`))].sort();
+
+testEachLinkArchive("the findings and ids are those of the real site", async (site, read) => {
+  const findings = deadLinks(site);
+  assertEquals(distinct(findings), distinct(read("dead.json")));
+  const unmended = findings.filter(({ why }) => !why.includes("--corrections mends it"));
+  assertEquals(distinct(deadLinks(site, "--corrections")), distinct(unmended));
+  assert(unmended.every(({ why }) => why.includes("no such anchor")));
+
+  const checker = new LinkChecker(MODULES, await loadSettings({ site, patches: NO_PATCHES }));
+  const ours = checker.pages.map((page) => [page.file.path, [...checker.page(page).ids].sort()]);
+  const theirs = Object.entries(read("ids.json")).map((
+    [page, ids],
+  ) => [page, [...new Set(ids)].sort()]);
+  assertEquals(Object.fromEntries(ours), Object.fromEntries(theirs));
+});

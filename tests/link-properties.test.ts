@@ -1,0 +1,104 @@
+// On generated sites, --corrections kills no link that works without it.
+
+import { assert } from "@std/assert";
+import { relative } from "@std/path";
+import { loadSettings } from "../adjust-pages.ts";
+import { isDead, LinkChecker } from "../extras/link-checker.ts";
+import { MODULES } from "../extras/pages.ts";
+import { NO_PATCHES, writeFiles } from "../tools/site.ts";
+import { random } from "./generate.ts";
+import { makeFullSite, OTLP, SEMCONV, SPEC } from "./helpers.ts";
+
+const PAGES = [
+  ...[SPEC, SEMCONV].flatMap((top) =>
+    ["README", "a", "b/README", "b/a", "c/a"].map((name) => `${top}/${name}.md`)
+  ),
+  `${SEMCONV}/general/attributes.md`,
+  `${OTLP}/specification.md`,
+  "content-modules/opamp-spec/specification.md",
+  "content-modules/community/roadmap.md",
+];
+const FILES = [SPEC, `${SPEC}/b`, SEMCONV, `${SEMCONV}/general`, OTLP]
+  .flatMap((top) => [`${top}/img/a.png`, `${top}/a.png`, `${top}/a.json`]);
+const HEADINGS = ["Tide", "Tide", "Ebb", "*Tide*", "Ebb -- flow", "Ebb {#tide}", "Contents"];
+const FRAGMENTS = [
+  "",
+  "",
+  "#tide",
+  "#tide-1",
+  "#tide-2",
+  "#ebb",
+  "#ebb--flow",
+  "#contents",
+  "#top",
+  "#L1",
+];
+
+/** A link to `target` in one of the ways that authors write it, right or wrong. */
+function destination({ pick }, page, target) {
+  const [, repo, ...parts] = target.split("/");
+  const inRepo = parts.join("/");
+  const near = relative(`${page}/..`, target) || ".";
+  const module = { "opentelemetry-specification": "otel", "semantic-conventions": "semconv" }[repo];
+  const onSite = `/docs/specs/${module}/${parts.slice(1).join("/")}`;
+  const path = pick([
+    near,
+    near,
+    `./${near}`,
+    `../${near}`,
+    near.replace(/^\.\.\//, ""),
+    "../".repeat(page.split("/").length - 3) + inRepo,
+    `https://github.com/open-telemetry/${repo}/blob/main/${inRepo}`,
+    `https://opentelemetry.io${onSite}`,
+    onSite,
+    // The default rule 5 makes a link to the landing page of these, and stray text.
+    inRepo.startsWith("specification") ? "" : `/${inRepo}`,
+  ]);
+  return pick([path, path, path.replace(/(?:README)?\.md$/, pick(["", "/"]))]) + pick(FRAGMENTS) ||
+    "#tide";
+}
+
+function page(choose, path) {
+  const { pick, some } = choose;
+  const heading = () => `## ${pick(HEADINGS)}`;
+  const link = () => {
+    const url = destination(choose, path, pick(pick([PAGES, FILES])));
+    return pick([`[a](${url})`, `[a](${url})`, `![a](${url})`, `a <a href="${url}">`]);
+  };
+  return [
+    `# ${pick(HEADINGS)}`,
+    pick(["", `<!-- START doctoc -->\n${heading()}\n<!-- END doctoc -->`]),
+    ...some(4, heading),
+    ...some(30, () => some(2, link).join(" ")),
+  ].join("\n\n");
+}
+
+Deno.test("--corrections kills no link that the check finds alive without it", async () => {
+  const seen = { alive: 0, mended: 0 };
+  for (let seed = 0; seed < 40; seed++) {
+    const choose = random(seed);
+    using site = makeFullSite();
+    writeFiles(site.path, {
+      ...Object.fromEntries(PAGES.map((path) => [path, page(choose, path)])),
+      ...Object.fromEntries(FILES.filter(() => choose.below(3)).map((path) => [path, ""])),
+    });
+    const checker = async (corrections) =>
+      new LinkChecker(
+        MODULES,
+        await loadSettings({ site: site.path, patches: NO_PATCHES, corrections }),
+      );
+    const [plain, corrected] = [await checker(false), await checker(true)];
+    for (const target of plain.pages) {
+      for (const [i, link] of plain.page(target).links.entries()) {
+        const after = corrected.page(target).links[i];
+        const [was, is] = [plain.judge(target, link), corrected.judge(target, after)];
+        const story =
+          `seed ${seed}, ${target.url}: ${link.kind} ${link.destination} became ${after.destination}`;
+        assert(was.state !== "alive" || !isDead(is), story);
+        if (was.state === "alive") seen.alive++;
+        if (isDead(was) && is.state === "alive") seen.mended++;
+      }
+    }
+  }
+  assert(seen.alive > 500 && seen.mended > 500, JSON.stringify(seen));
+});
