@@ -10,7 +10,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.0.0";
+const TOOL_VERSION = "1.1.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -305,6 +305,7 @@ function runSteps(page: Page): string | undefined {
   const patches = patchesFor(page, "body");
   const patch = (body: string) => patchBody(body, patches, page);
   page.body = steps.links(page, patches.length ? patch : undefined);
+  page.body = escapeShortcodes(page);
   const patchFailed = [...page.failures.keys()].some(({ state }) => state === "active");
   return patchFailed ? undefined : frontMatter + page.body;
 }
@@ -406,12 +407,18 @@ interface Head {
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
+/** A comment that was meant as a Hugo block, but is not opened as one. */
+const NEAR_MISS = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
+const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
+/** A comment also ends within a line. If another opens first, this one was never closed. */
+const COMMENT_END = /(?<!-)--+>|(?<![^\n])---[^\n]*|<!--/;
 
 /** Reads as far as the title. Returns nothing for a page to leave alone. */
 function readHead(page: Page): Head | undefined {
   const { source } = page;
   let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
   const adjusted = own && ENTRY.title.test(own.block);
+  const lineOf = lineCounter(source);
   let dropped: number | undefined;
   let rest = blocks(source, own?.end ?? 0);
   for (let next = rest.next(); !next.done; next = rest.next()) {
@@ -421,29 +428,54 @@ function readHead(page: Page): Head | undefined {
     if (title && adjusted) {
       const advice = "left alone, since front matter with a title marks a page as adjusted; " +
         "if this is a source page, a <!--- Hugo block in its place would have it adjusted";
-      warn(page, advice, lineAt(source, start));
+      warn(page, advice, lineOf(start));
       return;
     } else if (title) {
       if (dropped) warn(page, "text above the title is dropped; move it below", dropped);
-      return { block: "", line: lineAt(source, start), ...own, title, end };
+      return { block: "", line: lineOf(start), ...own, title, end };
     } else if (!own && HUGO_BLOCK.test(text)) {
       own = readFrontMatter(source, start);
       rest = blocks(source, own.end);
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
       if (adjusted) return;
-      dropped ??= lineAt(source, start);
+      dropped ??= lineOf(start);
+    } else if (!adjusted && NEAR_MISS.test(text)) {
+      const advice = "this comment is dropped; to make it front matter, " +
+        "open it with an unindented <!--- Hugo line, with three dashes and the keys below it";
+      warn(page, advice, lineOf(start));
     }
   }
   if (!adjusted) warn(page, "no level 1 heading found, so the file is left alone; add one");
 }
 
+/** The front matter block whose first line starts `at`. */
 function readFrontMatter(source: string, at: number): Omit<Head, "title"> {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
-  const length = source.slice(start - 1).search(/\n--[->]/);
-  if (length < 0) fail("this front matter block never ends; close it with ---> or ---", line);
-  const block = source.slice(start, start + length);
-  return { block, line: line + 1, end: lineEnd(source, start + length) };
+  const neverEnds = () =>
+    fail("this front matter block never ends; close it with ---> or ---", line);
+  const closer = (source[at] === "<" ? COMMENT_END : BLOCK_END).exec(source.slice(start));
+  if (!closer || closer[0] === "<!--") return neverEnds();
+
+  const typed = source.slice(start, start + closer.index);
+  const block = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
+  // What closed it may be a ruler in the body.
+  if (/^\.\.\.[ \t]*\n\s*\S/m.test(block)) {
+    fail(
+      "this front matter block never ends, since Hugo does not take ... for its end; write ---",
+      line,
+    );
+  }
+  if (!closer[0].endsWith(">") && block.includes("\n\n# ") && yamlFault(block)) neverEnds();
+  return { block, line: line + 1, end: start + closer.index + closer[0].length };
+}
+
+function yamlFault(yaml: string): string | undefined {
+  try {
+    readYaml(yaml);
+  } catch (error) {
+    return causeOf(error);
+  }
 }
 
 function isComment(text: string): boolean {
@@ -465,11 +497,10 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
   const line = (key: keyof typeof ENTRY, value?: string) =>
     value && !ENTRY[key].test(block) ? `${key}: ${yamlValue(value)}\n` : "";
   const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) + block;
-  try {
-    if (block) readYaml(yaml);
-  } catch (error) {
+  const fault = block && yamlFault(yaml);
+  if (fault) {
     const advice = "Hugo will reject the page until it is corrected or patched";
-    warn(page, `front matter is ${causeOf(error)}; ${advice}`, head.line);
+    warn(page, `front matter is ${fault}; ${advice}`, head.line);
   }
   return `---\n${yaml}---\n`;
 }
@@ -500,10 +531,10 @@ function linkTitleOf(title: string): string | undefined {
 
 const ENTRY = { title: entry("title"), linkTitle: entry("linkTitle"), weight: entry("weight") };
 
-/** Matches a top-level key with its value, which may run over indented lines. */
+/** Matches a top-level key, in any case as Hugo does, with a value that may run over lines. */
 function entry(key: string): RegExp {
   const name = `(?<key>(?<quote>["']?)${key}\\k<quote>[ \\t]*:)`;
-  return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`);
+  return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`, "i");
 }
 
 /** Adds a word to a value: inside its quotes, and before any comment. */
@@ -621,6 +652,39 @@ function lineNumbers({ source, kept, lines }: Page): number[] {
     for (let at = start; at < end; at = lineEnd(source, at)) numbers.push(lineOf(at));
   }
   return numbers;
+}
+
+// ── Shortcodes ──────────────────────────────────────────────────────────────
+
+/** Hugo runs a shortcode even in code, unless a comment's marks stand just inside its braces. */
+function escapeShortcodes(page: Page): string {
+  const { body } = page;
+  if (!body.includes("{{")) return body;
+  const blanked = blankCode(body, [...blocks(body, 0)]);
+  const nextOpener = finder(body, /\{\{[<%]/g);
+  const nextCloser = { "{{<": finder(body, />\}\}/g), "{{%": finder(body, /%\}\}/g) };
+  const numbers = lineNumbers(page);
+  const lineOf = lineCounter(body);
+  let inCodeTag = false;
+  let escaped = "";
+  let done = 0;
+  for (const { 0: token, index } of body.matchAll(/\{\{[<%]|<\/?(?:pre|code)[\s>]/gi)) {
+    if (token !== "{{<" && token !== "{{%") {
+      if (blanked.startsWith("<.", index)) inCodeTag = token[1] !== "/";
+      continue;
+    }
+    const start = index + token.length;
+    const end = nextCloser[token](start) - token.length;
+    const isCode = (at: number) => inCodeTag || blanked[at] === "`";
+    if (end >= nextOpener(start) || isCode(index) && !isCode(end)) {
+      const advice = `${token} is never closed, which stops Hugo; reword it upstream or in a patch`;
+      warn(page, advice, numbers[lineOf(index) - 1]);
+    } else if (isCode(index) && !/^\/\*.*\*\/$/s.test(body.slice(start, end))) {
+      escaped += `${body.slice(done, start)}/*${body.slice(start, end)}*/`;
+      done = end;
+    }
+  }
+  return escaped + body.slice(done);
 }
 
 // ── Telling code from text ──────────────────────────────────────────────────
@@ -1134,10 +1198,12 @@ function readVersions(path: string, text: string, messages: Message[]): Partial<
 function readPins(path: string, versions: Versions, messages: Message[]): Pins {
   const pins = { ...versions, community: "main" };
   for (const [i, line] of readOptional(path).split("\n").entries()) {
-    const [, key, pin] = /^\s*(\w+)-pin\s*=\s*"?v?([^\s"#;]+)/.exec(line) ?? [];
-    if (key === "community") pins.community = pin;
-    const module = VERSIONED.find((name) => name === key);
+    // Git reads a key in any case.
+    const [, key = "", value] = /^\s*(\w+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
+    if (key.toLowerCase() === "community") pins.community = value;
+    const module = VERSIONED.find((name) => name === key.toLowerCase());
     if (!module) continue;
+    const pin = value.replace(/^v/, "");
     const declared = `the declared version '${versions[module]}'`;
     const complain = (text: string) => {
       messages.push(warning(`${module}-pin '${pin}' ${text}`, path, i + 1));

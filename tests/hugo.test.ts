@@ -2,7 +2,7 @@ import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { copyFolder, FIXTURE_SITE, listFiles, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { testEachArchive } from "./corpus.ts";
-import { assertSilent, COPY, testUnless } from "./helpers.ts";
+import { assertHas, assertSilent, COPY, makeFullSite, SPEC, testUnless } from "./helpers.ts";
 import { buildWithHugo, NO_HUGO } from "./hugo.ts";
 
 const TITLES = {
@@ -23,6 +23,17 @@ const AWKWARD = [
   "'Quoted'", "@a", "%a", "a\\b: c", "<<", "=", "a\u0085b", "a\u2028b", "a\tb", "🌊",
 ];
 
+/** With --corrections a title has no markup. */
+const PLAIN = { "`db` spans": "db spans", "*Stars*": "Stars" };
+
+const SHORTCODES = [
+  "`{{<tenant>}}`",
+  "~~~\n{{% greet\n  you %}} {{< /b >}}\n~~~",
+  "From `{{<` to `>}}`.",
+  "See <code>{{% c %}}</code>.",
+  "It is called {{% param title %}}.",
+];
+
 for (const flags of [[], ["--corrections"]]) {
   const mode = flags[0] ?? "by default";
 
@@ -32,18 +43,46 @@ for (const flags of [[], ["--corrections"]]) {
     copyFolder(FIXTURE_SITE, site);
     const titles = { ...TITLES };
     for (const [i, text] of AWKWARD.entries()) {
+      const shown = flags.length && PLAIN[text] || text;
       writeFiles(join(site, "content-modules/opentelemetry-specification/specification"), {
         [`title-${i}.md`]: `# ${text}\n`,
         [`link-title-${i}.md`]: `# OpenTelemetry ${text}\n`,
       });
-      titles[`/docs/specs/otel/title-${i}/`] = [text, text];
-      titles[`/docs/specs/otel/link-title-${i}/`] = [`OpenTelemetry ${text}`, text];
+      titles[`/docs/specs/otel/title-${i}/`] = [shown, shown];
+      titles[`/docs/specs/otel/link-title-${i}/`] = [`OpenTelemetry ${shown}`, shown];
     }
     assertSilent(run([...COPY, ...flags], site));
     const pages = buildWithHugo(site);
     for (const url in titles) assertEquals([pages[url].title, pages[url].linkTitle], titles[url]);
     assertEquals(Object.values(pages).flatMap(({ images }) => images).length, 7);
     assertEquals(Object.values(pages).flatMap(({ missing }) => missing), []);
+  });
+
+  testUnless(NO_HUGO, `Hugo shows shortcodes in code as typed, ${mode}`, () => {
+    using site = makeFullSite({ [`${SPEC}/a.md`]: `# A\n${SHORTCODES.join("\n\n")}\n` });
+    assertSilent(run([...COPY, ...flags], site.path));
+    const { html } = buildWithHugo(site.path)["/docs/specs/otel/a/"];
+    const code = html.match(/(?<=<code>)[^]*?(?=<\/code>)/g);
+    assertEquals(code.map((text) => text.replaceAll("&lt;", "<").replaceAll("&gt;", ">")), [
+      "{{<tenant>}}",
+      "{{% greet\n  you %}} {{< /b >}}\n",
+      "{{<",
+      ">}}",
+      "{{% c %}}",
+    ]);
+    assertHas(html, "It is called A.");
+  });
+
+  testUnless(NO_HUGO, `a shortcode that never closes stops Hugo, as warned, ${mode}`, () => {
+    using site = makeFullSite({ [`${SPEC}/a.md`]: "# A\n\n`{{%d}}`\n" });
+    assertHas(run([...COPY, ...flags], site.path).stderr, `${SPEC}/a.md:3: {{% is never closed`);
+    let failure = "";
+    try {
+      buildWithHugo(site.path);
+    } catch (error) {
+      failure = error.message;
+    }
+    assertHas(failure, "shortcode");
   });
 
   testEachArchive(`Hugo builds every page, ${mode}`, (site) => {

@@ -29,7 +29,7 @@ function mounts(site) {
   ].map(([source, target, excludeFiles]) => ({ source, target, excludeFiles }));
 }
 
-/** Each rendered page by URL: its titles, its local images, and those of them that are missing. */
+/** Each rendered page by URL: its titles, its HTML, its local images, and those that are missing. */
 export function buildWithHugo(site) {
   const config = {
     baseURL: "/",
@@ -52,7 +52,7 @@ export function buildWithHugo(site) {
         .filter(({ protocol }) => protocol === "file:")
         .map(({ pathname }) => decodeURI(pathname));
       const missing = images.filter((image) => !existsSync(join(output, image)));
-      return [url, { ...JSON.parse(html.split("\n")[0]), images, missing }];
+      return [url, { ...JSON.parse(html.split("\n")[0]), images, missing, html }];
     }),
   );
 }

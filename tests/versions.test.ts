@@ -53,6 +53,19 @@ Deno.test("only the OpAMP URL uses the pin", () => {
   assertEquals(shownVersions(site), ["1.59.0", "1.10.0", "1.43.0", "0.17.0-2-gdef"]);
 });
 
+Deno.test("pins are read in any case, and community's keeps its v", () => {
+  const pins = "\tOpAMP-Pin = v0.17.0-2-gdef\n\tCOMMUNITY-PIN = v2-vision\n";
+  using site = makeSite({
+    ...PAGES,
+    "tmp/community/roadmap.md": "# T\n[a](a.md)\n",
+    ".gitmodules": pins,
+  });
+  assertSilent(site.adjust("tmp/opamp"));
+  assertSilent(site.adjust("--corrections", "tmp/community"));
+  assertHas(site.read("tmp/opamp/index.md"), "/blob/v0.17.0-2-gdef/");
+  assertHas(site.read("tmp/community/roadmap.md"), "/community/blob/v2-vision/a.md)");
+});
+
 Deno.test("with no community pin, corrections link to main", () => {
   using site = makeSite({ "tmp/community/roadmap.md": "# T\n[a](a.md)\n" });
   assertSilent(site.adjust("--corrections", "tmp"));
