@@ -72,9 +72,27 @@ testUnless(NO_PERL, "passes --patches and --corrections to our side", () => {
   assertHas(compare(site, ...args).stdout, "\n+Patched.\n", "blob/main/a.md", "3 of 5");
 });
 
+Deno.test("--against compares with any tmp/, and names the pages that one side lacks", () => {
+  using site = smallSite({ "tmp/other/not-a-module.md": "" });
+  site.adjust("--copy");
+  const args = ["--site", ".", "--against", "tmp"];
+  assertEquals(compare(site, ...args), { code: 0, stdout: "5 of 5 pages identical\n", stderr: "" });
+
+  Deno.removeSync(join(site.path, "tmp/opamp/index.md"));
+  writeFiles(site.path, { "tmp/otlp/docs/a.md": "Other.\n", "tmp/otlp/docs/b.md": "" });
+  const before = readPages(site.path);
+  const { code, stdout } = compare(site, ...args);
+  assertEquals([code, readPages(site.path)], [1, before]);
+  assertHas(stdout, "missing from tmp: opamp/index.md\n", "missing from ours: otlp/docs/b.md\n");
+  assertHas(stdout, "--- tmp/otlp/docs/a.md\n", "\n-Other.\n", "\n3 of 6 pages identical\n");
+});
+
 for (
   const [args, cause] of [
     [[], "--perl is missing"],
+    [["--perl", "a.pl", "--against", "data"], "not both"],
+    [["--against", "a.pl"], "takes a folder"],
+    [["--against", "data", "--site", "data"], "wrote no pages"],
     [["--perl", "b.pl"], "does not exist"],
     [["--perl", "a.pl", "--frob"], "unknown option"],
     [["--perl", "a.pl", "--site", "data"], "initialise the submodules"],

@@ -1,7 +1,8 @@
-// The migration check: the Perl script and adjust-pages.ts on two scratch copies of a site.
+// The migration check: our pages of a site against the Perl script's, or against any tmp/.
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
+import { toolkit } from "../adjust-pages.ts";
 import {
   ADJUST_PAGES,
   copyModules,
@@ -17,15 +18,16 @@ import {
 import { type Options, runTask, typedPath, wrongUsage } from "./task.ts";
 import { runPerl } from "./perl.ts";
 
-const USAGE = `Usage: deno task compare --perl PATH [options]
+const USAGE = `Usage: deno task compare (--against FOLDER | --perl PATH) [options]
 
-Prints a unified diff from the Perl script's pages to ours. Never writes to the site.
+Prints a unified diff from another program's pages to ours. Never writes to the site.
 
-  --perl PATH      The site's adjust-pages.pl
-  --site DIR       The site's root. Default: the fixture site
-  --patches FILE   Our patch list. Default: patches.ts
-  --corrections    Show what adjust-pages.ts --corrections changes
-  --update-golden  Make the Perl script's pages of the fixture site the golden files
+  --against FOLDER  A tmp/ that any program wrote
+  --perl PATH       The site's adjust-pages.pl, to run on a scratch copy
+  --site DIR        The site's root. Default: the fixture site
+  --patches FILE    Our patch list. Default: patches.ts
+  --corrections     Show what adjust-pages.ts --corrections changes
+  --update-golden   Make the Perl script's pages of the fixture site the golden files
 
 Exit status: 0 identical, 1 different, 2 could not compare.`;
 
@@ -39,16 +41,44 @@ function relay(program: string, output: string): void {
   if (output) console.error(output.trimEnd().replace(/^/gm, `${program}| `));
 }
 
-function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+/** The Markdown files in the modules' folders of a tmp/. The site keeps other things there too. */
+function pagesIn(tmp: string): Set<string> {
+  const tops = toolkit.MODULES.map(({ to }) => to.split("/")[1]);
+  return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
+}
+
+/** Prints each difference, and gives whether there was none. `label` names the other side. */
+function report(theirs: string, ours: string, label: string): boolean {
+  const [theirPages, ourPages] = [pagesIn(theirs), pagesIn(ours)];
+  const pages = [...theirPages.union(ourPages)].sort();
+  let identical = 0;
+  for (const page of pages) {
+    const sides = [join(theirs, page), join(ours, page)];
+    if (!theirPages.has(page)) {
+      console.log(`Only in ours, missing from ${label}: ${page}`);
+    } else if (!ourPages.has(page)) {
+      console.log(`Only in ${label}, missing from ours: ${page}`);
+    } else if (toolkit.holds(sides[0], Deno.readFileSync(sides[1]))) {
+      identical++;
+    } else {
+      const labels = ["-L", `${label}/${page}`, "-L", `ours/tmp/${page}`];
+      console.log(run(["diff", "-au", ...labels, ...sides], ".").stdout.slice(0, -1));
+    }
+  }
+  console.log(`${identical} of ${pages.length} pages identical`);
+  return identical === pages.length;
 }
 
 async function compare(options: Options): Promise<number> {
-  const script = existing(options, "perl") ?? wrongUsage("--perl is missing");
+  const script = existing(options, "perl");
+  const against = existing(options, "against");
   const site = existing(options, "site") ?? FIXTURE_SITE;
   const patches = existing(options, "patches");
-  if (options["update-golden"] && site !== FIXTURE_SITE) {
-    wrongUsage("--update-golden is for the fixture site; leave out --site");
+  if (!script && !against) wrongUsage("--against or --perl is missing");
+  if (script && against) wrongUsage("give --against or --perl, not both");
+  if (against && !Deno.statSync(against).isDirectory) wrongUsage("--against takes a folder");
+  if (options["update-golden"] && (site !== FIXTURE_SITE || against)) {
+    wrongUsage("--update-golden is for --perl on the fixture site; leave out --site and --against");
   }
   using scratch = tempFolder();
   const [perl, ours] = ["perl", "ours"].map((name) => scratchSite(site, join(scratch.path, name)));
@@ -57,22 +87,16 @@ async function compare(options: Options): Promise<number> {
   if (options.corrections) flags.push("--corrections");
   const { code, stdout, stderr } = run([...ADJUST_PAGES, "--copy", ...flags], ours);
   relay("ours", stdout + stderr);
-  relay("perl", await runPerl(script, perl, copyModules(perl)));
+  if (!existsSync(join(ours, "tmp"))) throw new Error("adjust-pages.ts wrote no pages");
+  if (script) relay("perl", await runPerl(script, perl, copyModules(perl)));
 
   if (options["update-golden"]) {
     if (existsSync(GOLDEN)) Deno.removeSync(GOLDEN, { recursive: true });
     writeFiles(GOLDEN, readPages(join(perl, "tmp")));
   }
-  const pages = listFiles(join(ours, "tmp"), ".md");
-  const bytes = (site: string, page: string) => Deno.readFileSync(join(site, "tmp", page));
-  const different = pages.filter((page) => !sameBytes(bytes(perl, page), bytes(ours, page)));
-  for (const page of different) {
-    const sides = [`perl/tmp/${page}`, `ours/tmp/${page}`];
-    const labels = sides.flatMap((side) => ["-L", side]);
-    console.log(run(["diff", "-au", ...labels, ...sides], scratch.path).stdout.slice(0, -1));
-  }
-  console.log(`${pages.length - different.length} of ${pages.length} pages identical`);
-  return different.length || code ? 1 : 0;
+  const label = options.against?.at(-1)?.replace(/\/$/, "") ?? "perl/tmp";
+  const isIdentical = report(against ?? join(perl, "tmp"), join(ours, "tmp"), label);
+  return isIdentical && !code ? 0 : 1;
 }
 
 await runTask("compare", USAGE, compare);
