@@ -1,8 +1,10 @@
 // The benchmark. docs/performance.md has its figures.
 
 import { join } from "@std/path";
+import { toolkit } from "../../adjust-pages.ts";
 import {
   ADJUST_PAGES,
+  copyFolder,
   copyModules,
   CP_PAGES,
   DENO_RUN,
@@ -13,10 +15,10 @@ import {
   writeFiles,
 } from "../site.ts";
 import { type Options, runTask, typedPath, wrongUsage } from "../task.ts";
-import { type Contender, type Figures, measure } from "./measure.ts";
-import { worstCases } from "./worst-case.ts";
+import { type Contender, type Figures, measure, runContender } from "./measure.ts";
+import { WORST_LINKS, worstCases } from "./worst-case.ts";
 
-const PARTS = ["pages", "ten", "copy", "worst"];
+const PARTS = ["pages", "ten", "copy", "copy-ten", "worst", "worst-links"];
 
 const USAGE = `Usage: deno task bench [options]
 
@@ -33,6 +35,12 @@ Peers and parts may repeat.`;
 
 const FLOOR = [...DENO_RUN, join(ROOT, "tools/bench/floor.ts")];
 const PATCHES = join(ROOT, "tools/bench/patches.ts");
+const TEXT_PATCHES = join(ROOT, "tools/bench/text-patches.yml");
+const CHECK_LINKS: Contender = {
+  name: "check-links.ts",
+  command: [...DENO_RUN, join(ROOT, "extras/check-links.ts")],
+  alsoFine: 1,
+};
 
 function peers(commands: string[] = []): Contender[] {
   return commands.map((typed) => {
@@ -88,6 +96,58 @@ async function timePages(
   printFigures(`${paths.length} pages (${(bytes / 1e6).toFixed(1)} MB) in one call`, figures);
 }
 
+/** A copy of the site in `folder`, with each module's folder of pages `copies` times over. */
+function enlarge(site: string, copies: number, folder: string): string {
+  scratchSite(site, folder);
+  Deno.removeSync(join(folder, "content-modules"));
+  for (const { repo, from, pages } of toolkit.MODULES) {
+    const path = join("content-modules", repo, from);
+    copyFolder(join(site, path), join(folder, path));
+    if (!pages || from === "." || from.endsWith(".md")) continue;
+    for (let n = 1; n < copies; n++) copyFolder(join(site, path), join(folder, path, `copy${n}`));
+  }
+  return folder;
+}
+
+/** On a tmp/ as the same command left it, which is how every build but the first finds it. */
+async function timeCopy(
+  site: string,
+  title: string,
+  others: Contender[],
+  runs: number,
+): Promise<void> {
+  const ours = { name: "ours", command: [CP_PAGES] };
+  const variants = [
+    { name: "ours, ten text patches", command: [CP_PAGES, "--patches", TEXT_PATCHES] },
+    { name: "ours, --corrections", command: [CP_PAGES, "--corrections"] },
+    CHECK_LINKS,
+  ];
+  const empty = (folder: string) => scratchSite(site, folder);
+  const filled = (folder: string, contender: Contender) => runContender(contender, empty(folder));
+  printFigures(
+    `${title}, on a filled tmp/`,
+    await measure([ours, ...variants, ...others], filled, runs),
+  );
+  printFigures(`${title}, on an empty tmp/`, await measure([ours, ...others], empty, runs));
+}
+
+async function timeWorstLinks(runs: number): Promise<void> {
+  const rows = [["", "12,500", "50,000"]];
+  for (const [name, line] of Object.entries(WORST_LINKS)) {
+    const times = [];
+    for (const count of [12_500, 50_000]) {
+      const page = `# T\n\n${Array.from({ length: count }, (_, i) => line(i)).join("")}`;
+      const prepare = (folder: string) => {
+        copyFolder(FIXTURE_SITE, folder);
+        writeFiles(folder, { "content-modules/semantic-conventions/docs/worst.md": page });
+      };
+      times.push((await measure([CHECK_LINKS], prepare, runs))[0].median.toFixed(0));
+    }
+    rows.push([name, ...times]);
+  }
+  printTable("A page that repeats one piece: ms of check-links.ts. Linear time is 4 to 1", rows);
+}
+
 async function bench(options: Options): Promise<number> {
   const site = options.site ? typedPath(options.site.at(-1)!) : FIXTURE_SITE;
   const runs = Number(options.runs?.at(-1) ?? 11);
@@ -106,11 +166,13 @@ async function bench(options: Options): Promise<number> {
   if (parts.includes("pages")) await timePages(site, 1, contenders, runs);
   if (parts.includes("ten")) await timePages(site, 10, contenders, runs);
   if (parts.includes("copy")) {
-    const scripts = [{ name: "ours", command: [CP_PAGES] }, ...peers(options["copy-peer"])];
-    // As before every build but the first, tmp/ is full.
-    const prepare = (folder: string) => copyModules(scratchSite(site, folder));
-    printFigures("The whole of cp-pages.sh", await measure(scripts, prepare, runs));
+    await timeCopy(site, "cp-pages.sh", peers(options["copy-peer"]), runs);
   }
+  if (parts.includes("copy-ten")) {
+    using large = tempFolder();
+    await timeCopy(enlarge(site, 10, large.path), "cp-pages.sh, ten times the pages", [], runs);
+  }
+  if (parts.includes("worst-links")) await timeWorstLinks(Math.min(runs, 3));
   if (parts.includes("worst")) {
     printTable("A page that repeats one piece: ms in adjustPage. Linear time is 4 to 1", [
       ["", "0.5 MB", "2 MB", "--corrections 0.5 MB", "2 MB"],

@@ -1,11 +1,13 @@
 // Times whole processes, in turn, each run on a fresh site.
 
 import { existsSync } from "@std/fs";
-import { mustRun, PATH, tempFolder } from "../site.ts";
+import { PATH, run, tempFolder } from "../site.ts";
 
 export interface Contender {
   name: string;
   command: string[];
+  /** The exit status that is no failure either, as 1 is for dead links. */
+  alsoFine?: number;
 }
 
 export interface Figures {
@@ -22,10 +24,19 @@ export function median(values: number[]): number {
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
-async function peakMemory([program, ...args]: string[], cwd: string): Promise<number | undefined> {
+/** Gives what it printed to standard error. Throws if it fails. */
+export function runContender({ name, command, alsoFine }: Contender, cwd: string): string {
+  const { code, stderr } = run(command, cwd);
+  if (code === 0 || code === alsoFine && !stderr.includes("ERROR")) return stderr;
+  throw new Error(`${name} exited with ${code}:\n${stderr.trimEnd()}`);
+}
+
+async function peakMemory(contender: Contender, cwd: string): Promise<number | undefined> {
+  const [program, ...args] = contender.command;
   if (existsSync("/usr/bin/time")) {
     const gnu = Deno.build.os === "linux";
-    const { stderr } = mustRun(["/usr/bin/time", gnu ? "-v" : "-l", program, ...args], cwd);
+    const command = ["/usr/bin/time", gnu ? "-v" : "-l", program, ...args];
+    const stderr = runContender({ ...contender, command }, cwd);
     const [, kilobytes, bytes] = /Maximum resident.*: (\d+)|(\d+) +maximum resident/.exec(stderr)!;
     return (gnu ? Number(kilobytes) * 1024 : Number(bytes)) / 1e6;
   }
@@ -52,7 +63,7 @@ async function peakMemory([program, ...args]: string[], cwd: string): Promise<nu
 /** `prepare` makes a site in an empty folder. Two untimed rounds warm caches and take memory. */
 export async function measure(
   contenders: Contender[],
-  prepare: (folder: string) => unknown,
+  prepare: (folder: string, contender: Contender) => unknown,
   runs: number,
 ): Promise<Figures[]> {
   const results = contenders.map((contender) => ({
@@ -63,10 +74,10 @@ export async function measure(
   for (let round = -2; round < runs; round++) {
     for (const result of results) {
       using site = tempFolder();
-      prepare(site.path);
+      prepare(site.path, result);
       const start = performance.now();
-      if (round === -1) result.memory = await peakMemory(result.command, site.path);
-      else mustRun(result.command, site.path);
+      if (round === -1) result.memory = await peakMemory(result, site.path);
+      else runContender(result, site.path);
       if (round >= 0) result.times.push(performance.now() - start);
     }
   }

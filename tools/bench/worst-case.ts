@@ -8,7 +8,16 @@ import { median } from "./measure.ts";
 const UNITS = [
   "](", "../", "../specification/", "[", "(/model/", "`", "`a``", "<!--", "<details>",
   "<!-- toc -->", "[a](b)", "[a]: ", "![a](img/", "<a href=\"", "> ", "- ", "|",
+  "{{<", "`{{%a%}}` ", "<!-- START doctoc -->", "[a](#a)",
 ];
+/** Pieces of a page for the link check, by their number. */
+export const WORST_LINKS: Record<string, (i: number) => string> = {
+  "equal headings": () => "## Tides\n",
+  "dead links": (i) => `[a](gone-${i}.md)\n`,
+  "headings and dead anchors": (i) => `## Tides\n[a](#tide-${i})\n`,
+  "dead links on one line": (i) => `[a](gone-${i}.md) `,
+};
+
 /** Between them, these pages get every rule that scans ahead. */
 const PATHS = ["tmp/otel/specification/a.md", "tmp/semconv/docs/general/attributes.md"];
 
