@@ -7,11 +7,13 @@ import { assertHas } from "./helpers.ts";
 
 const task = (...args) => mustRun([Deno.execPath(), "task", "--quiet", ...args], ROOT).stdout;
 
-Deno.test("the demo shows a page before and after, and a patch at work", () => {
-  const [, before, report, after] = task("demo").split("━━");
+Deno.test("the demo shows a page before and after, a dead link, and its patch", () => {
+  const [, before, report, after, check, add] = task("demo").split("━━");
   assertHas(before, "# OpenTelemetry Containers", "/v1.43/");
   assertHas(report, "applying patch", "2 lines in 1 page");
   assertHas(after, 'title: "OpenTelemetry Containers', "/v1.52/");
+  assertHas(check, "db/sql.md:9: /docs/specs/semconv/http/http-spans.md#client:");
+  assertHas(add, "db/sql.md:9", "it changes 1 line in 1 page of semconv");
 });
 
 Deno.test("the benchmark gives a peer fresh pages on every run", () => {
