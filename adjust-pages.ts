@@ -348,6 +348,8 @@ export interface File {
   isPage: boolean;
   /** What the system says of the source, or why it does not. */
   stat: Deno.FileInfo | Error;
+  /** Whether `path` is known not to exist yet. */
+  isNew?: boolean;
 }
 
 /** What became of a page. Its messages and changes name the file that a reader can mend. */
@@ -1444,7 +1446,9 @@ function walk(path: string): [string, File["stat"]][] {
   }
 }
 
-function kindOf(stat: File["stat"]): "file" | "folder" | "link" | "other" {
+type Kinds = Pick<Deno.FileInfo, "isFile" | "isDirectory" | "isSymlink">;
+
+function kindOf(stat: Kinds | Error): "file" | "folder" | "link" | "other" {
   if (stat instanceof Error) return "other";
   if (stat.isSymlink) return "link";
   if (stat.isDirectory) return "folder";
@@ -1502,9 +1506,9 @@ function filesIn(root: string, module: Module): File[] {
     return stat.size ? [{ source: root, path: module.to, isPage: true, stat }] : [];
   }
   // As with `cp -R folder/*`, the top folder may be a link, and its dot files stay behind.
-  const names = [...Deno.readDirSync(root)].map(({ name }) => name).filter((name) =>
-    name[0] !== "."
-  );
+  const names = [...Deno.readDirSync(root)]
+    .map(({ name }) => name)
+    .filter((name) => !name.startsWith("."));
   const files = new Map<string, File>();
   for (const [source, stat] of names.sort().flatMap((name) => walk(join(root, name)))) {
     if (stat instanceof Error) fail(`${source}: ${causeOf(stat)}`);
@@ -1532,15 +1536,22 @@ function prepareCopy(settings: Settings, write: boolean): File[] {
 function prepareFolder(folder: string, files: File[]): void {
   const parent = dirname(folder);
   if (parent !== "tmp" && statOf(parent)?.isSymlink) Deno.removeSync(parent);
-  const missing = new Map(files.map((file) => [file.path, kindOf(file.stat)]));
-  missing.set(folder, "folder");
-  // Backwards, so that a folder is empty by the time its turn comes.
-  for (const [path, stat] of statOf(folder) ? walk(folder).reverse() : []) {
-    if (missing.get(path) === kindOf(stat)) missing.delete(path);
-    else Deno.removeSync(path);
-  }
-  for (const [path, kind] of missing) {
-    if (kind === "folder") Deno.mkdirSync(path, { recursive: true });
+  const wanted = new Map(files.map((file) => [file.path, kindOf(file.stat)]));
+  wanted.set(folder, "folder");
+  const kept = new Set<string>();
+  const sweep = (path: string, found: Kinds) => {
+    if (wanted.get(path) !== kindOf(found)) return Deno.removeSync(path, { recursive: true });
+    kept.add(path);
+    if (!found.isDirectory) return;
+    for (const entry of [...Deno.readDirSync(path)]) sweep(join(path, entry.name), entry);
+  };
+  const top = statOf(folder);
+  if (top) sweep(folder, top);
+
+  Deno.mkdirSync(folder, { recursive: true });
+  for (const file of files) {
+    file.isNew = !kept.has(file.path);
+    if (file.isNew && kindOf(file.stat) === "folder") Deno.mkdirSync(file.path);
   }
 }
 
@@ -1597,7 +1608,8 @@ function statOf(path: string): Deno.FileInfo | undefined {
 }
 
 /** Writes `text`, or with none a copy of the source. A file that is right is not touched. */
-function writeResult({ source, path, stat }: File, text?: string): Promise<void> | void {
+function writeResult(file: File, text?: string): Promise<void> | void {
+  const { source, path, stat, isNew } = file;
   const isCopy = source !== path;
   if (stat instanceof Error || text === undefined && !isCopy) return;
   const report = (error: unknown) => {
@@ -1605,9 +1617,9 @@ function writeResult({ source, path, stat }: File, text?: string): Promise<void>
   };
   try {
     if (stat.isSymlink) return copyLink(source, path);
+    if (isCopy && !isNew && isRight(file, text)) return;
     const content = text ?? Deno.readFileSync(source);
-    if (isCopy && holds(path, content)) return;
-    return replaceFile(path, content, stat.mode ?? undefined).catch(report);
+    return replaceFile(file, content, stat.mode ?? undefined)?.catch(report);
   } catch (error) {
     report(error);
   }
@@ -1622,24 +1634,39 @@ function copyLink(source: string, path: string): void {
   Deno.symlinkSync(target, path);
 }
 
-function holds(path: string, content: string | Uint8Array): boolean {
+function isRight({ source, path }: File, text?: string): boolean {
   try {
-    if (typeof content === "string") return Deno.readTextFileSync(path) === content;
-    const bytes = Deno.readFileSync(path);
-    for (let i = 0; i < bytes.length; i++) {
-      if (bytes[i] !== content[i]) return false;
-    }
-    return bytes.length === content.length;
+    return text === undefined ? isSameFile(source, path) : Deno.readTextFileSync(path) === text;
   } catch {
     return false;
   }
 }
 
+/** Used again and again, since new memory for each image costs more than reading it. */
+const [LEFT, RIGHT] = [new Uint8Array(65536), new Uint8Array(65536)];
+
+function isSameFile(a: string, b: string): boolean {
+  using left = Deno.openSync(a);
+  using right = Deno.openSync(b);
+  while (true) {
+    const length = left.readSync(LEFT);
+    if (length !== right.readSync(RIGHT)) return false;
+    if (length === null) return true;
+    for (let i = 0; i < length; i++) {
+      if (LEFT[i] !== RIGHT[i]) return false;
+    }
+  }
+}
+
 /**
- * Renaming is atomic: a kill or a full disk leaves the old file or the new one. It is also slow, so
- * it runs beside the work on the next page. Not async, which would keep every page in memory.
+ * Renaming is atomic: a kill or a full disk leaves the old file or the new one. Over an old file it
+ * is slow, so it runs beside the next page. Not async, which would keep every page in memory.
  */
-function replaceFile(path: string, content: string | Uint8Array, mode?: number): Promise<void> {
+function replaceFile(
+  { path, isNew }: File,
+  content: string | Uint8Array,
+  mode?: number,
+): Promise<void> | undefined {
   const draft = `${dirname(path)}/.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
   const giveUp = async (error: unknown) => {
     await Deno.remove(draft).catch(() => {/* It was never made. */});
@@ -1649,7 +1676,8 @@ function replaceFile(path: string, content: string | Uint8Array, mode?: number):
     const options = { createNew: true, mode };
     if (typeof content === "string") Deno.writeTextFileSync(draft, content, options);
     else Deno.writeFileSync(draft, content, options);
-    return Deno.rename(draft, path).catch(giveUp);
+    if (!isNew) return Deno.rename(draft, path).catch(giveUp);
+    Deno.renameSync(draft, path);
   } catch (error) {
     return giveUp(error);
   }
@@ -1770,10 +1798,8 @@ const MAX_WARNINGS = 10;
 function withoutFlood(messages: Message[]): Message[] {
   const warnings = messages.filter(({ level }) => level === "WARN");
   if (warnings.length <= MAX_WARNINGS) return messages;
-  const more = warning(
-    `and ${count(warnings.length - MAX_WARNINGS, "more warning")}`,
-    warnings[0].path,
-  );
+  const rest = count(warnings.length - MAX_WARNINGS, "more warning");
+  const more = warning(`and ${rest}`, warnings[0].path);
   const errors = messages.filter(({ level }) => level === "ERROR");
   return [...warnings.slice(0, MAX_WARNINGS), more, ...errors];
 }
@@ -1881,10 +1907,10 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export const toolkit = {
   GITHUB, MODULES, PERL_STEPS, TAG_OR_AUTOLINK,
-  VERSION, applyRules, buildPage, textReplacer, titleOf, quote,
+  VERSION, applyRules, buildPage, textReplacer, quote,
   blankCode, blocks, findMarkup, opensBlock,
   copyOf, covers, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
-  encodingOf, readPage, holds,
+  encodingOf, readPage, isSameFile,
   escapeRegExp, finder, lineCounter, lineNumbers, matchEnd, splitLines,
   causeOf, count, errorMessage, fail, print, total,
   UsageError, runCommand, wrongUsage,

@@ -141,6 +141,20 @@ Deno.test("a file that is right is not touched, and one that is wrong is replace
   assertEquals(Deno.readFileSync(join(site.tmp, "otlp/docs/img/flashes.png")), image);
 });
 
+Deno.test("a large file is replaced if only its end differs, or its length", () => {
+  const text = "0123456789abcdef".repeat(16384);
+  const wrong = { longer: `${text}x`, shorter: text.slice(0, 65536), end: `${text.slice(0, -1)}x` };
+  using site = editableSite();
+  for (const [name, old] of Object.entries(wrong)) {
+    writeFiles(site.path, { [`content-modules/community/${name}`]: text });
+    writeFiles(site.tmp, { [`community/${name}`]: old });
+  }
+  assertSilent(run(COPY, site.path));
+  for (const name of Object.keys(wrong)) {
+    assert(Deno.readTextFileSync(join(site.tmp, "community", name)) === text, name);
+  }
+});
+
 Deno.test("a file takes the place of a folder and the reverse, and empty folders follow", () => {
   using site = editableSite({
     "tmp/otel/specification/links.md/a/b.md": "",

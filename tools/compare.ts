@@ -58,7 +58,7 @@ function report(theirs: string, ours: string, label: string): boolean {
       console.log(`Only in ours, missing from ${label}: ${page}`);
     } else if (!ourPages.has(page)) {
       console.log(`Only in ${label}, missing from ours: ${page}`);
-    } else if (toolkit.holds(sides[0], Deno.readFileSync(sides[1]))) {
+    } else if (toolkit.isSameFile(sides[0], sides[1])) {
       identical++;
     } else {
       const labels = ["-L", `${label}/${page}`, "-L", `ours/tmp/${page}`];

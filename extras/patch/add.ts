@@ -155,11 +155,10 @@ async function explainNoMatch(
 function printNextSteps(entries: Entry[], { options, list, nearby }: Context): void {
   const patches = options.patches ? ` --patches ${shellWord(list)}` : "";
   const build = `${shellWord(nearby("../cp-pages.sh"))}${patches}`;
+  const patchTool = `deno run -A ${shellWord(nearby("patch.ts"))}`;
   console.log(`Next, build the pages and commit ${list}:\n  ${build}`);
   for (const { id, module } of entries) {
-    const command = `deno run -A ${shellWord(nearby("patch.ts"))} export ${
-      shellWord(id)
-    }${patches}`;
+    const command = `${patchTool} export ${shellWord(id)}${patches}`;
     console.log(`For the fix in ${toolkit.moduleOf(module).repo}:\n  ${command} > fix.diff`);
   }
 }

@@ -56,11 +56,20 @@ function diffOf(file: string, name: string, patch: LoadedPatch): string {
   if (encoding === "utf-8" && bytes.includes(0)) return "";
   const before = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
   if (patch.apply(before) === before) return "";
-  if (toolkit.holds(file, new TextEncoder().encode(before))) {
+  if (isUtf8(bytes)) {
     const lines = toolkit.splitLines(before);
     return unifiedDiff(name, lines, lines.map(patch.apply));
   }
   const text = "has the text but is not UTF-8, so the diff leaves it out; mend it by hand";
   toolkit.print([{ level: "WARN", path: file, text }], "patch.ts");
   return "";
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -50,13 +50,13 @@ async function editList(
 ): Promise<void> {
   const path = Deno.realPathSync(file);
   // Beside the list, so that the list's own imports work.
-  const draft = `${dirname(path)}/.patches-${crypto.randomUUID()}${
-    file.slice(file.lastIndexOf("."))
-  }`;
+  const extension = file.slice(file.lastIndexOf("."));
+  const draft = `${dirname(path)}/.patches-${crypto.randomUUID()}${extension}`;
   try {
     const bytes = Deno.readFileSync(path);
     const encoding = toolkit.encodingOf(bytes);
-    const text = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+    const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
+    const text = decoder.decode(bytes);
     const mark = text.startsWith("\ufeff") ? "\ufeff" : "";
     const edited = encode(mark + edit(text.slice(mark.length)), encoding);
     Deno.writeFileSync(draft, edited, {
@@ -67,7 +67,7 @@ async function editList(
     const { patches } = await loadSettings({ patches: draft });
     const isIntended = describe(patches.map(({ entry }) => entry)) === describe(intended);
     if (!isIntended) toolkit.fail("the edited list would not be the intended one");
-    if (!toolkit.holds(path, bytes)) toolkit.fail("it changed meanwhile");
+    if (decoder.decode(Deno.readFileSync(path)) !== text) toolkit.fail("it changed meanwhile");
     Deno.renameSync(draft, path);
   } catch (error) {
     await Deno.remove(draft).catch(() => {/* It was never made. */});
