@@ -296,7 +296,7 @@ function applyRules(rules: Rule[], text: string, path: string): string {
 /** Gives the Hugo page, or nothing if the file must stay as it is. */
 function runSteps(page: Page): string | undefined {
   const { steps } = page.settings;
-  page.source = patchSource(page);
+  for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
   const head = readHead(page);
   if (!head) return;
   const frontMatter = writeFrontMatter(steps.title(head.title, page), head, page);
@@ -953,28 +953,56 @@ function patchesFor({ path, settings }: Page, context: LoadedPatch["context"]): 
   return settings.patches.filter((patch) => patch.context === context && covers(patch, path));
 }
 
-function patchSource(page: Page): string {
-  let { source } = page;
-  for (const patch of patchesFor(page, "source")) {
-    if (!source.includes(patch.entry.from as string)) continue;
-    source = splitLines(source).map((line, i) => applyPatch(patch, line, i + 1, page)).join("");
+/** Runs a text patch on those lines of the source that hold its text. */
+function patchSource(patch: LoadedPatch, page: Page): string {
+  const { source } = page;
+  const from = patch.entry.from as string;
+  const lineOf = lineCounter(source);
+  let patched = "";
+  let done = 0;
+  for (let at = source.indexOf(from); at >= 0; at = source.indexOf(from, done)) {
+    const start = source.lastIndexOf("\n", at) + 1;
+    patched += source.slice(done, start);
+    done = lineEnd(source, at);
+    patched += applyPatch(patch, source.slice(start, done), lineOf(at), page);
   }
-  return source;
+  return patched + source.slice(done);
 }
 
-/** Replaces `from` where it stands as whole words, or as a whole address. */
 function textReplacer(from: string, to: string): (text: string) => string {
-  const word = String.raw`\p{L}\p{N}_`;
-  let pattern = escapeRegExp(from);
-  if (/^[\p{L}\p{N}_]/u.test(from)) pattern = `(?<![${word}])${pattern}`;
-  if (/[\p{L}\p{N}_]$/u.test(from)) {
-    pattern += `(?![${word}-])`;
-    if (/^https?:\/\//.test(from)) pattern += `(?!/|\\.+[${word}/%-])`;
-  }
-  // Text that already reads `to` is matched whole, and so put back as it was.
-  if (to.includes(from)) pattern = `${escapeRegExp(to)}|${pattern}`;
-  const search = new RegExp(pattern, "gu");
-  return (text) => text.includes(from) ? text.replace(search, () => to) : text;
+  // Text that already reads `to` is matched first, and so passed over.
+  const search = to.includes(from) ? re`${to}|${from}` : re`${from}`;
+  return (text) => {
+    let replaced = "";
+    let done = 0;
+    for (let match = search.exec(text); match; match = search.exec(text)) {
+      if (match[0] === to) continue;
+      if (standsWhole(from, text, match.index)) {
+        replaced += text.slice(done, match.index) + to;
+        done = search.lastIndex;
+      } else {
+        search.lastIndex = match.index + 1;
+      }
+    }
+    return replaced + text.slice(done);
+  };
+}
+
+/** Not part of each patch's pattern, since the letters of every script are slow to compile. */
+const WORD_CHARACTER = /[\p{L}\p{N}_]/uy;
+
+/** Whether `from`, found at `start`, is whole words there, or a whole address. */
+function standsWhole(from: string, text: string, start: number): boolean {
+  const isWord = (at: number) => at >= 0 && matchEnd(WORD_CHARACTER, text, at) < Infinity;
+  const end = start + from.length;
+  if (isWord(start) && isWord(start - 1)) return false;
+  if (!isWord(end - 1)) return true;
+  if (isWord(end) || text[end] === "-") return false;
+  if (!/^https?:\/\//.test(from)) return true;
+  if (text[end] !== ".") return text[end] !== "/";
+  // A full stop may end the sentence.
+  const next = matchEnd(/\.+/y, text, end);
+  return !isWord(next) && !["/", "%", "-"].includes(text[next]);
 }
 
 /** Runs the body patches on each line, and renumbers the lines if they add or drop some. */

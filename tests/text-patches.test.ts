@@ -17,6 +17,8 @@ for (
   const [from, to, before, after = before] of [
     ["old", "new", "old, (old) -old old.", "new, (new) -new new."],
     ["old", "new", "bold older old_ _old old-timer 1old old2 éold oldé"],
+    ["old", "new", "𝒜old old𝒜 🙂old🙂", "𝒜old old𝒜 🙂new🙂"],
+    ["a a", "b", "ca a a", "ca b"],
     ["/a.md#b", "/a.md", "x/a.md#b) /a.md#b-c /a.md#bc", "x/a.md) /a.md#b-c /a.md#bc"],
     ["../docs/", "./", "x../docs/a", "x./a"],
     ["a.md", "b.md", "a.md/c a.md.d aXmd", "b.md/c b.md.d aXmd"],
