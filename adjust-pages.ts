@@ -388,7 +388,9 @@ function adjustFile(file: File, settings: Settings): [Outcome, string?] {
     const notes = [...messages, ...changes, ...failures.values()];
     const place = notes.length ? placeOf(file, settings) : "";
     for (const note of notes) note.path = place;
-    return [{ adjusted: text !== undefined, messages, changes, failures }, text];
+    // A copy, since a piece of a string keeps the whole page in memory.
+    const copied = changes.map((change) => structuredClone(change));
+    return [{ adjusted: text !== undefined, messages, changes: copied, failures }, text];
   } catch (error) {
     return [{ ...skipped, messages: [errorMessage(error, placeOf(file, settings))] }];
   }
