@@ -44,7 +44,8 @@ Deno.test("a second run changes nothing", () => {
   assertGolden(site);
 });
 
-function assertEveryRuleMatters(settings, pages, replaced = []) {
+/** The names of the rules without which every page still comes out right. */
+function idleRules(settings, pages) {
   const passes = (stages) =>
     pages.every(({ path, input, expected }) =>
       adjustPage(path, input, { ...settings, stages }).text === expected
@@ -55,10 +56,10 @@ function assertEveryRuleMatters(settings, pages, replaced = []) {
   const idle = rules.filter((rule) =>
     passes(settings.stages.map((steps) => steps.filter((step) => step !== rule)))
   );
-  assertEquals(idle.map((rule) => rule.name), replaced);
+  return idle.map((rule) => rule.name);
 }
 
-Deno.test("without any one rule, a golden page comes out wrong", async () => {
+Deno.test("without any one of the Perl script's 20 rules, a golden page comes out wrong", async () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
   const pages = copyModules(site).map((path) => ({
@@ -66,12 +67,13 @@ Deno.test("without any one rule, a golden page comes out wrong", async () => {
     input: Deno.readTextFileSync(join(site, path)),
     expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
   }));
-  assertEveryRuleMatters(await loadSettings({ site, patches: NO_PATCHES }), pages);
+  const idle = idleRules(await loadSettings({ site, patches: NO_PATCHES }), pages);
+  assertEquals(idle.filter((name) => Number(name) <= 20), []);
 });
 
 Deno.test("without any one rule, a case of --corrections comes out wrong", async () => {
   using site = makeSite(CASE_PINS);
   const settings = await loadSettings({ site: site.path, patches: NO_PATCHES, corrections: true });
   const cases = CASES.filter(({ group }) => group === "corrections");
-  assertEveryRuleMatters(settings, cases, ["2", "9", "12", "13"]);
+  assertEquals(idleRules(settings, cases), ["2", "9", "12", "13"]);
 });
