@@ -3,9 +3,11 @@ import type { Patch } from "./adjust-pages.ts";
 export type { Patch };
 
 /**
- * The site's patches, run in list order. See docs/patches.md.
+ * The site's patches, run in list order. See docs/patches.md. To swap one text for another:
  *
- * @example Point links to two old versions of the Docker API at a newer one
+ *     deno run -A scripts/adjust-pages/extras/patch.ts add FROM TO
+ *
+ * @example With a pattern: point links to two old versions of the Docker API at a newer one
  * ```ts
  * export const patches: Patch[] = [
  *   {

@@ -1,5 +1,5 @@
 // What opentelemetry.io publishes, and where a link on one of its pages leads.
-// docs/links.md has the same rules in words.
+// docs/links.md sums up these rules.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";

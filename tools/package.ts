@@ -21,6 +21,8 @@ const FILES = [
   "compat/deno",
   ...filesIn("compat/std").filter((name) => !name.startsWith("compat/std/assert/")),
   ...filesIn("extras"),
+  "docs/links.md",
+  "docs/migration.md",
   "docs/patches.md",
   "docs/reference.md",
   "LICENSE",
