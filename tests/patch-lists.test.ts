@@ -52,7 +52,7 @@ for (
     ["a missing id", "p.ts", patchList("", "id: undefined"), "number 2", "missing field 'id'"],
     ["an entry that is none", "p.ts", "export const patches = [null]", "number 1"],
     ["no export", "p.ts", "export default []", "export const patches"],
-    ["a syntax error", "p.ts", "\nexport const patches = [{ a b }]", "p.ts:2: ", "SyntaxError"],
+    ["a syntax error", "p.ts", "\nexport const patches = [{ a b }]", "p.ts:2: ", "Unexpected"],
     ["a bad pattern literal", "p.ts", "\n\nexport const patches = [/(/]", "p.ts:3: ", "regular"],
     ["a list that throws", "p.ts", "\nexport const patches = [a]", "p.ts:2: ", "not defined"],
     ["a missing .ts file", "p.ts", undefined, "No such file"],
