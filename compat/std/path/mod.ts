@@ -1,2 +1,2 @@
 export { dirname, join, relative, resolve } from "node:path";
-export { fromFileUrl, toFileUrl } from "./url.ts";
+export { fileURLToPath as fromFileUrl, pathToFileURL as toFileUrl } from "node:url";
