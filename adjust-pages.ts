@@ -1312,7 +1312,7 @@ const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
 async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
   const path = file ?? "patches.ts";
-  const format = /\.ya?ml$/i.test(path) ? "yml" : "ts";
+  const format = formatOf(path);
   const list = format === "yml"
     ? about(path, () => readYaml(readText(path), "failsafe") ?? [])
     : await importPatches(file);
@@ -1332,6 +1332,10 @@ async function loadPatches(file: string | undefined, pins: Pins): Promise<Loaded
     }
   }
   return patches;
+}
+
+function formatOf(list: string): "ts" | "yml" {
+  return /\.ya?ml$/i.test(list) ? "yml" : "ts";
 }
 
 async function importPatches(file?: string): Promise<unknown> {
@@ -1429,16 +1433,20 @@ function moduleOf(name: string): Module {
   return MODULES.find((module) => module.name === name)!;
 }
 
+function isAtOrBelow(path: string, top: string): boolean {
+  return `${path}/`.startsWith(`${top}/`);
+}
+
 /** Where a file of the module's repository goes in tmp/, if the module copies it. */
 function copyOf({ from, to, readme = "README.md" }: Module, file: string): string | undefined {
   const inside = from === "." ? `/${file}` : file.slice(from.length);
-  if (from !== "." && !`${file}/`.startsWith(`${from}/`)) return;
+  if (from !== "." && !isAtOrBelow(file, from)) return;
   return to + inside.replace(/(?<=\/)README\.md$/, readme);
 }
 
 /** The reverse: the module of a path in tmp/, and the file in its repository. */
 function originOf(path: string): { module: Module; file: string } | undefined {
-  const module = MODULES.find(({ to }) => `${path}/`.startsWith(`${to}/`));
+  const module = MODULES.find(({ to }) => isAtOrBelow(path, to));
   if (!module) return;
   const file = join(module.from, path.slice(module.to.length));
   const isReadme = module.readme && file.endsWith(`/${module.readme}`);
@@ -1512,7 +1520,7 @@ function sitePath(typed: string): string {
   for (let i = 1; i <= parts.length; i++) {
     try {
       const real = slashed(Deno.realPathSync(parts.slice(0, i).join("/") || "/"));
-      if (!`${real}/`.startsWith(`${root}/`)) continue;
+      if (!isAtOrBelow(real, root)) continue;
       return join(".", real.slice(root.length), ...parts.slice(i));
     } catch { /* Missing, or outside Deno's permissions. */ }
   }
@@ -1937,9 +1945,9 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export const toolkit = {
   GITHUB, MODULES, PERL_STEPS, TAG_OR_AUTOLINK,
-  VERSION, applyRules, buildPage, textReplacer, quote,
+  VERSION, applyRules, buildPage, formatOf, textReplacer, quote,
   blankCode, blocks, findMarkup, opensBlock,
-  copyOf, covers, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
+  copyOf, covers, isAtOrBelow, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
   encodingOf, readPage, isSameFile,
   escapeRegExp, finder, lineCounter, lineNumbers, matchEnd, splitLines,
   causeOf, count, errorMessage, fail, print, total,

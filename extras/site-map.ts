@@ -73,7 +73,7 @@ export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed
   return { place, url: isPage ? pageUrl(place) : place, isPage };
 }
 
-export function isIndex({ place }: Target): boolean {
+function isIndex({ place }: Target): boolean {
   return /\/_?index\.md$/.test(place);
 }
 

@@ -81,7 +81,7 @@ interface Scope {
 
 function scopeOf(typed: string, pages: SourcePage[]): Scope {
   const given = toolkit.sitePath(typed);
-  const isBelow = (path: string) => given === "." || `${path}/`.startsWith(`${given}/`);
+  const isBelow = (path: string) => given === "." || toolkit.isAtOrBelow(path, given);
   const has = ({ source, path }: SourcePage) => isBelow(source) || isBelow(path);
   if (!pages.some(has)) {
     toolkit.fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);

@@ -2,14 +2,14 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { type LoadedPatch, loadSettings, toolkit } from "../../adjust-pages.ts";
-import { type Entry, entryText, type Format, withEntry, withoutEntry } from "./list-text.ts";
+import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
 
 export async function addToList(
   file: string,
   patches: LoadedPatch[],
   entries: Entry[],
 ): Promise<void> {
-  const format = formatOf(file);
+  const format = toolkit.formatOf(file);
   const edit = (text: string) =>
     entries.reduce((text, entry) => withEntry(text, entry, format), text);
   const paste = entries.map((entry) => entryText(entry, format)).join("\n");
@@ -25,7 +25,7 @@ export async function removeFromList(
   const edit = (text: string) => {
     const ids = patches.map(({ id }) => id);
     for (const { id } of unwanted) {
-      text = withoutEntry(text, id, ids, formatOf(file));
+      text = withoutEntry(text, id, ids, toolkit.formatOf(file));
       ids.splice(ids.indexOf(id), 1);
     }
     return text;
@@ -33,10 +33,6 @@ export async function removeFromList(
   const intended = patches.filter((patch) => !unwanted.includes(patch)).map(({ entry }) => entry);
   const ids = unwanted.map(({ id }) => `  ${id}`).join("\n");
   await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
-}
-
-function formatOf(file: string): Format {
-  return /\.ya?ml$/i.test(file) ? "yml" : "ts";
 }
 
 /** A list that is left as it was. Its message has several lines. */

@@ -4,7 +4,7 @@
 import { type Span, toolkit } from "../../adjust-pages.ts";
 import { findArray } from "./array.ts";
 
-export type Format = "ts" | "yml";
+type Format = "ts" | "yml";
 
 /** A text patch. `file` is a pattern's source. */
 export interface Entry {
