@@ -1,7 +1,12 @@
 // Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
 //
-// The first five parts are the whole story: versions, modules, rules, the steps for one page and
-// the per-file loop. What follows "Machinery" is for look-up. The patch list is in patches.ts.
+// All that is about OpenTelemetry stands above "Machinery", in the Perl script's order.
+//
+//   To patch a page             extras/patch.ts add, or an entry in patches.ts
+//   To stamp a new release      data/spec-versions.yml, or else "Versions"
+//   To copy another folder      "Modules"
+//   To change a page's titles   "Title stamps and link titles"
+//   To rewrite another link     "Rules"
 
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
@@ -23,6 +28,10 @@ const DECLARED_VERSIONS = `
   opamp: 0.17.0
 `;
 
+const VERSION_FILE = "data/spec-versions.yml";
+/** Has a line for each module, such as `spec-pin = v1.59.0`. */
+const PIN_FILE = ".gitmodules";
+
 const VERSIONED = ["spec", "otlp", "semconv", "opamp"] as const;
 type Versions = Record<typeof VERSIONED[number], string>;
 /** Community has no releases: its pin is a commit or a branch. */
@@ -31,11 +40,12 @@ type Pins = Versions & { community: string };
 // ── Modules ─────────────────────────────────────────────────────────────────
 
 const GITHUB = "https://github.com/open-telemetry";
+const CHECKOUTS = "content-modules";
 const SPEC_PAGES = /^tmp\/otel\/specification\//;
 const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
 /** The folder or file `from` of content-modules/`repo` is copied `to` its place in tmp/. */
-export interface Module {
+interface Module {
   name: keyof Pins;
   repo: string;
   from: string;
@@ -93,10 +103,91 @@ const MODULES: Module[] = [
   },
 ];
 
+// ── What a patch is, and its version gate ───────────────────────────────────
+
+/** A temporary fix to a module's pages. See docs/patches.md. */
+export type Patch = TextPatch | CodePatch;
+
+interface PatchBase {
+  /** Unique, and printed in reports: a date and a few words. */
+  id: string;
+  /** The first version to patch. */
+  minVers?: Version;
+  /** The first version not to patch. Default: the patch release after `minVers`. */
+  maxVers?: Version;
+  /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
+  file?: RegExp;
+}
+
+/** Swaps one plain text for another in the source. With no range, it holds until fixed. */
+interface TextPatch extends PatchBase {
+  module: keyof Pins;
+  from: string;
+  to: string;
+  notes?: string;
+  context?: never;
+  apply?: never;
+}
+
+interface CodePatch extends PatchBase {
+  /** The module whose pin decides whether the patch runs. */
+  module: keyof Versions;
+  minVers: Version;
+  /** Default: `body`. */
+  context?: "body" | "frontmatter" | "front matter" | "front-matter";
+  /** Gets one body line with its newline, or the whole front matter block. */
+  apply(text: string): string;
+  from?: never;
+  to?: never;
+  notes?: never;
+}
+
+type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
+
+type Gate = Pick<LoadedPatch, "maxVers" | "state">;
+
+/** A patch is active while minVers <= pin < maxVers. */
+async function gate(pin: string, minVers?: string, maxVers?: string): Promise<Gate> {
+  maxVers ??= minVers && releaseOf(minVers).replace(/\d+$/, (n) => `${Number(n) + 1}`);
+  if (minVers && !await isBelow(minVers, maxVers!)) {
+    const cause = `maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'`;
+    fail(`empty range: ${cause}; raise maxVers or leave it out`);
+  }
+  if (minVers && await isBelow(pin, minVers)) return { maxVers, state: "pending" };
+  if (maxVers && !await isBelow(pin, maxVers)) return { maxVers, state: "obsolete" };
+  return { maxVers, state: "active" };
+}
+
+// ── Title stamps and link titles ────────────────────────────────────────────
+
+/** Puts the version into the titles of the landing pages. Gives the title and the block. */
+function stamp(title: string, block: string, page: Page): [string, string] {
+  const { spec, otlp, semconv } = page.settings.versions;
+  const weighted = (block: string, weight: number) =>
+    ENTRY.weight.test(block) ? block : `${block}weight: ${weight}\n`;
+  if (title === "OpenTelemetry Specification") {
+    block = block.replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
+    return [`${title} ${spec}`, weighted(block, 10)];
+  }
+  if (title === "OpenTelemetry Protocol Specification") {
+    block = append(append(block, ENTRY.title, otlp), ENTRY.linkTitle, otlp);
+    return [title, weighted(block, 20)];
+  }
+  if (/^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy)) {
+    return [`${title} ${semconv}`, append(block, ENTRY.linkTitle, semconv)];
+  }
+  return [title, block];
+}
+
+function linkTitleOf(title: string): string | undefined {
+  if (title === "Design Goals for OpenTelemetry Wire Protocol") return "Design Goals";
+  return /^OpenTelemetry (?:Protocol )?(.+)/s.exec(title)?.[1];
+}
+
 // ── Rules ───────────────────────────────────────────────────────────────────
 
-export interface Rule {
-  name: string;
+interface Rule<Name = RuleName> {
+  name: Name;
   /** The paths it runs on. Default: all. */
   pages?: RegExp;
   /** Optional: plain text that every match holds, which spares most pages the search. */
@@ -105,142 +196,145 @@ export interface Rule {
   replace: string | ((match: string, ...groups: string[]) => string);
 }
 
+type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
+
 /**
- * The rules that run before the body patches, and those that run after.
+ * The link rules, which run before the body patches, and the late rules, which run after. Each has
+ * a row in extras/corrections/rules.ts too.
  *
  * A rule searches a whole page, so it must not match a newline; one that ends in `([^\n]*)` takes
  * only a line's first match. One that needs a `)` further on takes it as optional and then looks,
  * so that a long line without one is read once.
  */
-function ruleTable(versions: Versions, pins: Pins): [Rule[], Rule[]] {
+function ruleTable(versions: Versions, pins: Pins) {
   const [SPEC, PROTO, SEMCONV, OPAMP] = VERSIONED.map((name) => `${GITHUB}/${moduleOf(name).repo}`);
-  const beforePatches: Rule[] = [
+  const linkRules = [
     {
-      name: "1", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
+      name: "semconv-root-link", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
       pages: SEMCONV_PAGES,
       search: /\]\(\/docs\//g,
       replace: "](/docs/specs/semconv/",
     },
     {
-      name: "2", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
+      name: "semconv-root-definition", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
       pages: SEMCONV_PAGES,
       has: "]:",
       search: /(\]:[ \t]*)\/docs\/([^\n]*)/g,
       replace: "$1/docs/specs/semconv/$2",
     },
     {
-      name: "3", // (/model/a.yaml) → the file on GitHub
+      name: "model-to-github", // (/model/a.yaml) → the file on GitHub
       pages: SEMCONV_PAGES,
       has: "/model",
       search: /\((\/model\/[^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `(${SEMCONV}/tree/v${versions.semconv}/${file})` : all,
     },
     {
-      name: "4", // (SPEC) → (/docs/specs/otel/)
+      name: "spec-repo-to-site", // (SPEC) → (/docs/specs/otel/)
       search: re`\(${SPEC}\)([^\n]*)`,
       replace: "(/docs/specs/otel/)$1",
     },
     {
-      name: "5", // ](/specification/a.md) → ](/docs/specs/otel/)a.md), with Perl's stray )
+      name: "spec-root-link", // ](/specification/a.md) → ](/docs/specs/otel/)a.md), with Perl's stray )
       has: "(/spec",
       search: /\]\(\/specification\/([^\n]*)/g,
       replace: "](/docs/specs/otel/)$1",
     },
     {
-      name: "6", // (../specification/a.md) → (../otel/a.md)
+      name: "spec-folder-to-otel", // (../specification/a.md) → (../otel/a.md)
       pages: SPEC_PAGES,
       has: "../",
       search: /\.\.\/specification\/([^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `../otel/${file})` : all,
     },
     {
-      name: "7", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
+      name: "spec-url-to-site", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
       has: "/specification",
       search: re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([^\n]*)`,
       replace: "$1/docs/specs/otel$2",
     },
     {
-      name: "8", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
+      name: "otlp-url-to-site", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
       has: "-proto",
       search: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
       replace: "/docs/specs/otlp/",
     },
     {
-      name: "9", // The same address with no scheme or ref, as a link's text → OTLP
+      name: "otlp-url-as-text", // The same address with no scheme or ref, as a link's text → OTLP
       has: "-proto",
       search: /github\.com\/open-telemetry\/opentelemetry-proto\/docs\/specification\.md/g,
       replace: "OTLP",
     },
     {
-      name: "10", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
+      name: "semconv-url-to-site", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
       has: "/semantic-conventions/",
       search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs`,
       replace: "$1/docs/specs/semconv",
     },
     {
-      name: "11", // ../internal/img/a.png → /img/a.png
+      name: "internal-image-to-site", // ../internal/img/a.png → /img/a.png
       has: "/img/",
       search: /(?:\.\.\/)?internal(\/img\/[\w-]+\.png)/g,
       replace: "$1",
     },
     {
-      name: "12", // ](img/a.svg) → ](../img/a.svg)
+      name: "img-folder-up", // ](img/a.svg) → ](../img/a.svg)
       pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
       has: "](img/",
       search: /\]\((img\/[^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `](../${file})` : all,
     },
     {
-      name: "13", // ](a.png) → ](../a.png)
+      name: "semconv-png-up", // ](a.png) → ](../a.png)
       pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
       search: /\]\(([^)\n]*)(\)?)/g,
       replace: (all, file, end) => end && /.\.png$/s.test(file) ? `](../${file})` : all,
     },
     {
-      name: "14", // ../README.md → SPEC/
+      name: "readme-to-github", // ../README.md → SPEC/
       pages: /^tmp\/otel\/specification\/_index\.md$/,
       search: /\.\.\/README\.md/g,
       replace: `${SPEC}/`,
     },
     {
-      name: "15", // ../README.md → /docs/specs/otel/
+      name: "readme-to-site", // ../README.md → /docs/specs/otel/
       pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
       search: /\.\.\/README\.md([^\n]*)/g,
       replace: "/docs/specs/otel/$1",
     },
     {
-      name: "16", // ../../oteps/a.md → the file on GitHub
+      name: "oteps-to-github", // ../../oteps/a.md → the file on GitHub
       has: "../",
       search: /(?<!\.\.\/)(?:\.\.\/)+((?:oteps|supplementary-guidelines)\/(?=[^)])[^)\n]*)/g,
       replace: `${SPEC}/tree/v${versions.spec}/$1`,
     },
     {
-      name: "17", // ../examples/README.md → the file on GitHub
+      name: "otlp-readme-to-github", // ../examples/README.md → the file on GitHub
       pages: /^tmp\/otlp\//,
       search: /\.\.\/((?:examples\/)?README\.md)/g,
       replace: `${PROTO}/tree/v${versions.otlp}/$1`,
     },
-  ];
-  const afterPatches: Rule[] = [
+  ] as const satisfies Rule<string>[];
+  const lateRules = [
     {
-      name: "18", // https://opentelemetry.io/blog/ → /blog/
+      name: "site-url-to-path", // https://opentelemetry.io/blog/ → /blog/
       search: /https:\/\/opentelemetry\.io\//g,
       replace: "/",
     },
     {
-      name: "19", // ../opentelemetry/proto/a.proto → the file on GitHub
+      name: "otlp-proto-to-github", // ../opentelemetry/proto/a.proto → the file on GitHub
       pages: /^tmp\/otlp\//,
       search: /\.\.\/(opentelemetry\/proto[^\n]*)/g,
       replace: `${PROTO}/tree/v${versions.otlp}/$1`,
     },
     {
-      name: "20", // ](proto/opamp.proto) → the file on GitHub
+      name: "opamp-proto-to-github", // ](proto/opamp.proto) → the file on GitHub
       has: "(proto",
       search: /\]\((proto\/opamp\.proto\)[^\n]*)/g,
       replace: `](${OPAMP}/blob/v${pins.opamp}/$1`,
     },
-  ];
-  return [beforePatches, afterPatches];
+  ] as const satisfies Rule<string>[];
+  return [linkRules, lateRules] as const;
 }
 
 // ── The steps for one page ──────────────────────────────────────────────────
@@ -253,8 +347,9 @@ export interface Result {
 }
 
 /** A page as it goes through the steps. */
-export interface Page extends Result {
-  path: string;
+interface Page extends Result {
+  /** Its path in tmp/. */
+  copy: string;
   settings: Settings;
   /** With LF line ends, and with the text patches applied. */
   source: string;
@@ -263,12 +358,13 @@ export interface Page extends Result {
   kept: Span[];
   /** See `lineNumbers`. */
   lines?: number[];
+  warnings: number;
   /** The first failure of each patch that failed. */
   failures: Map<LoadedPatch, Message>;
 }
 
 /** The three steps that --corrections swaps for its own. */
-export interface Steps {
+interface Steps {
   title(heading: string, page: Page): string;
   cuts(from: number, page: Page): Cut[];
   /** `patch` runs the body patches, if the page has any. */
@@ -278,16 +374,16 @@ export interface Steps {
 const PERL_STEPS: Steps = {
   title: (heading) => heading,
   cuts: tablesOfContents,
-  links({ path, body, settings }, patch = (body) => body) {
-    const [beforePatches, afterPatches] = settings.stages;
-    const patched = patch(applyRules(beforePatches, body, path));
-    return applyRules(afterPatches, patched, path);
+  links({ copy, body, settings }, patch = (body) => body) {
+    const [linkRules, lateRules] = settings.stages;
+    const patched = patch(applyRules(linkRules, body, copy));
+    return applyRules(lateRules, patched, copy);
   },
 };
 
-function applyRules(rules: Rule[], text: string, path: string): string {
+function applyRules(rules: Rule[], text: string, copy: string): string {
   for (const { pages, has = "", search, replace } of rules) {
-    if (pages && !pages.test(path)) continue;
+    if (pages && !pages.test(copy)) continue;
     if (text.includes(has)) text = text.replace(search, replace as string);
   }
   return text;
@@ -310,24 +406,24 @@ function runSteps(page: Page): string | undefined {
   return patchFailed ? undefined : frontMatter + page.body;
 }
 
-function buildPage(path: string, text: string, settings: Settings): Page {
+function buildPage(copy: string, text: string, settings: Settings): Page {
   const page: Page = {
-    path,
+    copy,
     settings,
     source: withLineFeeds(text),
     body: "",
     kept: [],
     messages: [],
     changes: [],
+    warnings: 0,
     failures: new Map(),
   };
   try {
     page.text = runSteps(page);
   } catch (error) {
-    page.messages.push(errorMessage(error, path));
+    page.messages.push(errorMessage(error, copy));
   }
   if (page.text === undefined) page.changes = [];
-  page.messages = withoutFlood(page.messages);
   return page;
 }
 
@@ -341,14 +437,14 @@ export function adjustPage(path: string, source: string, settings: Settings): Re
 
 // ── The per-file loop ───────────────────────────────────────────────────────
 
-/** What to read, and where to write it. For a page named in place, they are the same. */
-export interface File {
-  source: string;
-  path: string;
+/** A file to read from its `origin` and write as its `copy`. Named in place, they are the same. */
+interface Transfer {
+  origin: string;
+  copy: string;
   isPage: boolean;
-  /** What the system says of the source, or why it does not. */
+  /** What the system says of the origin, or why it does not. */
   stat: Deno.FileInfo | Error;
-  /** Whether `path` is known not to exist yet. */
+  /** Whether the copy is known not to exist yet. */
   isNew?: boolean;
 }
 
@@ -364,10 +460,10 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
   const outcomes = new Map<string, Outcome>();
   const writes: unknown[] = [];
   for (const file of [...copies, ...named]) {
-    if (outcomes.has(file.path)) continue;
+    if (outcomes.has(file.copy)) continue;
     const [outcome, text] = file.isPage ? adjustFile(file, settings) : [];
     if (outcome) {
-      outcomes.set(file.path, outcome);
+      outcomes.set(file.copy, outcome);
       print(outcome.messages);
     }
     if (write) writes.push(writeResult(file, text));
@@ -377,22 +473,22 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
 }
 
 /** Reads and adjusts one page. Gives no text if it must stay as it is. */
-function adjustFile(file: File, settings: Settings): [Outcome, string?] {
+function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const skipped = { adjusted: false, changes: [], failures: new Map() };
   if (kindOf(file.stat) === "link") {
     const advice = "skipped a symbolic link; copy its target here to have it adjusted";
-    return [{ ...skipped, messages: [warning(advice, file.source)] }];
+    return [{ ...skipped, messages: [warning(advice, file.origin)] }];
   }
   try {
-    const { text, messages, changes, failures } = buildPage(file.path, readPage(file), settings);
+    const { text, messages, changes, failures } = buildPage(file.copy, readPage(file), settings);
     const notes = [...messages, ...changes, ...failures.values()];
-    const place = notes.length ? placeOf(file, settings) : "";
-    for (const note of notes) note.path = place;
-    // A copy, since a piece of a string keeps the whole page in memory.
-    const copied = changes.map((change) => structuredClone(change));
-    return [{ adjusted: text !== undefined, messages, changes: copied, failures }, text];
+    const path = notes.length ? pathToReport(file, settings) : "";
+    for (const note of notes) note.path = path;
+    // Cloned, since a piece of a string keeps the whole page in memory.
+    const cloned = changes.map((change) => structuredClone(change));
+    return [{ adjusted: text !== undefined, messages, changes: cloned, failures }, text];
   } catch (error) {
-    return [{ ...skipped, messages: [errorMessage(error, placeOf(file, settings))] }];
+    return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
   }
 }
 
@@ -456,8 +552,8 @@ function readHead(page: Page): Head | undefined {
 function readFrontMatter(source: string, at: number): Omit<Head, "title"> {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
-  const neverEnds = () =>
-    fail("this front matter block never ends; close it with ---> or ---", line);
+  const neverEnds = (advice = "; close it with ---> or ---") =>
+    fail(`this front matter block never ends${advice}`, line);
   const closer = (source[at] === "<" ? COMMENT_END : BLOCK_END).exec(source.slice(start));
   if (!closer || closer[0] === "<!--") return neverEnds();
 
@@ -465,10 +561,7 @@ function readFrontMatter(source: string, at: number): Omit<Head, "title"> {
   const block = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
   // What closed it may be a ruler in the body.
   if (/^\.\.\.[ \t]*\n\s*\S/m.test(block)) {
-    fail(
-      "this front matter block never ends, since Hugo does not take ... for its end; write ---",
-      line,
-    );
+    neverEnds(", since Hugo does not take ... for its end; write ---");
   }
   if (!closer[0].endsWith(">") && block.includes("\n\n# ") && yamlFault(block)) neverEnds();
   return { block, line: line + 1, end: start + closer.index + closer[0].length };
@@ -507,30 +600,6 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
     warn(page, `front matter is ${fault}; ${advice}`, head.line);
   }
   return `---\n${yaml}---\n`;
-}
-
-/** Puts the version into the titles of the landing pages. Gives the title and the block. */
-function stamp(title: string, block: string, page: Page): [string, string] {
-  const { spec, otlp, semconv } = page.settings.versions;
-  const weighted = (block: string, weight: number) =>
-    ENTRY.weight.test(block) ? block : `${block}weight: ${weight}\n`;
-  if (title === "OpenTelemetry Specification") {
-    block = block.replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
-    return [`${title} ${spec}`, weighted(block, 10)];
-  }
-  if (title === "OpenTelemetry Protocol Specification") {
-    block = append(append(block, ENTRY.title, otlp), ENTRY.linkTitle, otlp);
-    return [title, weighted(block, 20)];
-  }
-  if (/^tmp\/semconv\/docs\/\w+\.md$/.test(page.path)) {
-    return [`${title} ${semconv}`, append(block, ENTRY.linkTitle, semconv)];
-  }
-  return [title, block];
-}
-
-function linkTitleOf(title: string): string | undefined {
-  if (title === "Design Goals for OpenTelemetry Wire Protocol") return "Design Goals";
-  return /^OpenTelemetry (?:Protocol )?(.+)/s.exec(title)?.[1];
 }
 
 const ENTRY = { title: entry("title"), linkTitle: entry("linkTitle"), weight: entry("weight") };
@@ -572,7 +641,7 @@ function quote(value: string): string {
 // ── Stripping ───────────────────────────────────────────────────────────────
 
 /** Text to strip, with the lines it touches. With no `end`, there is only the warning. */
-export interface Cut {
+interface Cut {
   start: number;
   end?: number;
   warning?: string;
@@ -694,12 +763,12 @@ function escapeShortcodes(page: Page): string {
 // ── Telling code from text ──────────────────────────────────────────────────
 // Just enough of GitHub's Markdown to find the title, and the HTML that is not in code.
 
-export interface Span {
+interface Span {
   start: number;
   end: number;
 }
 
-export interface Block extends Span {
+interface Block extends Span {
   kind: "paragraph" | "title" | "heading" | "ruler" | "table" | "code" | "html";
   /** Matches the last line of a fence or of raw HTML. */
   closer?: RegExp;
@@ -757,7 +826,7 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
       continue;
     }
     const started: number[] = [];
-    line &&= startContainers(line, started, MAX_NESTING - depth, inside && !!paragraph);
+    line &&= takeMarks(line, started, MAX_NESTING - depth, inside && !!paragraph);
     const blank = !line || !/[^ ]/.test(line);
     const next = blank ? undefined : opens(line, !!paragraph && !started.length);
     const goesOn = paragraph || block?.kind === "table" && inside;
@@ -785,7 +854,7 @@ function markWidth(line: string, indent: number): number {
 }
 
 /** Takes the marks of new containers off a line, and adds them to `started`. */
-function startContainers(
+function takeMarks(
   line: string,
   started: number[],
   room: number,
@@ -879,49 +948,10 @@ function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArra
   return matches.filter(({ index }) => blanked.startsWith("<.", index));
 }
 
-// ── Patches ─────────────────────────────────────────────────────────────────
-
-/** A temporary fix to a module's pages. See docs/patches.md. */
-export type Patch = TextPatch | CodePatch;
-
-interface PatchBase {
-  /** Unique, and printed in reports: a date and a few words. */
-  id: string;
-  /** The first version to patch. */
-  minVers?: Version;
-  /** The first version not to patch. Default: the patch release after `minVers`. */
-  maxVers?: Version;
-  /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
-  file?: RegExp;
-}
-
-/** Swaps one plain text for another in the source. With no range, it holds until fixed. */
-interface TextPatch extends PatchBase {
-  module: keyof Pins;
-  from: string;
-  to: string;
-  notes?: string;
-  context?: never;
-  apply?: never;
-}
-
-interface CodePatch extends PatchBase {
-  /** The module whose pin decides whether the patch runs. */
-  module: keyof Versions;
-  minVers: Version;
-  /** Default: `body`. */
-  context?: "body" | "frontmatter" | "front matter" | "front-matter";
-  /** Gets one body line with its newline, or the whole front matter block. */
-  apply(text: string): string;
-  from?: never;
-  to?: never;
-  notes?: never;
-}
-
-type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
+// ── Running and reporting patches ───────────────────────────────────────────
 
 /** A checked patch, with its defaults filled in. With no `maxVers`, it holds until fixed. */
-export interface LoadedPatch {
+interface LoadedPatch {
   id: string;
   module: keyof Pins;
   minVers?: string;
@@ -946,13 +976,13 @@ export interface Change {
 }
 
 /** A text patch stays within its module. Unlike `test`, `search` ignores a g flag's state. */
-function covers({ module, file, context }: LoadedPatch, path: string): boolean {
-  if (context === "source" && !moduleOf(module).pages!.test(path)) return false;
-  return path.search(file) >= 0;
+function covers({ module, file, context }: LoadedPatch, copy: string): boolean {
+  if (context === "source" && !moduleOf(module).pages!.test(copy)) return false;
+  return copy.search(file) >= 0;
 }
 
-function patchesFor({ path, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
-  return settings.patches.filter((patch) => patch.context === context && covers(patch, path));
+function patchesFor({ copy, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
+  return settings.patches.filter((patch) => patch.context === context && covers(patch, copy));
 }
 
 /** Runs a text patch on those lines of the source that hold its text. */
@@ -1024,14 +1054,14 @@ const FAILURE_LEVEL = { active: "ERROR", obsolete: "WARN", pending: "INFO" } as 
 /** Pending and obsolete patches run too, on trial: what they return is only reported. */
 function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page): string {
   const { id, context, state } = patch;
-  const { path, changes, failures } = page;
+  const { copy: path, changes, failures } = page;
   if (failures.has(patch)) return before;
   try {
     const after: unknown = patch.apply(before);
     if (typeof after !== "string") fail(`it returned ${typeof after}`);
     if (after === before) return before;
-    if (context !== "frontmatter") changes.push({ id, path, line, before, after });
-    else changes.push(...changedLines({ id, path, line, before, after }));
+    const change = { id, path, line, before, after };
+    changes.push(...context === "frontmatter" ? changedLines(change) : [change]);
     return state === "active" ? after : before;
   } catch (error) {
     const text = `patch '${id}' failed: ${causeOf(error)}; ` +
@@ -1063,7 +1093,7 @@ function changedLines(change: Change): Change[] {
 /** What a patch did in this run. */
 function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Options): Message[] {
   const { id, module, pin, minVers, maxVers, state, entry } = patch;
-  const pages = [...run].filter(([path]) => covers(patch, path)).map(([, outcome]) => outcome);
+  const pages = [...run].filter(([copy]) => covers(patch, copy)).map(([, outcome]) => outcome);
   if (!pages.length) return reportNoPages(patch, run);
 
   const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
@@ -1075,10 +1105,8 @@ function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Opt
   }
 
   const version = `spec '${module}' is at version '${pin}'`;
-  const obsolete = (reason: string) =>
-    info(
-      `patch '${id}' is probably obsolete now that ${version} ${reason}; if so, remove the patch`,
-    );
+  const isObsolete = `patch '${id}' is probably obsolete now that ${version}`;
+  const obsolete = (reason: string) => info(`${isObsolete} ${reason}; if so, remove the patch`);
   const allRead = pages.some(({ adjusted }) => adjusted) &&
     !pages.some(({ messages }) => messages.some(({ level }) => level === "ERROR"));
   if (state === "pending") {
@@ -1088,10 +1116,8 @@ function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Opt
     report.push(obsolete(`>= '${entry.maxVers == null ? minVers : maxVers}'`));
     if (changes.length) report.push(warning(stillNeeded(patch, changes)));
   } else if (changes.length) {
-    const lower = minVers ? `>= '${minVers}' and ` : "";
-    const reason = maxVers
-      ? `since ${version} ${lower}< '${maxVers}'`
-      : "until it is fixed upstream";
+    const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
+    const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
     report.push(info(`applying patch '${id}' ${reason}: changed ${total(changes)}`));
   } else if (!maxVers && allRead) {
     if (options.copy || !hasOtherPages(patch, run)) report.push(obsolete("and lacks its text"));
@@ -1103,12 +1129,12 @@ function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Opt
 
 /** Whether the patch has pages in tmp/ that may be in another of the site's calls. */
 function hasOtherPages(patch: LoadedPatch, run: Map<string, Outcome>): boolean {
-  return findPages("tmp").some(({ path }) => covers(patch, path) && !run.has(path));
+  return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
 }
 
 function reportNoPages(patch: LoadedPatch, run: Map<string, Outcome>): Message[] {
   const ownPages = moduleOf(patch.module).pages!;
-  if (![...run.keys()].some((path) => ownPages.test(path)) || hasOtherPages(patch, run)) return [];
+  if (![...run.keys()].some((copy) => ownPages.test(copy)) || hasOtherPages(patch, run)) return [];
   const text = `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
     "the page may have moved, or README.md be _index.md by now; correct 'file'";
   return [warning(text)];
@@ -1128,8 +1154,9 @@ function changedNothing({ id, context }: LoadedPatch, pages: Outcome[]): string 
     : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
   const sees = {
     source: "it sees whole words of the source",
-    body: "body patches see links after rules 1 to 17, one line at a time",
-    frontmatter: "this one sees the front matter block; body patches see links after rules 1 to 17",
+    body: "body patches see links after the link rules, one line at a time",
+    frontmatter:
+      "this one sees the front matter block; body patches see links after the link rules",
   };
   return `patch '${id}' is active but changed nothing; ${cause} (${sees[context]}); ` +
     "look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch";
@@ -1171,7 +1198,7 @@ export interface Settings {
   messages: Message[];
   /** The folder that holds each module's repository. */
   checkouts: Record<string, string>;
-  stages: [Rule[], Rule[]];
+  stages: readonly [linkRules: Rule[], lateRules: Rule[]];
   steps: Steps;
 }
 
@@ -1182,14 +1209,14 @@ export async function loadSettings(
   options: { site?: string; patches?: string; corrections?: boolean } = {},
 ): Promise<Settings> {
   const { site = ".", corrections = false } = options;
-  const versionFile = join(site, "data/spec-versions.yml");
+  const versionFile = join(site, VERSION_FILE);
   const messages: Message[] = [];
   const versions = {
     ...readVersions(NAME, DECLARED_VERSIONS, messages),
     ...readVersions(versionFile, readOptional(versionFile), messages),
   } as Versions;
-  const pins = readPins(join(site, ".gitmodules"), versions, messages);
-  const folders = MODULES.map(({ name, repo }) => [name, join(site, "content-modules", repo)]);
+  const pins = readPins(join(site, PIN_FILE), versions, messages);
+  const folders = MODULES.map(({ name, repo }) => [name, join(site, CHECKOUTS, repo)]);
   return {
     versions,
     pins,
@@ -1206,8 +1233,7 @@ export async function loadSettings(
 async function loadCorrections(): Promise<Steps> {
   try {
     // @ts-ignore: a site may have copied the script alone.
-    const { correctedSteps } = await import("./extras/corrections.ts");
-    return correctedSteps(toolkit);
+    return (await import("./extras/corrections.ts")).correctedSteps();
   } catch (error) {
     fail(`--corrections needs the extras/ folder beside ${NAME}: ${causeOf(error)}`);
   }
@@ -1237,16 +1263,13 @@ function readPins(path: string, versions: Versions, messages: Message[]): Pins {
     if (!module) continue;
     const pin = value.replace(/^v/, "");
     const declared = `the declared version '${versions[module]}'`;
-    const complain = (text: string) => {
-      messages.push(warning(`${module}-pin '${pin}' ${text}`, path, i + 1));
-    };
-    if (!VERSION.test(pin)) {
-      complain(`is not a version, so ${declared} stands in; pin a tag or git describe output`);
-      continue;
-    }
-    pins[module] = pin;
-    if (releaseOf(pin) === releaseOf(versions[module])) continue;
-    complain(`differs from ${declared}; update data/spec-versions.yml, or the versions in ${NAME}`);
+    const isVersion = VERSION.test(pin);
+    if (isVersion) pins[module] = pin;
+    if (isVersion && releaseOf(pin) === releaseOf(versions[module])) continue;
+    const fault = isVersion
+      ? `differs from ${declared}; update ${VERSION_FILE}, or the versions in ${NAME}`
+      : `is not a version, so ${declared} stands in; pin a tag or git describe output`;
+    messages.push(warning(`${module}-pin '${pin}' ${fault}`, path, i + 1));
   }
   return pins;
 }
@@ -1390,26 +1413,16 @@ function checkChoice(what: string, value: unknown, choices: readonly string[]): 
 }
 
 function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
-  try {
-    return new RegExp(source as string, (flags ?? undefined) as string);
-  } catch (error) {
-    fail(`bad regular expression in ${what}: ${causeOf(error)}; correct it`);
-  }
+  const compile = () => new RegExp(source as string, (flags ?? undefined) as string);
+  return about(what, compile, `correct the bad regular expression in ${what}: `);
 }
 
 async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
   const module = entry.module as keyof Pins;
   const pin = pins[module];
   const minVers = entry.minVers == null ? undefined : checkVersion("minVers", entry.minVers);
-  const nextRelease = minVers && releaseOf(minVers).replace(/\d+$/, (n) => `${Number(n) + 1}`);
-  const maxVers = entry.maxVers == null ? nextRelease : checkVersion("maxVers", entry.maxVers);
-  if (minVers && !await isBelow(minVers, maxVers!)) {
-    const cause = `maxVers '${maxVers}' is exclusive and not above minVers '${minVers}'`;
-    fail(`empty range: ${cause}; raise maxVers or leave it out`);
-  }
-  let state: LoadedPatch["state"] = "active";
-  if (minVers && await isBelow(pin, minVers)) state = "pending";
-  if (maxVers && !await isBelow(pin, maxVers)) state = "obsolete";
+  const limit = entry.maxVers == null ? undefined : checkVersion("maxVers", entry.maxVers);
+  const { maxVers, state } = await gate(pin, minVers, limit);
   let context: LoadedPatch["context"] = entry.from ? "source" : "body";
   if ((entry.context ?? "body") !== "body") context = "frontmatter";
   const file = checkRegExp("'file'", entry.file ?? moduleOf(module).pages);
@@ -1437,27 +1450,32 @@ function isAtOrBelow(path: string, top: string): boolean {
   return `${path}/`.startsWith(`${top}/`);
 }
 
-/** Where a file of the module's repository goes in tmp/, if the module copies it. */
-function copyOf({ from, to, readme = "README.md" }: Module, file: string): string | undefined {
-  const inside = from === "." ? `/${file}` : file.slice(from.length);
-  if (from !== "." && !isAtOrBelow(file, from)) return;
+/** A file or folder of a module's repository. */
+interface Origin {
+  module: Module;
+  path: string;
+}
+
+/** Where it goes in tmp/, if the module copies it. */
+function copyOf({ module: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
+  const inside = from === "." ? `/${path}` : path.slice(from.length);
+  if (from !== "." && !isAtOrBelow(path, from)) return;
   return to + inside.replace(/(?<=\/)README\.md$/, readme);
 }
 
-/** The reverse: the module of a path in tmp/, and the file in its repository. */
-function originOf(path: string): { module: Module; file: string } | undefined {
-  const module = MODULES.find(({ to }) => isAtOrBelow(path, to));
+function originOf(copy: string): Origin | undefined {
+  const module = MODULES.find(({ to }) => isAtOrBelow(copy, to));
   if (!module) return;
-  const file = join(module.from, path.slice(module.to.length));
-  const isReadme = module.readme && file.endsWith(`/${module.readme}`);
-  return { module, file: isReadme ? join(dirname(file), "README.md") : file };
+  const path = join(module.from, copy.slice(module.to.length));
+  const isReadme = module.readme && path.endsWith(`/${module.readme}`);
+  return { module, path: isReadme ? join(dirname(path), "README.md") : path };
 }
 
 /** The file that messages about a page name: the one under content-modules/, if it is there. */
-function placeOf({ source, path }: File, { checkouts }: Settings): string {
-  const origin = source === path && originOf(path);
-  const original = origin && join(checkouts[origin.module.name], origin.file);
-  return original && isReadable(original) ? original : source;
+function pathToReport(file: Transfer, { checkouts }: Settings): string {
+  const origin = file.origin === file.copy && originOf(file.copy);
+  const path = origin && join(checkouts[origin.module.name], origin.path);
+  return path && isReadable(path) ? path : file.origin;
 }
 
 /** Asks first, since a site may run Deno without the right to read content-modules/. */
@@ -1474,7 +1492,7 @@ function isReadable(path: string): boolean {
  * `path` and all below it, sorted, with what the system says of each. Links are not followed.
  * Not @std/fs/walk, which stops at a folder that it cannot read, and adds a tenth to every run.
  */
-function walk(path: string): [string, File["stat"]][] {
+function walk(path: string): [string, Transfer["stat"]][] {
   try {
     const stat = Deno.lstatSync(path);
     const names = stat.isDirectory ? [...Deno.readDirSync(path)].map(({ name }) => name) : [];
@@ -1484,9 +1502,7 @@ function walk(path: string): [string, File["stat"]][] {
   }
 }
 
-type Kinds = Pick<Deno.FileInfo, "isFile" | "isDirectory" | "isSymlink">;
-
-function kindOf(stat: Kinds | Error): "file" | "folder" | "link" | "other" {
+function kindOf(stat: Transfer["stat"] | Deno.DirEntry): "file" | "folder" | "link" | "other" {
   if (stat instanceof Error) return "other";
   if (stat.isSymlink) return "link";
   if (stat.isDirectory) return "folder";
@@ -1494,16 +1510,16 @@ function kindOf(stat: Kinds | Error): "file" | "folder" | "link" | "other" {
 }
 
 /** What cannot be read, and a link to a folder, may hide pages: they get a page's message. */
-function mayBePage(path: string, stat: File["stat"]): boolean {
+function mayBePage(path: string, stat: Transfer["stat"]): boolean {
   if (stat instanceof Error) return true;
   return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isReadable(`${path}/`);
 }
 
 /** The file at `top`, whatever its name, or the pages below it. */
-function findPages(top: string): File[] {
+function findPages(top: string): Transfer[] {
   return walk(top)
     .filter(([path, stat]) => mayBePage(path, stat) || path === top && kindOf(stat) !== "folder")
-    .map(([path, stat]) => ({ source: path, path, isPage: true, stat }));
+    .map(([path, stat]) => ({ origin: path, copy: path, isPage: true, stat }));
 }
 
 function slashed(path: string): string {
@@ -1530,7 +1546,7 @@ function sitePath(typed: string): string {
 // ── Copying ─────────────────────────────────────────────────────────────────
 
 /** The files and folders that a module copies. Throws if it has none, or one cannot be read. */
-function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): File[] {
+function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): Transfer[] {
   const root = join(checkouts[module.name], module.from);
   const files = about(root, () => existsSync(root) ? filesIn(root, module) : [], CANNOT_READ);
   if (files.length) return files;
@@ -1538,30 +1554,30 @@ function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">):
   fail(`${root} is missing or empty; ${advice}`);
 }
 
-function filesIn(root: string, module: Module): File[] {
+function filesIn(root: string, module: Module): Transfer[] {
   const stat = Deno.statSync(root);
   if (module.from.endsWith(".md")) {
-    return stat.size ? [{ source: root, path: module.to, isPage: true, stat }] : [];
+    return stat.size ? [{ origin: root, copy: module.to, isPage: true, stat }] : [];
   }
   // As with `cp -R folder/*`, the top folder may be a link, and its dot files stay behind.
   const names = [...Deno.readDirSync(root)]
     .map(({ name }) => name)
     .filter((name) => !name.startsWith("."));
-  const files = new Map<string, File>();
-  for (const [source, stat] of names.sort().flatMap((name) => walk(join(root, name)))) {
-    if (stat instanceof Error) fail(`${source}: ${causeOf(stat)}`);
-    if (kindOf(stat) === "other") fail(`${source} is no regular file`);
-    const inside = root === "." ? source : source.slice(root.length + 1);
-    const path = copyOf(module, join(module.from, inside))!;
-    const isPage = !!module.pages?.test(path) && mayBePage(source, stat);
+  const files = new Map<string, Transfer>();
+  for (const [origin, stat] of names.sort().flatMap((name) => walk(join(root, name)))) {
+    if (stat instanceof Error) fail(`${origin}: ${causeOf(stat)}`);
+    if (kindOf(stat) === "other") fail(`${origin} is no regular file`);
+    const inside = root === "." ? origin : origin.slice(root.length + 1);
+    const copy = copyOf({ module, path: join(module.from, inside) })!;
+    const isPage = !!module.pages?.test(copy) && mayBePage(origin, stat);
     // A README.md sorts before an _index.md beside it, and takes its place.
-    if (!files.has(path)) files.set(path, { source, path, isPage, stat });
+    if (!files.has(copy)) files.set(copy, { origin, copy, isPage, stat });
   }
   return [...files.values()];
 }
 
-/** Lists every source before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
-function prepareCopy(settings: Settings, write: boolean): File[] {
+/** Lists every module before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
+function prepareCopy(settings: Settings, write: boolean): Transfer[] {
   const listed = MODULES.map((module) => listModule(module, settings));
   for (const [i, { from, to }] of MODULES.entries()) {
     const folder = from.endsWith(".md") ? dirname(to) : to;
@@ -1571,13 +1587,13 @@ function prepareCopy(settings: Settings, write: boolean): File[] {
 }
 
 /** Removes what `files` lacks, and makes its folders. A link is removed, never followed. */
-function prepareFolder(folder: string, files: File[]): void {
+function prepareFolder(folder: string, files: Transfer[]): void {
   const parent = dirname(folder);
   if (parent !== "tmp" && statOf(parent)?.isSymlink) Deno.removeSync(parent);
-  const wanted = new Map(files.map((file) => [file.path, kindOf(file.stat)]));
+  const wanted = new Map(files.map((file) => [file.copy, kindOf(file.stat)]));
   wanted.set(folder, "folder");
   const kept = new Set<string>();
-  const sweep = (path: string, found: Kinds) => {
+  const sweep = (path: string, found: Deno.FileInfo | Deno.DirEntry) => {
     if (wanted.get(path) !== kindOf(found)) return Deno.removeSync(path, { recursive: true });
     kept.add(path);
     if (!found.isDirectory) return;
@@ -1588,8 +1604,8 @@ function prepareFolder(folder: string, files: File[]): void {
 
   Deno.mkdirSync(folder, { recursive: true });
   for (const file of files) {
-    file.isNew = !kept.has(file.path);
-    if (file.isNew && kindOf(file.stat) === "folder") Deno.mkdirSync(file.path);
+    file.isNew = !kept.has(file.copy);
+    if (file.isNew && kindOf(file.stat) === "folder") Deno.mkdirSync(file.copy);
   }
 }
 
@@ -1600,12 +1616,12 @@ const CANNOT_READ = "cannot read it: ";
 /** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
 const UNMARKED = /^[^\0]?\0/;
 
-function readPage({ source, stat }: File): string {
-  const refuse = (text: string) => fail(text, undefined, source);
+function readPage({ origin, stat }: Transfer): string {
+  const refuse = (text: string) => fail(text, undefined, origin);
   if (stat instanceof Error) refuse(CANNOT_READ + causeOf(stat));
   else if (!stat.isFile) refuse("not a regular file; name a page or a folder");
   else if (stat.size > MAX_PAGE_BYTES) refuse("over the limit of 16 MiB; split the page");
-  return readText(source);
+  return readText(origin);
 }
 
 function readText(path: string): string {
@@ -1633,8 +1649,7 @@ function encodingOf(bytes: Uint8Array): string {
 }
 
 function readOptional(path: string): string {
-  const exists = about(path, () => existsSync(path), CANNOT_READ);
-  return exists ? about(path, () => readText(path)) : "";
+  return about(path, () => existsSync(path) ? readText(path) : "");
 }
 
 function statOf(path: string): Deno.FileInfo | undefined {
@@ -1645,36 +1660,33 @@ function statOf(path: string): Deno.FileInfo | undefined {
   }
 }
 
-/** Writes `text`, or with none a copy of the source. A file that is right is not touched. */
-function writeResult(file: File, text?: string): Promise<void> | void {
-  const { source, path, stat, isNew } = file;
-  const isCopy = source !== path;
+/** Writes `text`, or with none the origin's bytes. A file that is right is not touched. */
+function writeResult(file: Transfer, text?: string): Promise<void> | void {
+  const { origin, copy, stat, isNew } = file;
+  const isCopy = origin !== copy;
   if (stat instanceof Error || text === undefined && !isCopy) return;
   const report = (error: unknown) => {
-    print([errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, path)]);
+    print([errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, copy)]);
   };
   try {
-    if (stat.isSymlink) return copyLink(source, path);
+    if (stat.isSymlink) return copyLink(file);
     if (isCopy && !isNew && isRight(file, text)) return;
-    const content = text ?? Deno.readFileSync(source);
-    return replaceFile(file, content, stat.mode ?? undefined)?.catch(report);
+    return replaceFile(file, text ?? Deno.readFileSync(origin))?.catch(report);
   } catch (error) {
     report(error);
   }
 }
 
-function copyLink(source: string, path: string): void {
-  const target = Deno.readLinkSync(source);
-  if (statOf(path)) {
-    if (Deno.readLinkSync(path) === target) return;
-    Deno.removeSync(path);
-  }
-  Deno.symlinkSync(target, path);
+function copyLink({ origin, copy, isNew }: Transfer): void {
+  const target = Deno.readLinkSync(origin);
+  if (!isNew && Deno.readLinkSync(copy) === target) return;
+  if (!isNew) Deno.removeSync(copy);
+  Deno.symlinkSync(target, copy);
 }
 
-function isRight({ source, path }: File, text?: string): boolean {
+function isRight({ origin, copy }: Transfer, text?: string): boolean {
   try {
-    return text === undefined ? isSameFile(source, path) : Deno.readTextFileSync(path) === text;
+    return text === undefined ? isSameFile(origin, copy) : Deno.readTextFileSync(copy) === text;
   } catch {
     return false;
   }
@@ -1700,22 +1712,19 @@ function isSameFile(a: string, b: string): boolean {
  * Renaming is atomic: a kill or a full disk leaves the old file or the new one. Over an old file it
  * is slow, so it runs beside the next page. Not async, which would keep every page in memory.
  */
-function replaceFile(
-  { path, isNew }: File,
-  content: string | Uint8Array,
-  mode?: number,
-): Promise<void> | undefined {
-  const draft = `${dirname(path)}/.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
+function replaceFile(file: Transfer, content: string | Uint8Array): Promise<void> | undefined {
+  const { copy, stat, isNew } = file;
+  const draft = `${dirname(copy)}/.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
   const giveUp = async (error: unknown) => {
     await Deno.remove(draft).catch(() => {/* It was never made. */});
     throw error;
   };
   try {
-    const options = { createNew: true, mode };
+    const options = { createNew: true, mode: (stat as Deno.FileInfo).mode ?? undefined };
     if (typeof content === "string") Deno.writeTextFileSync(draft, content, options);
     else Deno.writeFileSync(draft, content, options);
-    if (!isNew) return Deno.rename(draft, path).catch(giveUp);
-    Deno.renameSync(draft, path);
+    if (!isNew) return Deno.rename(draft, copy).catch(giveUp);
+    Deno.renameSync(draft, copy);
   } catch (error) {
     return giveUp(error);
   }
@@ -1812,8 +1821,13 @@ function warning(text: string, path?: string, line?: number): Message {
   return { level: "WARN", text, path, line };
 }
 
+const MAX_WARNINGS = 10;
+
+/** Past the limit, a page's warnings are only counted. */
 function warn(page: Page, text: string, line?: number): void {
-  page.messages.push(warning(text, page.path, line));
+  const more = ++page.warnings - MAX_WARNINGS;
+  if (more <= 0) page.messages.push(warning(text, page.copy, line));
+  else page.messages[MAX_WARNINGS] = warning(`and ${count(more, "more warning")}`, page.copy);
 }
 
 function errorMessage(error: unknown, path?: string): Message {
@@ -1829,17 +1843,6 @@ function causeOf(error: unknown): string {
 
 function count(n: number, noun: string): string {
   return `${n} ${noun}${n === 1 ? "" : "s"}`;
-}
-
-const MAX_WARNINGS = 10;
-
-function withoutFlood(messages: Message[]): Message[] {
-  const warnings = messages.filter(({ level }) => level === "WARN");
-  if (warnings.length <= MAX_WARNINGS) return messages;
-  const rest = count(warnings.length - MAX_WARNINGS, "more warning");
-  const more = warning(`and ${rest}`, warnings[0].path);
-  const errors = messages.filter(({ level }) => level === "ERROR");
-  return [...warnings.slice(0, MAX_WARNINGS), more, ...errors];
 }
 
 const printed = new Set<Message["level"]>();
@@ -1873,7 +1876,7 @@ A PATH is rewritten in place; a folder stands for every .md file below it.
 Exit status: 0 done, 1 a page or the configuration has an error, 2 wrong usage.`;
 
 /** Each option's values, in order. A flag has an empty one. */
-export type Options = Record<string, string[] | undefined>;
+type Options = Record<string, string[] | undefined>;
 
 class UsageError extends Problem {}
 
@@ -1938,21 +1941,18 @@ async function main(options: Options, paths: string[]): Promise<number> {
   return printed.has("ERROR") || options.strict && printed.has("WARN") ? 1 : 0;
 }
 
-/**
- * What extras/ and tools/ build on. Not public. It is one object so that it can be handed to
- * --corrections, which would make a cycle by importing the script.
- */
+// Not public: what extras/ and tools/ build on. It may change in any release.
 // deno-fmt-ignore
-export const toolkit = {
-  GITHUB, MODULES, PERL_STEPS, TAG_OR_AUTOLINK,
-  VERSION, applyRules, buildPage, formatOf, textReplacer, quote,
-  blankCode, blocks, findMarkup, opensBlock,
-  copyOf, covers, isAtOrBelow, isReadable, kindOf, listModule, moduleOf, originOf, sitePath, walk,
-  encodingOf, readPage, isSameFile,
-  escapeRegExp, finder, lineCounter, lineNumbers, matchEnd, splitLines,
-  causeOf, count, errorMessage, fail, print, total,
-  UsageError, runCommand, wrongUsage,
+export {
+  type Block, type Cut, type LoadedPatch, type Module, type Options, type Origin, type Page,
+  type Rule, type RuleName, type Span, type Steps, type Transfer,
+  GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
+  applyRules, buildPage, encodingOf, lineNumbers, readPage, tablesOfContents,
+  VERSION, covers, formatOf, quote, textReplacer, total,
+  TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
+  escapeRegExp, finder, lineCounter, splitLines,
+  UsageError, causeOf, count, errorMessage, fail, print, runCommand, wrongUsage,
 };
-export type Toolkit = typeof toolkit;
 
-if (import.meta.main) await runCommand(NAME, USAGE, main);
+// No await: extras/corrections.ts imports this file, and would wait for it for ever.
+if (import.meta.main) runCommand(NAME, USAGE, main);

@@ -1,42 +1,50 @@
 // --corrections: the title, stripping and link steps that take the place of the Perl script's.
-// The script hands over its toolkit, so nothing that this file loads may import the script.
 
-import type { Cut, Page, Steps, Toolkit } from "../adjust-pages.ts";
-import { correctLinks } from "./corrections/links.ts";
-import { Site } from "./corrections/site.ts";
-import { readMarkdown } from "./markdown.ts";
-import { plainText, TITLE } from "./plain-text.ts";
+import { type Cut, findMarkup, type Page, type Steps, tablesOfContents } from "../adjust-pages.ts";
+import { Corrector } from "./corrections/links.ts";
+import { AS_TITLE, plainText } from "./markdown/plain-text.ts";
+import { readMarkdown } from "./markdown/read.ts";
+import { readableFiles } from "./site/modules.ts";
+import { PageIds } from "./site/page-ids.ts";
+import { Repositories } from "./site/repositories.ts";
+import { Resolver } from "./site/resolver.ts";
+import { SiteMap } from "./site/site-map.ts";
 
-export function correctedSteps(kit: Toolkit): Steps {
-  let site: Site | undefined;
+export function correctedSteps(): Steps {
+  // Read when the first page needs them.
+  let map: SiteMap | undefined;
+  let ids: PageIds | undefined;
   return {
-    title: (heading, page) => plainTitle(heading, page, kit),
+    title: plainTitle,
     cuts(from, page) {
-      const sure = kit.PERL_STEPS.cuts(from, page).filter(({ doubtful }) => !doubtful);
-      return [...sure, ...doctocLists(from, page, kit)].sort((a, b) => a.start - b.start);
+      const sure = tablesOfContents(from, page).filter(({ doubtful }) => !doubtful);
+      return [...sure, ...doctocLists(from, page)].sort((a, b) => a.start - b.start);
     },
     links(page, patch) {
-      site ??= new Site(page.settings, kit);
-      return correctLinks(page, site, patch);
+      const { copy, settings } = page;
+      map ??= new SiteMap(readableFiles(settings));
+      ids ??= new PageIds(settings);
+      const resolver = new Resolver(copy, map, new Repositories(settings));
+      return new Corrector(page, resolver, ids).correct(patch);
     },
   };
 }
 
 /** The site prints a title as it is, so it must hold no markup. */
-function plainTitle(heading: string, { source }: Page, kit: Toolkit): string {
+function plainTitle(heading: string, { source }: Page): string {
   // Brackets are a link only if the page defines their label.
   const definitions = heading.includes("[") ? source : "";
-  const page = readMarkdown(`# ${heading.replace(/<br *\/?>/gi, " ")} #\n${definitions}`, kit);
-  const read = (images: boolean) => plainText(page, page.headings[0], { ...TITLE, images });
+  const page = readMarkdown(`# ${heading.replace(/<br *\/?>/gi, " ")} #\n${definitions}`);
+  const read = (images: boolean) => plainText(page, page.headings[0], { ...AS_TITLE, images });
   const title = read(false) || read(true) || heading;
   return title === heading ? title : title.replace(/[ \t\n]+/g, " ");
 }
 
 const DOCTOC = /<!--\s*(START|END) doctoc\b/gi;
 
-function doctocLists(from: number, { source }: Page, kit: Toolkit): Cut[] {
+function doctocLists(from: number, { source }: Page): Cut[] {
   const cuts: Cut[] = [];
-  for (const { 1: word, index: start } of kit.findMarkup(source, from, DOCTOC)) {
+  for (const { 1: word, index: start } of findMarkup(source, from, DOCTOC)) {
     const last = cuts.at(-1);
     if (word.toUpperCase() === "START") {
       cuts.push({ start, warning: "missing <!-- END doctoc -->, so the text is kept; add it" });

@@ -1,7 +1,14 @@
 // From a dead link to a patch, to the upstream fix, and back out of the list.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { loadSettings, type Options, toolkit } from "../adjust-pages.ts";
+import {
+  loadSettings,
+  type Options,
+  print,
+  runCommand,
+  sitePath,
+  wrongUsage,
+} from "../adjust-pages.ts";
 import { add } from "./patch/add.ts";
 import type { Context } from "./patch/context.ts";
 import { exportPatch } from "./patch/export.ts";
@@ -38,33 +45,33 @@ const COMMANDS = new Map<string, [Command, string[]]>([
 
 /** A file beside this one, as the user would type it. */
 function nearby(path: string): string {
-  const short = toolkit.sitePath(join(import.meta.dirname!, path));
+  const short = sitePath(join(import.meta.dirname!, path));
   return short.includes("/") ? short : `./${short}`;
 }
 
 async function main(options: Options, [name, ...operands]: string[]): Promise<number> {
   const [command, takes] = COMMANDS.get(name) ??
-    toolkit.wrongUsage(name ? `unknown command '${name}'` : "no command given");
+    wrongUsage(name ? `unknown command '${name}'` : "no command given");
   if (operands.length !== takes.length || operands[0] === "") {
-    toolkit.wrongUsage(
+    wrongUsage(
       `${name} takes ${takes.join(" and ") || "no text"}; quote a text with spaces`,
     );
   }
-  if (/[\r\n]/.test(operands.join(""))) toolkit.wrongUsage("a text must be one line");
+  if (/[\r\n]/.test(operands.join(""))) wrongUsage("a text must be one line");
   const stray = name !== "add" && ["page", "id", "note"].find((option) => options[option]);
-  if (stray) toolkit.wrongUsage(`--${stray} goes with add`);
+  if (stray) wrongUsage(`--${stray} goes with add`);
 
   const given = options.patches?.at(-1);
   const settings = await loadSettings({ patches: given });
-  toolkit.print(settings.messages, "patch.ts");
+  print(settings.messages, "patch.ts");
   const list = given ?? nearby("../patches.ts");
   try {
     return await command({ options, settings, list, nearby }, ...operands);
   } catch (error) {
     if (!(error instanceof ListLeftAlone)) throw error;
-    toolkit.print([{ level: "ERROR", text: error.message }], "patch.ts");
+    print([{ level: "ERROR", text: error.message }], "patch.ts");
     return 1;
   }
 }
 
-if (import.meta.main) await toolkit.runCommand("patch.ts", USAGE, main);
+if (import.meta.main) await runCommand("patch.ts", USAGE, main);

@@ -1,7 +1,7 @@
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { CASE_PINS, CASES } from "./cases.ts";
-import { assertHas, encode, makeFullSite, makeSite } from "./helpers.ts";
+import { CASE_PINS, CASES } from "./support/cases.ts";
+import { assertHas, encode, makeFullSite, makeSite } from "./support/helpers.ts";
 
 for (const { group, name, source, path, files, flags, input, encoding, ...wanted } of CASES) {
   Deno.test(`${group}: ${name}`, () => {

@@ -2,14 +2,14 @@
 
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { loadSettings, toolkit } from "../adjust-pages.ts";
-import { idsOf } from "../extras/anchors.ts";
-import { LinkChecker } from "../extras/link-checker.ts";
-import { readMarkdown } from "../extras/markdown.ts";
-import { MODULES } from "../extras/pages.ts";
+import { loadSettings } from "../adjust-pages.ts";
+import { idsOf } from "../extras/markdown/anchors.ts";
+import { LinkChecker } from "../extras/check-links/checker.ts";
+import { readMarkdown } from "../extras/markdown/read.ts";
+import { PAGE_MODULES } from "../extras/site/modules.ts";
 import { DENO_RUN, listFiles, NO_PATCHES, ROOT, run, writeFiles } from "../tools/site.ts";
-import { testEachLinkArchive } from "./corpus.ts";
-import { assertHas, makeFullSite, OTLP, patchList, SEMCONV, SPEC } from "./helpers.ts";
+import { testEachLinkArchive } from "./support/corpus.ts";
+import { assertHas, makeFullSite, OTLP, patchList, SEMCONV, SPEC } from "./support/helpers.ts";
 
 const TARGETS = {
   [`${SPEC}/trace/README.md`]: "# Trace\n",
@@ -90,7 +90,7 @@ for (
   ]
 ) {
   Deno.test(`the ids of ${JSON.stringify(body)}`, () => {
-    assertEquals(idsOf(readMarkdown(body, toolkit)), ids);
+    assertEquals(idsOf(readMarkdown(body)), ids);
   });
 }
 
@@ -198,8 +198,8 @@ testEachLinkArchive("the findings and ids are those of the real site", async (si
   assertEquals(distinct(deadLinks(site, "--corrections")), distinct(unmended));
   assert(unmended.every(({ why }) => why.includes("no such anchor")));
 
-  const checker = new LinkChecker(MODULES, await loadSettings({ site, patches: NO_PATCHES }));
-  const ours = checker.pages.map((page) => [page.file.path, [...checker.page(page).ids].sort()]);
+  const checker = new LinkChecker(PAGE_MODULES, await loadSettings({ site, patches: NO_PATCHES }));
+  const ours = checker.pages.map((page) => [page.file.copy, [...checker.page(page).ids].sort()]);
   const theirs = Object.entries(read("ids.json")).map((
     [page, ids],
   ) => [page, [...new Set(ids)].sort()]);

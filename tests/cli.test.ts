@@ -1,7 +1,7 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { DENO_RUN, ROOT, run, tempFolder } from "../tools/site.ts";
-import { assertHas, assertSilent, makeSite, PAGE } from "./helpers.ts";
+import { assertHas, assertSilent, makeSite, PAGE } from "./support/helpers.ts";
 
 const SEMCONV = "tmp/semconv/docs/db/a page.md";
 const RAW = "# T\n[a](/docs/a.md)\n";
@@ -90,12 +90,13 @@ Deno.test("--strict exits 1 on a warning, after doing all the work", () => {
 });
 
 Deno.test("importing the script runs nothing", () => {
-  const source = `console.log(Object.keys(await import(Deno.args[0])).join())`;
+  const source = `const { adjustPage, loadSettings } = await import(Deno.args[0]);
+    console.log([adjustPage.name, loadSettings.name].join())`;
   using site = makeSite({ "use.ts": source });
   const config = ["--config", join(ROOT, "deno.json")];
   const script = join(ROOT, "adjust-pages.ts");
   const output = run([...DENO_RUN, ...config, "use.ts", script], site.path);
-  assertEquals(output, { code: 0, stdout: "adjustPage,loadSettings,toolkit\n", stderr: "" });
+  assertEquals(output, { code: 0, stdout: "adjustPage,loadSettings\n", stderr: "" });
 });
 
 Deno.test("a page gets ten warnings, and a count of the rest", () => {

@@ -11,7 +11,7 @@ import {
   run,
   writeFiles,
 } from "../tools/site.ts";
-import { assertHas, cloneProject, makeSite, missingTool, testUnless } from "./helpers.ts";
+import { assertHas, cloneProject, makeSite, missingTool, testUnless } from "./support/helpers.ts";
 
 const NO_PERL = missingTool("perl");
 const STAND_IN = `#!/usr/bin/perl -pi

@@ -1,8 +1,8 @@
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { readPages, run } from "../tools/site.ts";
-import { testEachArchive } from "./corpus.ts";
-import { assertSilent, COPY } from "./helpers.ts";
+import { testEachArchive } from "./support/corpus.ts";
+import { assertSilent, COPY } from "./support/helpers.ts";
 
 testEachArchive("every page is the Perl script's, and nothing is printed", (site, perl) => {
   assertSilent(run(COPY, site));

@@ -14,7 +14,7 @@ import {
   tempFolder,
   writeFiles,
 } from "../tools/site.ts";
-import { ADJUST, assertHas, assertSilent, COPY, patchList, SPEC } from "./helpers.ts";
+import { ADJUST, assertHas, assertSilent, COPY, patchList, SPEC } from "./support/helpers.ts";
 
 const STALE = "tmp/otel/specification/stale.md";
 

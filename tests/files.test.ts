@@ -3,7 +3,14 @@
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { listFiles, readPages, run, writeFiles } from "../tools/site.ts";
-import { ADJUST, assertHas, assertSilent, makeSite, patchList, testUnless } from "./helpers.ts";
+import {
+  ADJUST,
+  assertHas,
+  assertSilent,
+  makeSite,
+  patchList,
+  testUnless,
+} from "./support/helpers.ts";
 
 const RAW = "# T\nText.\n";
 const ADJUSTED = "---\ntitle: T\n---\nText.\n";

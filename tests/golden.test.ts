@@ -11,8 +11,8 @@ import {
   scratchSite,
   tempFolder,
 } from "../tools/site.ts";
-import { CASE_PINS, CASES } from "./cases.ts";
-import { ADJUST, assertSilent, COPY, makeSite } from "./helpers.ts";
+import { CASE_PINS, CASES } from "./support/cases.ts";
+import { ADJUST, assertSilent, COPY, makeSite } from "./support/helpers.ts";
 
 function assertGolden(site) {
   assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
@@ -59,6 +59,15 @@ function idleRules(settings, pages) {
   return idle.map((rule) => rule.name);
 }
 
+// deno-fmt-ignore
+const PERL_RULES = [
+  "semconv-root-link", "semconv-root-definition", "model-to-github", "spec-repo-to-site",
+  "spec-root-link", "spec-folder-to-otel", "spec-url-to-site", "otlp-url-to-site",
+  "otlp-url-as-text", "semconv-url-to-site", "internal-image-to-site", "img-folder-up",
+  "semconv-png-up", "readme-to-github", "readme-to-site", "oteps-to-github",
+  "otlp-readme-to-github", "site-url-to-path", "otlp-proto-to-github", "opamp-proto-to-github",
+];
+
 Deno.test("without any one of the Perl script's 20 rules, a golden page comes out wrong", async () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
@@ -67,13 +76,21 @@ Deno.test("without any one of the Perl script's 20 rules, a golden page comes ou
     input: Deno.readTextFileSync(join(site, path)),
     expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
   }));
-  const idle = idleRules(await loadSettings({ site, patches: NO_PATCHES }), pages);
-  assertEquals(idle.filter((name) => Number(name) <= 20), []);
+  const settings = await loadSettings({ site, patches: NO_PATCHES });
+  const names = settings.stages.flat().map(({ name }) => name);
+  assertEquals(names.filter((name) => PERL_RULES.includes(name)), PERL_RULES);
+  const idle = idleRules(settings, pages);
+  assertEquals(idle.filter((name) => PERL_RULES.includes(name)), []);
 });
 
 Deno.test("without any one rule, a case of --corrections comes out wrong", async () => {
   using site = makeSite(CASE_PINS);
   const settings = await loadSettings({ site: site.path, patches: NO_PATCHES, corrections: true });
   const cases = CASES.filter(({ group }) => group === "corrections");
-  assertEquals(idleRules(settings, cases), ["2", "9", "12", "13"]);
+  assertEquals(idleRules(settings, cases), [
+    "semconv-root-definition",
+    "otlp-url-as-text",
+    "img-folder-up",
+    "semconv-png-up",
+  ]);
 });

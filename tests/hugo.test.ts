@@ -1,9 +1,16 @@
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import { copyFolder, FIXTURE_SITE, listFiles, run, tempFolder, writeFiles } from "../tools/site.ts";
-import { testEachArchive } from "./corpus.ts";
-import { assertHas, assertSilent, COPY, makeFullSite, SPEC, testUnless } from "./helpers.ts";
-import { buildWithHugo, NO_HUGO } from "./hugo.ts";
+import { testEachArchive } from "./support/corpus.ts";
+import {
+  assertHas,
+  assertSilent,
+  COPY,
+  makeFullSite,
+  SPEC,
+  testUnless,
+} from "./support/helpers.ts";
+import { buildWithHugo, NO_HUGO } from "./support/hugo.ts";
 
 const TITLES = {
   "/docs/specs/otel/": ["OpenTelemetry Specification 1.52.0", "OTel 1.52.0"],

@@ -26,7 +26,7 @@ import {
   setPatches,
   testUnless,
   toolPath,
-} from "./helpers.ts";
+} from "./support/helpers.ts";
 
 const PACKAGE_JSON = JSON.stringify({
   dependencies: { "js-yaml": "^3.0.0", "not-installed": "1" },
@@ -70,7 +70,7 @@ function assertInstallWorks(install) {
 
   setPatches(installed, `export const patches: Patch[] = ${PATCH};`);
   assertHas(cpPages().stdout, "applying patch 'mine'");
-  assertHas(readPages(join(site, "tmp"))["opamp/index.md"], "Law 20");
+  assertHas(readPages(join(site, "tmp"))["opamp/index.md"], "Law opamp-proto-to-github");
   assertEquals(
     mustRun(["find", ".", "-name", "node_modules", "-o", "-name", "*.lock"], site).stdout,
     "",

@@ -3,11 +3,11 @@
 import { assert } from "@std/assert";
 import { relative } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";
-import { isDead, LinkChecker } from "../extras/link-checker.ts";
-import { MODULES } from "../extras/pages.ts";
+import { isDead, LinkChecker } from "../extras/check-links/checker.ts";
+import { PAGE_MODULES } from "../extras/site/modules.ts";
 import { NO_PATCHES, writeFiles } from "../tools/site.ts";
-import { random } from "./generate.ts";
-import { makeFullSite, OTLP, SEMCONV, SPEC } from "./helpers.ts";
+import { random } from "./support/generate.ts";
+import { makeFullSite, OTLP, SEMCONV, SPEC } from "./support/helpers.ts";
 
 const PAGES = [
   ...[SPEC, SEMCONV].flatMap((top) =>
@@ -51,7 +51,7 @@ function destination({ pick }, page, target) {
     `https://github.com/open-telemetry/${repo}/blob/main/${inRepo}`,
     `https://opentelemetry.io${onSite}`,
     onSite,
-    // The default rule 5 makes a link to the landing page of these, and stray text.
+    // By default, spec-root-link makes a link to the landing page of these, and stray text.
     inRepo.startsWith("specification") ? "" : `/${inRepo}`,
   ]);
   return pick([path, path, path.replace(/(?:README)?\.md$/, pick(["", "/"]))]) + pick(FRAGMENTS) ||
@@ -84,7 +84,7 @@ Deno.test("--corrections kills no link that the check finds alive without it", a
     });
     const checker = async (corrections) =>
       new LinkChecker(
-        MODULES,
+        PAGE_MODULES,
         await loadSettings({ site: site.path, patches: NO_PATCHES, corrections }),
       );
     const [plain, corrected] = [await checker(false), await checker(true)];

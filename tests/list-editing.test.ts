@@ -7,8 +7,8 @@ import { add } from "../extras/patch/add.ts";
 import { withoutEntry } from "../extras/patch/list-text.ts";
 import { prune } from "../extras/patch/prune.ts";
 import { ROOT, writeFiles } from "../tools/site.ts";
-import { random } from "./generate.ts";
-import { makeFullSite, SPEC } from "./helpers.ts";
+import { random } from "./support/generate.ts";
+import { makeFullSite, SPEC } from "./support/helpers.ts";
 
 // deno-fmt-ignore
 const PARTS = [

@@ -13,7 +13,7 @@ import {
   SEMCONV,
   SPEC,
   testUnless,
-} from "./helpers.ts";
+} from "./support/helpers.ts";
 
 const REPO = "content-modules/semantic-conventions";
 const OLD = "https://example.org/tides/v1";

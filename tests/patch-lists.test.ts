@@ -2,7 +2,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { DENO_RUN, run, writeFiles } from "../tools/site.ts";
+import { ADJUST_PAGES, DENO_RUN, run, writeFiles } from "../tools/site.ts";
 import {
   assertHas,
   assertSilent,
@@ -11,7 +11,7 @@ import {
   makeSite,
   PAGE,
   patchList,
-} from "./helpers.ts";
+} from "./support/helpers.ts";
 
 const RAW = "# T\nold 07 old\n";
 const YML = "- id: p1\n  module: spec\n  minVers: 1.59.0\n";
@@ -114,6 +114,12 @@ for (
     });
   }
 }
+
+Deno.test("a list that never finishes loading is no success", () => {
+  using site = makeSite({ [PAGE]: RAW, "p.ts": "await new Promise(() => {});" });
+  const { code } = run([...ADJUST_PAGES, "--patches", "p.ts", "tmp"], site.path);
+  assertEquals([code, site.read(PAGE)], [1, RAW]);
+});
 
 Deno.test("--patches works while patches.ts is broken, and without it the line is named", () => {
   using site = makeSite({ [PAGE]: RAW, "p.yml": "" });

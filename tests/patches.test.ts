@@ -20,7 +20,7 @@ import {
   PAGE,
   patchList,
   setPatches,
-} from "./helpers.ts";
+} from "./support/helpers.ts";
 
 const RAW = "<!--- Hugo\nweight: 1\nalias: old\n--->\n# T\n\nold\n";
 const UNPATCHED = "---\ntitle: T\nweight: 1\nalias: old\n---\n\nold\n";
@@ -51,7 +51,7 @@ for (
   Deno.test(`${context}: an active patch that changes nothing warns`, () => {
     const { code, stdout, stderr } = on("apply: (text) => text");
     assertEquals([code, stdout], [0, ""]);
-    assertHas(stderr, "WARN", "'p1'", "changed nothing", "rules 1 to 17", "patch.ts find");
+    assertHas(stderr, "WARN", "'p1'", "changed nothing", "the link rules", "patch.ts find");
   });
 
   Deno.test(`${context}: a pending patch is skipped, and says what it would change`, () => {
@@ -131,7 +131,7 @@ Deno.test("a front matter patch runs on a page with no block", () => {
 });
 
 for (const flags of [[], ["--corrections"]]) {
-  Deno.test(`body patches see each line between rules 17 and 18 [${flags}]`, () => {
+  Deno.test(`body patches see each line between the link rules and the late rules [${flags}]`, () => {
     const raw = "# T\n[a](../oteps/a) [b](https://opentelemetry.io/b)\n```\ncode\n```";
     const spy =
       `apply(line) { console.error(JSON.stringify(line)); return line.replace("/b)", "/c)") }`;

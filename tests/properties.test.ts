@@ -1,4 +1,4 @@
-import { check, PROPERTIES } from "./properties.ts";
+import { check, PROPERTIES } from "./support/properties.ts";
 
 for (const name in PROPERTIES) {
   Deno.test(name, () => {

@@ -3,7 +3,7 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { mustRun, ROOT, tempFolder } from "../tools/site.ts";
-import { assertHas } from "./helpers.ts";
+import { assertHas } from "./support/helpers.ts";
 
 const task = (...args) => mustRun([Deno.execPath(), "task", "--quiet", ...args], ROOT).stdout;
 

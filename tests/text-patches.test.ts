@@ -4,7 +4,15 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { adjustPage, loadSettings } from "../adjust-pages.ts";
 import { copyModules } from "../tools/site.ts";
-import { assertHas, assertSilent, makeFullSite, makeSite, PAGE, SEMCONV, SPEC } from "./helpers.ts";
+import {
+  assertHas,
+  assertSilent,
+  makeFullSite,
+  makeSite,
+  PAGE,
+  SEMCONV,
+  SPEC,
+} from "./support/helpers.ts";
 
 const list = (...entries) =>
   JSON.stringify(entries.map((fields, i) => {

@@ -5,8 +5,8 @@ import { compare, parse } from "@std/semver";
 import { join } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";
 import { writeFiles } from "../tools/site.ts";
-import { random } from "./generate.ts";
-import { makeSite } from "./helpers.ts";
+import { random } from "./support/generate.ts";
+import { makeSite } from "./support/helpers.ts";
 
 /** The state at `pin` of a patch for each `[minVers, maxVers]`. */
 async function states(site, pin, ranges) {

@@ -1,7 +1,14 @@
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { DENO_RUN, mustRun, ROOT, run, writeFiles } from "../tools/site.ts";
-import { assertHas, assertSilent, encode, installScript, makeSite, PAGE } from "./helpers.ts";
+import {
+  assertHas,
+  assertSilent,
+  encode,
+  installScript,
+  makeSite,
+  PAGE,
+} from "./support/helpers.ts";
 
 const KEYS = ["spec", "otlp", "semconv", "opamp"];
 /** Between them, these pages show the four versions. */

@@ -2,7 +2,7 @@
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
-import { toolkit } from "../adjust-pages.ts";
+import { MODULES, type Options, wrongUsage } from "../adjust-pages.ts";
 import {
   ADJUST_PAGES,
   copyModules,
@@ -15,7 +15,7 @@ import {
   tempFolder,
   writeFiles,
 } from "./site.ts";
-import { type Options, runTask, typedPath, wrongUsage } from "./task.ts";
+import { runTask, typedPath } from "./task.ts";
 import { runPerl } from "./perl.ts";
 
 const USAGE = `Usage: deno task compare (--against FOLDER | --perl PATH) [options]
@@ -43,8 +43,13 @@ function relay(program: string, output: string): void {
 
 /** The Markdown files in the modules' folders of a tmp/. The site keeps other things there too. */
 function pagesIn(tmp: string): Set<string> {
-  const tops = toolkit.MODULES.map(({ to }) => to.split("/")[1]);
+  const tops = MODULES.map(({ to }) => to.split("/")[1]);
   return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
+}
+
+/** One character for each byte, so that no difference is lost in decoding. */
+function bytesOf(path: string): string {
+  return new TextDecoder("latin1").decode(Deno.readFileSync(path));
 }
 
 /** Prints each difference, and gives whether there was none. `label` names the other side. */
@@ -58,7 +63,7 @@ function report(theirs: string, ours: string, label: string): boolean {
       console.log(`Only in ours, missing from ${label}: ${page}`);
     } else if (!ourPages.has(page)) {
       console.log(`Only in ${label}, missing from ours: ${page}`);
-    } else if (toolkit.isSameFile(sides[0], sides[1])) {
+    } else if (bytesOf(sides[0]) === bytesOf(sides[1])) {
       identical++;
     } else {
       const labels = ["-L", `${label}/${page}`, "-L", `ours/tmp/${page}`];

@@ -1,6 +1,7 @@
 // A long run of the property tests.
 
-import { runTask, wrongUsage } from "./task.ts";
+import { wrongUsage } from "../adjust-pages.ts";
+import { runTask } from "./task.ts";
 
 const USAGE = `Usage: deno task fuzz [options]
 
@@ -10,7 +11,7 @@ Checks every property on one seed after another, and stops at the first failure.
   --seed N     The first seed. Default: a random one`;
 
 /** By address, so that `deno check` stays out of the tests, which have no types. */
-const PROPERTIES_URL = new URL("../tests/properties.ts", import.meta.url).href;
+const PROPERTIES_URL = new URL("../tests/support/properties.ts", import.meta.url).href;
 
 await runTask("fuzz", USAGE, async (options) => {
   const { check, PROPERTIES } = await import(PROPERTIES_URL);

@@ -2,7 +2,7 @@
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
-import { toolkit } from "../adjust-pages.ts";
+import { listModule, MODULES } from "../adjust-pages.ts";
 
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
@@ -88,12 +88,12 @@ export function scratchSite(site: string, scratch: string): string {
 
 /** Fills the site's tmp/ with unadjusted copies, and returns the paths of the pages to adjust. */
 export function copyModules(site: string): string[] {
-  const files = toolkit.MODULES.flatMap((module) => {
+  const files = MODULES.flatMap((module) => {
     const checkouts = { [module.name]: join(site, "content-modules", module.repo) };
-    return toolkit.listModule(module, { checkouts });
+    return listModule(module, { checkouts });
   });
-  for (const { source, path, stat } of files) {
-    if (toolkit.kindOf(stat) === "file") writeFiles(site, { [path]: Deno.readFileSync(source) });
+  for (const { origin, copy, stat } of files) {
+    if ((stat as Deno.FileInfo).isFile) writeFiles(site, { [copy]: Deno.readFileSync(origin) });
   }
-  return files.filter(({ isPage }) => isPage).map(({ path }) => path);
+  return files.filter(({ isPage }) => isPage).map(({ copy }) => copy);
 }

@@ -1,10 +1,7 @@
 // The command line of a task: options in, exit status out.
 
 import { resolve } from "@std/path";
-import { type Options, toolkit } from "../adjust-pages.ts";
-
-export type { Options };
-export const wrongUsage: (text: string) => never = toolkit.wrongUsage;
+import { type Options, runCommand, UsageError, wrongUsage } from "../adjust-pages.ts";
 
 /** `deno task` changes folder. This finds a path from where the user typed it. */
 export function typedPath(path: string): string {
@@ -17,12 +14,12 @@ export function runTask(
   usage: string,
   main: (options: Options) => number | Promise<number>,
 ): Promise<never> {
-  return toolkit.runCommand(name, usage, async (options, operands) => {
+  return runCommand(name, usage, async (options, operands) => {
     if (operands.length) wrongUsage(`unknown option '${operands[0]}'`);
     try {
       return await main(options);
     } catch (error) {
-      if (error instanceof toolkit.UsageError) throw error;
+      if (error instanceof UsageError) throw error;
       console.error(`ERROR: ${name}: ${error instanceof Error ? error.message : error}`);
       return 2;
     }

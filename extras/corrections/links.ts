@@ -1,29 +1,77 @@
-// The link step of --corrections: the script's rules on one destination at a time, then mending.
+// The link step of --corrections: the rules on each destination, and then its spelling for the site.
 
-import type { Page, Rule } from "../../adjust-pages.ts";
-import { isImage, type Link, readMarkdown, splice } from "../markdown.ts";
-import { isExternal, partsOf } from "../site-map.ts";
-import { isGitHubView, Mender } from "./mend.ts";
-import type { Site } from "./site.ts";
+import { applyRules, type Page, type Rule } from "../../adjust-pages.ts";
+import { isExternal } from "../markdown/destination.ts";
+import { isImage, type Link, readMarkdown, splice } from "../markdown/read.ts";
+import type { PageIds } from "../site/page-ids.ts";
+import { isGitHubView } from "../site/repositories.ts";
+import type { Resolver } from "../site/resolver.ts";
+import { applyToLink } from "./rules.ts";
+import { Speller } from "./spelling.ts";
 
-/** Rule 1 covers definitions, 9 is for text, and mending places every relative image. */
-const REPLACED = ["2", "9", "12", "13"];
-/** These send a relative link to one fixed repository, whichever module it stands in. */
-const FIXED_REPOSITORY = ["11", "16", "20"];
+/** Corrects the links of one page. */
+export class Corrector {
+  private readonly speller: Speller;
+  private readonly linkRules: Rule[];
+  private readonly lateRules: Rule[];
+  private byDefault?: Set<string>;
 
-export function correctLinks(page: Page, site: Site, patch?: (body: string) => string): string {
-  const corrector = new Corrector(page, site);
-  const early = (link: Link) => corrector.beforePatches(link);
-  const late = (link: Link) => corrector.afterPatches(link);
-  if (patch) return rewrite(patch(rewrite(page.body, early, site)), late, site);
-  return rewrite(page.body, (link) => late({ ...link, destination: early(link) }), site);
+  constructor(private readonly page: Page, private readonly resolver: Resolver, ids: PageIds) {
+    this.speller = new Speller(page, resolver, ids);
+    [this.linkRules, this.lateRules] = page.settings.stages.map((rules) =>
+      rules.filter(({ pages }) => pages?.test(page.copy) ?? true)
+    );
+  }
+
+  /** Gives the body. `patch` runs the body patches, if the page has any. */
+  correct(patch?: (body: string) => string): string {
+    const early = (link: Link) => this.beforePatches(link);
+    const late = (link: Link) => this.afterPatches(link);
+    if (patch) return rewrite(patch(rewrite(this.page.body, early)), late);
+    return rewrite(this.page.body, (link) => late({ ...link, destination: early(link) }));
+  }
+
+  /** Images are spelt here, so that body patches see them as they do by default. */
+  private beforePatches(link: Link): string {
+    if (isGitHubView(link.destination)) return link.destination;
+    const ruled = applyToLink(this.linkRules, link, this.resolver);
+    if (ruled !== link.destination && !this.mayMove(link, ruled)) return link.destination;
+    return isImage(link) ? this.speller.spell(ruled, link.kind) : ruled;
+  }
+
+  private afterPatches(link: Link): string {
+    // If site-url-to-path shortens an address, its author meant the site.
+    const isForSite = isExternal(link.destination);
+    if (isImage(link) && !isForSite) return link.destination;
+    const ruled = applyToLink(this.lateRules, link, this.resolver);
+    return this.speller.spell(ruled, link.kind, isForSite);
+  }
+
+  /** Whether a link may move to the `ruled` destination: not if the site lacks what it names. */
+  private mayMove({ destination, kind }: Link, ruled: string): boolean {
+    // A root link to a page is dead where it stands.
+    if (!ruled.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return true;
+    const spelt = this.speller.spell(ruled, kind);
+    // Only GitHub has it, and there the author's own address says which version.
+    if (isExternal(spelt)) return !isExternal(destination);
+    return !this.speller.isDead(spelt, kind) || this.movesByDefault(destination);
+  }
+
+  /** A dead link that the default moves stays moved, so that switching changes no more than it mends. */
+  private movesByDefault(destination: string): boolean {
+    const { body, copy } = this.page;
+    this.byDefault ??= new Set(
+      readMarkdown(applyRules(this.linkRules, body, copy)).links.map((link) => link.destination),
+    );
+    return !this.byDefault.has(destination);
+  }
 }
 
-function rewrite(text: string, change: (link: Link) => string, { kit }: Site): string {
+function rewrite(text: string, change: (link: Link) => string): string {
   const edits = [];
   // A page has the same link many times.
   const known = new Map<string, { link: Link; text: string }>();
-  for (const link of readMarkdown(text, kit).links) {
+  for (const link of readMarkdown(text).links) {
     const { start, end, destination, kind, isDefinition } = link;
     if (kind === "autolink") continue;
     let last = known.get(destination);
@@ -34,86 +82,4 @@ function rewrite(text: string, change: (link: Link) => string, { kit }: Site): s
     if (last.text !== destination) edits.push({ start, end, text: last.text });
   }
   return splice(text, edits);
-}
-
-class Corrector {
-  private readonly mender: Mender;
-  private readonly stages: Rule[][];
-  private byDefault?: Set<string>;
-
-  constructor(private readonly page: Page, private readonly site: Site) {
-    const own = page.settings.stages.map((rules) =>
-      rules.filter(({ pages }) => pages?.test(page.path) ?? true)
-    );
-    this.stages = own.map((rules) => rules.filter(({ name }) => !REPLACED.includes(name)));
-    const replaced = own.flat().filter(({ name }) => REPLACED.includes(name));
-    const guess = (path: string) =>
-      site.kit.applyRules(replaced, `](${path})`, page.path).slice(2, -1);
-    this.mender = new Mender(page, site, guess);
-  }
-
-  /** Images are mended here, so that body patches see them as they do by default. */
-  beforePatches(link: Link): string {
-    const typed = link.destination;
-    if (isGitHubView(typed)) return typed;
-    const url = this.byRules(this.stages[0], link);
-    if (url !== typed && this.isBetterAsTyped(link, url)) return typed;
-    return isImage(link) ? this.mender.mend(url, link.kind) : url;
-  }
-
-  afterPatches(link: Link): string {
-    const typed = link.destination;
-    if (isImage(link) && !isExternal(typed)) return typed;
-    // If rule 18 shortens an address, its author meant the site.
-    return this.mender.mend(this.byRules(this.stages[1], link), link.kind, isExternal(typed));
-  }
-
-  /** Applies each rule that matches at the destination's start, or after spare `../`. */
-  private byRules(rules: Rule[], link: Link): string {
-    let url = link.destination;
-    let text = `](${url})`;
-    for (const rule of rules) {
-      const at = text.includes(rule.has ?? "") ? text.search(rule.search) : -1;
-      if (at < 0 || !/^(?:\.\.\/)*$/.test(text.slice(2, at)) || this.isSpared(link, rule)) continue;
-      url = text.replace(once(rule.search), rule.replace as string).slice(2, -1);
-      if (rule.name === "5") url = url.replace(")", "");
-      // Spare ../ mean nothing before an absolute address.
-      url = url.replace(/^(?:\.\.\/)+(?=\/|https:)/, "");
-      text = `](${url})`;
-    }
-    return url;
-  }
-
-  private isSpared({ destination, kind, isDefinition }: Link, { name }: Rule): boolean {
-    if (name === "1") return destination.startsWith("/docs/specs/");
-    // A definition or an href that names the repository is taken to mean it.
-    if (name === "4") return kind !== "link" || !!isDefinition;
-    return FIXED_REPOSITORY.includes(name) && this.mender.namesOwnFile(partsOf(destination).path);
-  }
-
-  /** Whether the rules made a local `url` of a link that is best left where it points. */
-  private isBetterAsTyped({ destination, kind }: Link, url: string): boolean {
-    if (!url.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return false;
-    const mended = this.mender.mend(url, kind);
-    if (isExternal(mended)) return isExternal(destination);
-    if (!this.mender.isDead(mended, kind)) return false;
-    // Where the default rules leave it, it may well work.
-    const { kit } = this.site;
-    const { body, path, settings } = this.page;
-    this.byDefault ??= new Set(
-      readMarkdown(kit.applyRules(settings.stages[0], body, path), kit).links
-        .map((link) => link.destination),
-    );
-    return this.byDefault.has(destination);
-  }
-}
-
-const firstOnly = new WeakMap<RegExp, RegExp>();
-
-/** The pattern without its g flag. */
-function once(pattern: RegExp): RegExp {
-  if (!firstOnly.has(pattern)) {
-    firstOnly.set(pattern, new RegExp(pattern, pattern.flags.replace("g", "")));
-  }
-  return firstOnly.get(pattern)!;
 }

@@ -1,8 +1,21 @@
 // patch.ts add: makes a text patch for each module that has the text.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
-import { type Module, type Settings, toolkit } from "../../adjust-pages.ts";
-import { MODULES, readSources, type SourcePage } from "../pages.ts";
+import {
+  covers,
+  escapeRegExp,
+  fail,
+  isAtOrBelow,
+  type Module,
+  moduleOf,
+  print,
+  type Settings,
+  sitePath,
+  textReplacer,
+  total,
+  wrongUsage,
+} from "../../adjust-pages.ts";
+import { PAGE_MODULES, readSources, type SourcePage } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 import { findPlaces } from "./find.ts";
 import { addToList } from "./list-file.ts";
@@ -12,14 +25,16 @@ const MAX_PLACES_SHOWN = 20;
 
 export async function add(context: Context, from: string, to: string): Promise<number> {
   const { options, settings, list } = context;
-  if (from === to) toolkit.wrongUsage("FROM and TO are the same");
+  if (from === to) wrongUsage("FROM and TO are the same");
   const { pages } = readSources(settings, "patch.ts");
   const scopes = options.page?.map((typed) => scopeOf(typed, pages));
   const chosen = pages.filter((page) => scopes?.some((scope) => scope.has(page)) ?? true);
 
-  const replace = toolkit.textReplacer(from, to);
+  const replace = textReplacer(from, to);
   const changes = chosen.flatMap((page) => changesIn(page, replace, settings));
-  const modules = MODULES.filter((module) => changes.some(({ page }) => page.module === module));
+  const modules = PAGE_MODULES.filter((module) =>
+    changes.some(({ page }) => page.module === module)
+  );
   if (!modules.length) return await explainNoMatch(from, pages, context);
 
   const entries = modules.map((module): Entry => ({
@@ -37,7 +52,7 @@ export async function add(context: Context, from: string, to: string): Promise<n
     for (const { path, line, before, after } of own) {
       console.log(`${path}:${line}\n  - ${before}\n  + ${after}`);
     }
-    console.log(`Added '${id}' to ${list}: it changes ${toolkit.total(own)} of ${module}.\n`);
+    console.log(`Added '${id}' to ${list}: it changes ${total(own)} of ${module}.\n`);
   }
   printNextSteps(entries, context);
   return 0;
@@ -62,13 +77,13 @@ function changesIn(
   if (replace(text) === text) return [];
   return text.split("\n").flatMap((before, i) => {
     const after = replace(before);
-    return after === before ? [] : { page, path: page.source, line: i + 1, before, after };
+    return after === before ? [] : { page, path: page.origin, line: i + 1, before, after };
   });
 }
 
-function activeTextPatches({ path }: SourcePage, { patches }: Settings): Settings["patches"] {
+function activeTextPatches({ copy }: SourcePage, { patches }: Settings): Settings["patches"] {
   return patches.filter((patch) =>
-    patch.context === "source" && patch.state === "active" && toolkit.covers(patch, path)
+    patch.context === "source" && patch.state === "active" && covers(patch, copy)
   );
 }
 
@@ -80,21 +95,21 @@ interface Scope {
 }
 
 function scopeOf(typed: string, pages: SourcePage[]): Scope {
-  const given = toolkit.sitePath(typed);
-  const isBelow = (path: string) => given === "." || toolkit.isAtOrBelow(path, given);
-  const has = ({ source, path }: SourcePage) => isBelow(source) || isBelow(path);
+  const given = sitePath(typed);
+  const isBelow = (path: string) => given === "." || isAtOrBelow(path, given);
+  const has = ({ origin, copy }: SourcePage) => isBelow(origin) || isBelow(copy);
   if (!pages.some(has)) {
-    toolkit.fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);
+    fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);
   }
   const pattern = (module: Module) => {
     const page = pages.find((page) => page.module === module && has(page));
     if (!page) return;
-    const { source, path } = page;
-    const depth = (isBelow(path) ? path : source).slice(given.length).split("/").length - 1;
-    if (!depth || module.to === path) return `^${toolkit.escapeRegExp(path)}$`;
-    let folder = path;
+    const { origin, copy } = page;
+    const depth = (isBelow(copy) ? copy : origin).slice(given.length).split("/").length - 1;
+    if (!depth || module.to === copy) return `^${escapeRegExp(copy)}$`;
+    let folder = copy;
     for (let i = 0; i < depth && folder !== module.to; i++) folder = dirname(folder);
-    return `^${toolkit.escapeRegExp(folder)}/`;
+    return `^${escapeRegExp(folder)}/`;
   };
   return { has, pattern };
 }
@@ -108,7 +123,7 @@ function idFor(from: string, module: string, { options, settings }: Context): st
   const isTaken = (id: string) => settings.patches.some((patch) => patch.id === id);
   const given = options.id?.at(-1);
   const base = [given ?? `${today()}-${wordsOf(from)}`, module].filter(Boolean).join("-");
-  if (given && isTaken(base)) toolkit.fail(`the id '${base}' is taken; give another`);
+  if (given && isTaken(base)) fail(`the id '${base}' is taken; give another`);
   let id = base;
   for (let n = 2; isTaken(id); n++) id = `${base}-${n}`;
   return id;
@@ -148,7 +163,7 @@ async function explainNoMatch(
       `No page has '${from}', before or after it is adjusted. Try 'find' with a part of it.`,
     );
   }
-  toolkit.print([{ level: "ERROR", text: report.join("\n") }], "patch.ts");
+  print([{ level: "ERROR", text: report.join("\n") }], "patch.ts");
   return 1;
 }
 
@@ -159,7 +174,7 @@ function printNextSteps(entries: Entry[], { options, list, nearby }: Context): v
   console.log(`Next, build the pages and commit ${list}:\n  ${build}`);
   for (const { id, module } of entries) {
     const command = `${patchTool} export ${shellWord(id)}${patches}`;
-    console.log(`For the fix in ${toolkit.moduleOf(module).repo}:\n  ${command} > fix.diff`);
+    console.log(`For the fix in ${moduleOf(module).repo}:\n  ${command} > fix.diff`);
   }
 }
 

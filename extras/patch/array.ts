@@ -1,7 +1,7 @@
 // Finds the patch list's array, and its elements, in TypeScript or in YAML's flow style.
 
-import { type Span, toolkit } from "../../adjust-pages.ts";
-import { matchAt } from "../markdown.ts";
+import { fail, type Span } from "../../adjust-pages.ts";
+import { matchAt } from "../markdown/read.ts";
 
 /** The span is what stands between the brackets. */
 export interface ArrayText extends Span {
@@ -38,7 +38,7 @@ export function findArray(text: string, format: "ts" | "yml"): ArrayText | undef
     word === "patches" && /^(?:const|let|var)$/.test(words[i - 1])
   );
   const opener = words.indexOf("=", name) + 1;
-  if (name < 0 || words[opener] !== "[") toolkit.fail("found no 'const patches = [' in it");
+  if (name < 0 || words[opener] !== "[") fail("found no 'const patches = [' in it");
   return readArray(tokens.slice(opener));
 }
 
@@ -54,7 +54,7 @@ function readArray([opener, ...tokens]: Token[]): ArrayText {
     if (/^[[({]$/.test(text)) depth++;
     if (/^[\])}]$/.test(text)) depth--;
   }
-  return toolkit.fail("cannot tell where its list ends");
+  return fail("cannot tell where its list ends");
 }
 
 /** A string, a template and a pattern are one token each. Comments are none. */

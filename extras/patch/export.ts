@@ -2,7 +2,17 @@
 
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { type LoadedPatch, toolkit } from "../../adjust-pages.ts";
+import {
+  covers,
+  encodingOf,
+  fail,
+  listModule,
+  type LoadedPatch,
+  moduleOf,
+  print,
+  splitLines,
+  walk,
+} from "../../adjust-pages.ts";
 import type { Context } from "./context.ts";
 import { unifiedDiff } from "./diff.ts";
 
@@ -12,23 +22,23 @@ const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\
 export function exportPatch({ settings, list }: Context, id: string): number {
   const ids = settings.patches.map((patch) => patch.id).join(", ") || "none";
   const patch = settings.patches.find((patch) => patch.id === id) ??
-    toolkit.fail(`${list} has no patch '${id}'; its ids are: ${ids}`);
+    fail(`${list} has no patch '${id}'; its ids are: ${ids}`);
   if (patch.context !== "source") {
-    toolkit.fail(
+    fail(
       `patch '${id}' cannot be exported, since it is no text patch: it works on the adjusted ` +
         "page, not on the source; write it with 'from' and 'to', or make the fix by hand",
     );
   }
-  const module = toolkit.moduleOf(patch.module);
+  const module = moduleOf(patch.module);
   const checkout = settings.checkouts[module.name];
-  const pages = toolkit.listModule(module, settings).filter(({ isPage }) => isPage);
+  const pages = listModule(module, settings).filter(({ isPage }) => isPage);
   const files = patch.entry.file
-    ? pages.filter(({ path }) => toolkit.covers(patch, path)).map(({ source }) => source)
+    ? pages.filter(({ copy }) => covers(patch, copy)).map(({ origin }) => origin)
     : filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
 
   const diff = files.map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join("");
   if (!diff) {
-    toolkit.fail(`patch '${id}' changes nothing in ${checkout}; it may be fixed: try 'prune'`);
+    fail(`patch '${id}' changes nothing in ${checkout}; it may be fixed: try 'prune'`);
   }
   console.log("%s", diff.slice(0, -1));
   return 0;
@@ -45,23 +55,23 @@ function filesOf(checkout: string): string[] {
   }
   const tops = [...Deno.readDirSync(checkout)].map(({ name }) => name).sort();
   return tops.filter((name) => name !== ".git" && name !== "node_modules")
-    .flatMap((name) => toolkit.walk(join(checkout, name)))
+    .flatMap((name) => walk(join(checkout, name)))
     .map(([path]) => path);
 }
 
 function diffOf(file: string, name: string, patch: LoadedPatch): string {
   if (!existsSync(file) || !Deno.lstatSync(file).isFile) return "";
   const bytes = Deno.readFileSync(file);
-  const encoding = toolkit.encodingOf(bytes);
+  const encoding = encodingOf(bytes);
   if (encoding === "utf-8" && bytes.includes(0)) return "";
   const before = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
   if (patch.apply(before) === before) return "";
   if (isUtf8(bytes)) {
-    const lines = toolkit.splitLines(before);
+    const lines = splitLines(before);
     return unifiedDiff(name, lines, lines.map(patch.apply));
   }
   const text = "has the text but is not UTF-8, so the diff leaves it out; mend it by hand";
-  toolkit.print([{ level: "WARN", path: file, text }], "patch.ts");
+  print([{ level: "WARN", path: file, text }], "patch.ts");
   return "";
 }
 

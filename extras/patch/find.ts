@@ -1,12 +1,12 @@
 // patch.ts find: the source lines that have a text, or that get it when they are adjusted.
 
-import { loadSettings, type Page, type Settings, toolkit } from "../../adjust-pages.ts";
-import { adjust, readSources, type SourcePage } from "../pages.ts";
+import { fail, lineNumbers, loadSettings, type Page, type Settings } from "../../adjust-pages.ts";
+import { adjust, readSources, type SourcePage } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 
 export async function find(context: Context, text: string): Promise<number> {
   const places = await findPlaces(text, readSources(context.settings, "patch.ts").pages, context);
-  if (!places.length) toolkit.fail(`no page has '${text}', before or after it is adjusted`);
+  if (!places.length) fail(`no page has '${text}', before or after it is adjusted`);
   console.log(places.join("\n"));
   return 0;
 }
@@ -29,14 +29,14 @@ function placesIn(source: SourcePage, text: string, settings: Settings): string[
   if (!adjusted.size && !source.text.includes(text)) return [];
   return source.text.split("\n").flatMap((line, i) => {
     if (!line.includes(text) && !adjusted.has(i + 1)) return [];
-    return `${source.source}:${i + 1}: ${line.trim()}`;
+    return `${source.origin}:${i + 1}: ${line.trim()}`;
   });
 }
 
 /** The numbers of the source lines whose adjusted form has `text`. */
 function linesThatBecome(text: string, page: Page): Set<number> {
   if (!page.text?.includes(text)) return new Set();
-  const numbers = toolkit.lineNumbers(page);
+  const numbers = lineNumbers(page);
   const inBody = page.body.split("\n").flatMap((line, i) => line.includes(text) ? numbers[i] : []);
 
   // A line of front matter comes from the line with its key, or else from the title.

@@ -1,7 +1,14 @@
 // Replaces a patch list's file, but only with one that loads as intended.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
-import { type LoadedPatch, loadSettings, toolkit } from "../../adjust-pages.ts";
+import {
+  causeOf,
+  encodingOf,
+  fail,
+  formatOf,
+  type LoadedPatch,
+  loadSettings,
+} from "../../adjust-pages.ts";
 import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
 
 export async function addToList(
@@ -9,7 +16,7 @@ export async function addToList(
   patches: LoadedPatch[],
   entries: Entry[],
 ): Promise<void> {
-  const format = toolkit.formatOf(file);
+  const format = formatOf(file);
   const edit = (text: string) =>
     entries.reduce((text, entry) => withEntry(text, entry, format), text);
   const paste = entries.map((entry) => entryText(entry, format)).join("\n");
@@ -25,7 +32,7 @@ export async function removeFromList(
   const edit = (text: string) => {
     const ids = patches.map(({ id }) => id);
     for (const { id } of unwanted) {
-      text = withoutEntry(text, id, ids, toolkit.formatOf(file));
+      text = withoutEntry(text, id, ids, formatOf(file));
       ids.splice(ids.indexOf(id), 1);
     }
     return text;
@@ -50,7 +57,7 @@ async function editList(
   const draft = `${dirname(path)}/.patches-${crypto.randomUUID()}${extension}`;
   try {
     const bytes = Deno.readFileSync(path);
-    const encoding = toolkit.encodingOf(bytes);
+    const encoding = encodingOf(bytes);
     const decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: true });
     const text = decoder.decode(bytes);
     const mark = text.startsWith("\ufeff") ? "\ufeff" : "";
@@ -62,12 +69,12 @@ async function editList(
 
     const { patches } = await loadSettings({ patches: draft });
     const isIntended = describe(patches.map(({ entry }) => entry)) === describe(intended);
-    if (!isIntended) toolkit.fail("the edited list would not be the intended one");
-    if (decoder.decode(Deno.readFileSync(path)) !== text) toolkit.fail("it changed meanwhile");
+    if (!isIntended) fail("the edited list would not be the intended one");
+    if (decoder.decode(Deno.readFileSync(path)) !== text) fail("it changed meanwhile");
     Deno.renameSync(draft, path);
   } catch (error) {
     await Deno.remove(draft).catch(() => {/* It was never made. */});
-    throw new ListLeftAlone(`${file} is left as it was (${toolkit.causeOf(error)}); ${byHand}`);
+    throw new ListLeftAlone(`${file} is left as it was (${causeOf(error)}); ${byHand}`);
   }
 }
 

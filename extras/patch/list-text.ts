@@ -1,7 +1,7 @@
 // Adds an entry to the text of a patch list, or takes one out, and keeps the rest as typed.
 // It is no parser: list-file.ts loads the result before it trusts it.
 
-import { type Span, toolkit } from "../../adjust-pages.ts";
+import { escapeRegExp, fail, quote, type Span } from "../../adjust-pages.ts";
 import { findArray } from "./array.ts";
 
 type Format = "ts" | "yml";
@@ -19,7 +19,7 @@ export interface Entry {
 function fieldsOf(entry: Entry, format: Format): string[] {
   return Object.entries(entry).filter(([, value]) => value !== undefined).map(([key, value]) => {
     if (format === "yml") return `${key}: ${yamlString(value)}`;
-    return `${key}: ${key === "file" ? new RegExp(value) : toolkit.quote(value)}`;
+    return `${key}: ${key === "file" ? new RegExp(value) : quote(value)}`;
   });
 }
 
@@ -28,7 +28,7 @@ function yamlString(value: string): string {
   if (/^(?:[a-z]+|\d{4}-\d\d-\d\d-[\w-]+)$/.test(value) && !/^(?:null|true|false)$/.test(value)) {
     return value;
   }
-  return /^[ -&(-~]*$/.test(value) ? `'${value}'` : toolkit.quote(value);
+  return /^[ -&(-~]*$/.test(value) ? `'${value}'` : quote(value);
 }
 
 function blockLines(entry: Entry): string[] {
@@ -112,9 +112,9 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
 /** The entry by its place, or by its id if code makes some of the list. */
 function pick<T extends Span>(entries: T[], text: string, id: string, ids: string[]): T {
   if (entries.length === ids.length) return entries[ids.indexOf(id)];
-  const field = new RegExp(`\\bid["']?:\\s*(["'\`]?)${toolkit.escapeRegExp(id)}\\1[\\s,}]`);
+  const field = new RegExp(`\\bid["']?:\\s*(["'\`]?)${escapeRegExp(id)}\\1[\\s,}]`);
   return entries.find(({ start, end }) => field.test(text.slice(start, end))) ??
-    toolkit.fail(`cannot tell where '${id}' is written`);
+    fail(`cannot tell where '${id}' is written`);
 }
 
 /** The entries of a YAML list, each from its dash through its last indented line. */

@@ -1,7 +1,14 @@
 // patch.ts prune: removes the patches whose work is done.
 
-import { type LoadedPatch, loadSettings, type Page, toolkit } from "../../adjust-pages.ts";
-import { adjust, readSources, type Sources } from "../pages.ts";
+import {
+  covers,
+  type LoadedPatch,
+  loadSettings,
+  type Page,
+  total,
+  VERSION,
+} from "../../adjust-pages.ts";
+import { adjust, readSources, type Sources } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 import { removeFromList } from "./list-file.ts";
 
@@ -47,11 +54,9 @@ function trialIn(pages: Page[], { id }: LoadedPatch): Trial {
 
 /** A text patch on the bare source, where no other patch or fault of a page can hide its text. */
 function trialAlone({ pages }: Sources, patch: LoadedPatch): Trial {
-  const covered = pages.filter(({ path }) =>
-    patch.context === "source" && toolkit.covers(patch, path)
-  );
-  const matches = covered.flatMap(({ path, text }) =>
-    text.split("\n").filter((line) => patch.apply(line) !== line).map(() => ({ path }))
+  const covered = pages.filter(({ copy }) => patch.context === "source" && covers(patch, copy));
+  const matches = covered.flatMap(({ copy, text }) =>
+    text.split("\n").filter((line) => patch.apply(line) !== line).map(() => ({ path: copy }))
   );
   return { matches, failed: false };
 }
@@ -65,7 +70,7 @@ function reasonToKeep(patch: LoadedPatch, trials: Trial[], sources: Sources): st
     const advice = state === "obsolete"
       ? ", though its range has ended: raise maxVers to apply it"
       : "";
-    return `it still matches ${toolkit.total(matches)}${advice}`;
+    return `it still matches ${total(matches)}${advice}`;
   }
   if (state === "active" && maxVers) return `it is active until ${module} reaches ${maxVers}`;
   if (trials.some(({ failed }) => failed)) return "it fails on some page, so it may still match";
@@ -75,11 +80,11 @@ function reasonToKeep(patch: LoadedPatch, trials: Trial[], sources: Sources): st
   const unread = reach.find((name) => sources.incomplete.has(name));
   if (unread) return `not every page of ${unread} could be read, so it may still match`;
 
-  if (toolkit.VERSION.exec(pin)?.groups?.commits) {
+  if (VERSION.exec(pin)?.groups?.commits) {
     return `the pin ${pin} is between releases (git describe), so the site's main branch still needs it`;
   }
   const own = sources.pages.filter((page) => page.module.name === module);
-  const hasNoPage = context === "source" && !own.some(({ path }) => toolkit.covers(patch, path));
+  const hasNoPage = context === "source" && !own.some(({ copy }) => covers(patch, copy));
   const moved = hasNoPage && own.find(({ text }) => patch.apply(text) !== text);
-  if (moved) return `its 'file' fits no page, but ${moved.source} has the text: correct 'file'`;
+  if (moved) return `its 'file' fits no page, but ${moved.origin} has the text: correct 'file'`;
 }

@@ -1,7 +1,7 @@
 // The benchmark. docs/performance.md has its figures.
 
 import { join } from "@std/path";
-import { toolkit } from "../../adjust-pages.ts";
+import { MODULES, type Options, wrongUsage } from "../../adjust-pages.ts";
 import {
   ADJUST_PAGES,
   copyFolder,
@@ -14,7 +14,7 @@ import {
   tempFolder,
   writeFiles,
 } from "../site.ts";
-import { type Options, runTask, typedPath, wrongUsage } from "../task.ts";
+import { runTask, typedPath } from "../task.ts";
 import { type Contender, type Figures, measure, runContender } from "./measure.ts";
 import { WORST_LINKS, worstCases } from "./worst-case.ts";
 
@@ -100,7 +100,7 @@ async function timePages(
 function enlarge(site: string, copies: number, folder: string): string {
   scratchSite(site, folder);
   Deno.removeSync(join(folder, "content-modules"));
-  for (const { repo, from, pages } of toolkit.MODULES) {
+  for (const { repo, from, pages } of MODULES) {
     const path = join("content-modules", repo, from);
     copyFolder(join(site, path), join(folder, path));
     if (!pages || from === "." || from.endsWith(".md")) continue;

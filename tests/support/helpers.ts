@@ -11,7 +11,7 @@ import {
   run,
   tempFolder,
   writeFiles,
-} from "../tools/site.ts";
+} from "../../tools/site.ts";
 
 /** The two commands, with no patches unless a later --patches gives some. */
 export const ADJUST = [...ADJUST_PAGES, "--patches", NO_PATCHES];

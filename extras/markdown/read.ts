@@ -1,6 +1,14 @@
 // Finds the links, headings and ids of a page. The script tells what is code.
 
-import type { Block, Span, Toolkit } from "../adjust-pages.ts";
+import {
+  blankCode,
+  type Block,
+  blocks,
+  finder,
+  opensBlock,
+  type Span,
+  TAG_OR_AUTOLINK,
+} from "../../adjust-pages.ts";
 
 /** A destination, and where it stands. */
 export interface Link extends Span {
@@ -81,12 +89,12 @@ interface Prose extends Block {
   footnote?: string;
 }
 
-export function readMarkdown(text: string, kit: Toolkit): Markdown {
-  const blocks = [...kit.blocks(text, 0, (line, inParagraph) => opens(line, inParagraph, kit))];
-  const blanked = kit.blankCode(text, blocks);
+export function readMarkdown(text: string): Markdown {
+  const found = [...blocks(text, 0, opens)];
+  const blanked = blankCode(text, found);
   const page: Markdown = { text, blanked, links: [], headings: [], ids: [] };
   const definitions = new Map<string, Link>();
-  const prose = readDefinitions(page, blocks, definitions, kit);
+  const prose = readDefinitions(page, found, definitions);
   const notes = prose.filter(({ footnote }) => footnote);
   const labels = new Set([...definitions.keys(), ...notes.map(({ footnote }) => footnote!)]);
   const footnotes: Footnotes = new Map();
@@ -115,28 +123,26 @@ export function readMarkdown(text: string, kit: Toolkit): Markdown {
 function opens(
   line: string,
   inParagraph: boolean,
-  kit: Toolkit,
 ): Omit<Block, keyof Span> | undefined {
-  const opened = kit.opensBlock(line, inParagraph);
+  const opened = opensBlock(line, inParagraph);
   if (opened && opened.kind !== "paragraph" || !/^ {0,3}</.test(line)) return opened;
   const trimmed = line.trim();
   const isLoneTag = !AUTOLINK.test(trimmed) &&
-    kit.matchEnd(kit.TAG_OR_AUTOLINK, trimmed, 0) === trimmed.length;
+    matchAt(TAG_OR_AUTOLINK, trimmed, 0)?.[0] === trimmed;
   if (BLOCK_TAG.test(line) || isLoneTag && !inParagraph) return { kind: "html", closer: /^ *$/ };
 }
 
 /** Takes the definitions off the start of each paragraph, and gives what is left to read. */
 function readDefinitions(
   page: Markdown,
-  blocks: Block[],
+  found: Block[],
   definitions: Map<string, Link>,
-  kit: Toolkit,
 ): Prose[] {
   const prose: Prose[] = [];
   let footnote: string | undefined;
-  const nextColon = kit.finder(page.text, /\]:/g);
-  const nextMarkup = kit.finder(page.blanked, /[[<]/g);
-  for (const { kind, start, end } of blocks) {
+  const nextColon = finder(page.text, /\]:/g);
+  const nextMarkup = finder(page.blanked, /[[<]/g);
+  for (const { kind, start, end } of found) {
     const text = page.text.slice(start, end);
     const mayDefine = kind !== "code" && nextColon(start) <= end;
     const note = mayDefine ? FOOTNOTE.exec(text) : null;

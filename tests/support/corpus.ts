@@ -1,7 +1,7 @@
 // Archives of real releases, in folders that the environment names. Each unpacks to site/ and more.
 
 import { join } from "@std/path";
-import { listFiles, mustRun, tempFolder } from "../tools/site.ts";
+import { listFiles, mustRun, tempFolder } from "../../tools/site.ts";
 import { testUnless } from "./helpers.ts";
 
 /** Registers `test` once for each archive, which it gets unpacked. */

@@ -9,7 +9,7 @@
 
 import { join } from "@std/path";
 import { parse } from "@std/yaml/parse";
-import { listFiles, ROOT } from "../tools/site.ts";
+import { listFiles, ROOT } from "../../tools/site.ts";
 import { PAGE, SPEC } from "./helpers.ts";
 
 const FOLDER = join(ROOT, "fixtures/cases");

@@ -1,8 +1,8 @@
 // The ids of a page on the site, and what became of those that it has on GitHub.
 
-import type { Page } from "../adjust-pages.ts";
-import type { Heading, Markdown } from "./markdown.ts";
-import { attributesOf, GITHUB, HUGO, plainText } from "./plain-text.ts";
+import type { Page } from "../../adjust-pages.ts";
+import type { Heading, Markdown } from "./read.ts";
+import { AS_GITHUB_ID, AS_HUGO_ID, attributesOf, plainText } from "./plain-text.ts";
 
 /** Gives each name the first free id: `a`, then `a-1`, `a-2` and so on. */
 function numberer(taken = new Set<string>()): (name: string) => string {
@@ -23,7 +23,7 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   return headings.map((heading) => {
     const given = /[{ ](?:#|id="?)([^\s{}"]+)/.exec(attributesOf(page, heading))?.[1];
     if (given) taken.add(given);
-    const text = plainText(page, heading, HUGO).toLowerCase();
+    const text = plainText(page, heading, AS_HUGO_ID).toLowerCase();
     return given ??
       number(text.replace(/[^\p{L}\p{Nd}_ -]/gu, "").replaceAll(" ", "-") || "heading");
   });
@@ -32,7 +32,7 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
 function gitHubIds(page: Markdown): string[] {
   const number = numberer();
   return page.headings.map((heading) => {
-    const text = plainText(page, heading, GITHUB).toLowerCase();
+    const text = plainText(page, heading, AS_GITHUB_ID).toLowerCase();
     return number(text.replace(/[^\p{L}\p{M}\p{N}\p{Pc} -]/gu, "").replaceAll(" ", "-"));
   });
 }
@@ -67,6 +67,13 @@ export function anchorsOf(source: Markdown, { kept }: Page): Anchors {
   for (const id of onSite) moved.delete(id);
   note(source.headings, gitHubIds(source));
   return { onSite, moved };
+}
+
+/** The site's id for the heading that `id` names on GitHub, or "" if that is not published. */
+export function idOnSite({ onSite, moved }: Anchors, id: string): string {
+  if (onSite.has(id)) return moved.get(id) || id;
+  // GitHub finds a heading whatever the fragment's case.
+  return moved.get(id) ?? moved.get(id.toLowerCase()) ?? id;
 }
 
 function keptOf<T extends { start: number }>(items: T[], kept: Page["kept"]): T[] {

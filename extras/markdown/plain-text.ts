@@ -1,8 +1,8 @@
 // A heading's text without its Markdown: for a title, or for an id on the site or on GitHub.
 
-import type { Span } from "../adjust-pages.ts";
+import type { Span } from "../../adjust-pages.ts";
 import { decodeEntities, decodeNames } from "./entities.ts";
-import { type Heading, type Inline, type Markdown, splice } from "./markdown.ts";
+import { type Heading, type Inline, type Markdown, splice } from "./read.ts";
 
 export interface Reading {
   /** Whether an image gives its text, and an autolink its address. */
@@ -14,15 +14,15 @@ export interface Reading {
   prose(text: string): string;
 }
 
-export const TITLE: Reading = {
+export const AS_TITLE: Reading = {
   images: false,
   autolinks: true,
   attributes: true,
   prose: decodeEntities,
 };
-export const GITHUB: Reading = { ...TITLE, attributes: false };
+export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: false };
 /** Hugo makes typographic dashes before it makes an id, and decodes only named entities. */
-export const HUGO: Reading = {
+export const AS_HUGO_ID: Reading = {
   images: true,
   autolinks: false,
   attributes: true,

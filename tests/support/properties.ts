@@ -2,8 +2,8 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { parse } from "@std/yaml/parse";
-import { adjustPage, loadSettings } from "../adjust-pages.ts";
-import { FIXTURE_SITE, NO_PATCHES } from "../tools/site.ts";
+import { adjustPage, loadSettings } from "../../adjust-pages.ts";
+import { FIXTURE_SITE, NO_PATCHES } from "../../tools/site.ts";
 import { PATHS, random, soup, wellFormedPage } from "./generate.ts";
 
 const MODES = {

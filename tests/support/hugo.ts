@@ -2,7 +2,7 @@
 
 import { existsSync } from "@std/fs";
 import { dirname, join } from "@std/path";
-import { copyFolder, listFiles, mustRun, ROOT, writeFiles } from "../tools/site.ts";
+import { copyFolder, listFiles, mustRun, ROOT, writeFiles } from "../../tools/site.ts";
 import { missingTool } from "./helpers.ts";
 
 export const NO_HUGO = missingTool("hugo");

@@ -1,0 +1,137 @@
+// Spells a local destination so that it reaches on the site what it names on GitHub.
+
+import { join } from "jsr:@std/path@1.1.6/posix/join";
+import { applyRules, copyOf, type Origin, type Page } from "../../adjust-pages.ts";
+import { type Anchors, idOnSite } from "../markdown/anchors.ts";
+import { decode, isExternal, partsOf } from "../markdown/destination.ts";
+import { isImage, type Link } from "../markdown/read.ts";
+import { isRenamed, type Target } from "../site/mounts.ts";
+import type { AnchorsFor, PageIds } from "../site/page-ids.ts";
+import { SOURCE_VIEW } from "../site/repositories.ts";
+import type { Named, Resolver } from "../site/resolver.ts";
+import { usesHook } from "../site/site-map.ts";
+import { isLastResort } from "./rules.ts";
+
+type Kind = Link["kind"];
+
+export class Speller {
+  private ownAnchors?: AnchorsFor;
+
+  constructor(
+    private readonly page: Page,
+    private readonly resolver: Resolver,
+    private readonly ids: PageIds,
+  ) {}
+
+  /** `isForSite`: the author wrote the site's address, so GitHub's meaning does not count. */
+  spell(destination: string, kind: Kind, isForSite = false): string {
+    if (isExternal(destination)) return destination;
+    // The site's hook would make a bare # its home page.
+    if (destination === "#") return kind === "link" ? "#top" : destination;
+    const { path, query, fragment } = partsOf(destination);
+    const whole = (path: string) => path + query + this.fragment(path, fragment, kind, isForSite);
+    if (!path || isForSite) return whole(path);
+
+    const isSourceView = SOURCE_VIEW.test(destination) && !this.hasId(path, fragment, kind);
+    const spelt = this.path(path, kind, isSourceView);
+    if (isExternal(spelt)) return spelt + query + fragment;
+    // What it names is dead, but as typed it reaches something.
+    const isLucky = spelt !== path && this.works(path, kind) && this.isDead(whole(spelt), kind);
+    return whole(isLucky ? path : spelt);
+  }
+
+  /** Whether a local destination is known to be dead. */
+  isDead(destination: string, kind: Kind): boolean {
+    const { path, fragment } = partsOf(destination);
+    const { target, isMissing } = this.resolver.reaches(path, kind);
+    return target ? this.hasId(path, fragment, kind) === false : isMissing;
+  }
+
+  /** First what the path names, and then the way to write that. */
+  private path(typed: string, kind: Kind, isSourceView: boolean): string {
+    const { map, repositories } = this.resolver;
+    const { origin, mount } = this.named(typed);
+    const wanted = mount === undefined ? undefined : map.named(decode(mount));
+    if (!origin) return wanted ? this.pathTo(wanted, mount!, typed, kind) : typed;
+
+    const isReached = wanted?.file && this.resolver.reaches(typed, kind).url === wanted.url;
+    if (isReached && !isSourceView) return typed;
+    // A link that is dead on GitHub may still work on the site.
+    const rescued = !isReached && !repositories.has(origin) && this.rescue(typed, kind);
+    if (rescued) return rescued;
+
+    const isBareFolder = wanted && !wanted.file && map.knows(wanted.url) &&
+      repositories.has(origin);
+    if (isBareFolder) return this.onGitHub(origin, kind, "tree");
+    if (!wanted || isSourceView) return this.onGitHub(origin, kind, "blob");
+    return this.pathTo(wanted, mount!, typed, kind);
+  }
+
+  /** On a page that the site does not publish, a link within the copied folder stays beside it. */
+  private named(path: string): Named {
+    const { resolver } = this;
+    const named = resolver.names(path);
+    if (resolver.isPublished || path.startsWith("/")) return named;
+    const isCopied = named.origin && named.origin.module.from !== "." && copyOf(named.origin);
+    return isCopied || !resolver.origin ? { mount: join(resolver.here.mount, "..", path) } : named;
+  }
+
+  /** The path as typed, or after the rules of last resort, if either works. */
+  private rescue(typed: string, kind: Kind): string | undefined {
+    const { settings, copy } = this.page;
+    const rules = settings.stages.flat().filter(isLastResort);
+    const ruled = applyRules(rules, `](${typed})`, copy).slice(2, -1);
+    return [typed, ruled].find((path) => this.works(path, kind));
+  }
+
+  private onGitHub(origin: Origin, kind: Kind, view: "blob" | "tree"): string {
+    return this.resolver.repositories.address(origin, isImage({ kind }) ? "raw" : view);
+  }
+
+  /** The spelling nearest to `typed` that reaches `wanted`, which is at `mount`. */
+  private pathTo(wanted: Target, mount: string, typed: string, kind: Kind): string {
+    const { resolver } = this;
+    const leadsThere = (path: string) => {
+      const { url } = resolver.reaches(path, kind, wanted);
+      return url.replace(/\/$/, "") === wanted.url.replace(/\/$/, "");
+    };
+    if (leadsThere(typed) || wanted.isPage && !resolver.isPublished) return typed;
+    if (wanted.isPage) {
+      return usesHook(resolver.here, kind) && !isRenamed(mount) ? mount : wanted.url;
+    }
+    // An ordinary page is served one level deeper than its file.
+    const oneUp = `../${typed.replace(/^\.\//, "")}`;
+    return leadsThere(oneUp) ? oneUp : mount;
+  }
+
+  /** A README above the modules would be found as one of the site's own index pages. */
+  private works(path: string, kind: Kind): boolean {
+    const { target } = this.resolver.reaches(path, kind);
+    return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
+  }
+
+  private fragment(path: string, typed: string, kind: Kind, isForSite: boolean): string {
+    const id = decode(typed.slice(1));
+    const anchors = this.anchors(path, id, kind);
+    if (!anchors || isForSite && anchors.onSite.has(id)) return typed;
+    const moved = idOnSite(anchors, id);
+    if (moved === id) return typed;
+    if (moved) return `#${moved}`;
+    return path ? "" : "#top";
+  }
+
+  /** Whether the page has the fragment's id on the site, where that can be told. */
+  private hasId(path: string, fragment: string, kind: Kind): boolean | undefined {
+    const id = decode(fragment.slice(1));
+    return this.anchors(path, id, kind)?.onSite.has(id);
+  }
+
+  /** The anchors of the page that `path` reaches, unless `id` is sure to be right. */
+  private anchors(path: string, id: string, kind: Kind): Anchors | undefined {
+    if (!id || id === "top") return;
+    const { here } = this.resolver;
+    const { url, target } = this.resolver.reaches(path, kind, here);
+    if (url === here.url) return (this.ownAnchors ??= this.ids.ofPage(this.page))(id);
+    return target?.isPage && target.file ? this.ids.ofFile(target.file)(id) : undefined;
+  }
+}

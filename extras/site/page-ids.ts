@@ -1,0 +1,57 @@
+// The ids that pages have on GitHub and on the site, read from their sources when first needed.
+
+import {
+  buildPage,
+  type Page,
+  readPage,
+  type Settings,
+  type Transfer,
+} from "../../adjust-pages.ts";
+import { type Anchors, anchorsOf, settledIds } from "../markdown/anchors.ts";
+import { readMarkdown } from "../markdown/read.ts";
+
+/** Gives a page's anchors, unless `id` is sure to be right or the page is published as it is. */
+export type AnchorsFor = (id: string) => Anchors | undefined;
+
+export class PageIds {
+  private readonly byCopy = new Map<string, AnchorsFor>();
+
+  constructor(private readonly settings: Settings) {}
+
+  /** For the page that is being adjusted. */
+  ofPage(page: Page): AnchorsFor {
+    return unlessSettled(settledIds(page.source), () => anchorsOf(readMarkdown(page.source), page));
+  }
+
+  /** For any other page. */
+  ofFile(file: Transfer): AnchorsFor {
+    if (!this.byCopy.has(file.copy)) {
+      // Cloned, since a piece of a string keeps the whole page in memory.
+      const settled = structuredClone(settledIds(sourceOf(file)));
+      this.byCopy.set(file.copy, unlessSettled(settled, () => this.readAnchors(file)));
+    }
+    return this.byCopy.get(file.copy)!;
+  }
+
+  private readAnchors(file: Transfer): Anchors | undefined {
+    const { settings } = this;
+    // Only as far as stripping: the link step would come back here.
+    const steps = { ...settings.steps, links: () => "" };
+    const patches = settings.patches.filter(({ context }) => context === "source");
+    const page = buildPage(file.copy, sourceOf(file), { ...settings, steps, patches });
+    return page.text === undefined ? undefined : anchorsOf(readMarkdown(page.source), page);
+  }
+}
+
+function sourceOf(file: Transfer): string {
+  try {
+    return readPage(file);
+  } catch {
+    return ""; // The page's own turn reports why.
+  }
+}
+
+function unlessSettled(settled: Set<string>, read: () => Anchors | undefined): AnchorsFor {
+  let all: { anchors?: Anchors } | undefined;
+  return (id) => settled.has(id) ? undefined : (all ??= { anchors: read() }).anchors;
+}
