@@ -1,8 +1,8 @@
-// Reports the links, anchors and images in the specifications that are dead on the site.
+// Reports the links, anchors and images in the specifications that a reader would meet broken.
 
 import {
-  count,
   fail,
+  listModule,
   loadSettings,
   type Module,
   type Options,
@@ -11,28 +11,33 @@ import {
   type Settings,
   wrongUsage,
 } from "../adjust-pages.ts";
-import { isDead, LinkChecker } from "./check-links/checker.ts";
-import { type Dead, describe } from "./check-links/report.ts";
+import { LinkChecker } from "./check-links/checker.ts";
+import { describe, type Faults } from "./check-links/findings.ts";
+import { isBroken } from "./check-links/judge.ts";
+import { asAnnotation, asLine, summary } from "./check-links/report.ts";
 import { isCheckedOut, PAGE_MODULES } from "./site/modules.ts";
 
 const NAME = "check-links.ts";
 
 const USAGE = `Usage: deno run -A extras/${NAME} [options]
 
-Reports each link, anchor and image in a published page that is dead on the site.
+Reports each link, anchor and image in a published page that is dead, misdirected or
+malformed on the site, and each page whose URL clashes with another's.
 Run it from the site's root. It needs no Hugo and no network, and writes nothing.
 
   --patches FILE       Use this .ts or .yml patch list instead of patches.ts
   --corrections        Check the pages as --corrections writes them
   --source MODULE=DIR  Read a module from this checkout of its repository. May repeat.
                        Needs no site: links into absent modules are not checked
-  --json               Print an array of { path, line, page, destination, why }
+  --json               Print an array of { path, line, page, destination, why, kind }
+  --github             Print each finding as a GitHub Actions error annotation
   --help               Print this text
 
-Exit status: 0 none dead, 1 some dead or an error, 2 wrong usage.`;
+Exit status: 0 no finding, 1 a finding or an error, 2 wrong usage.`;
 
 async function main(options: Options, operands: string[]): Promise<number> {
   if (operands.length) wrongUsage(`unexpected '${operands[0]}'; it checks every page`);
+  if (options.json && options.github) wrongUsage("give --json or --github, not both");
   const sources = Object.fromEntries((options.source ?? []).map(parseSource));
   const load = async (corrections: boolean): Promise<Settings> => {
     const settings = await loadSettings({ patches: options.patches?.at(-1), corrections });
@@ -40,23 +45,25 @@ async function main(options: Options, operands: string[]): Promise<number> {
   };
   const settings = await load(!!options.corrections);
   print(settings.messages, NAME);
-  const modules = modulesToRead(sources, settings);
-  const checker = new LinkChecker(modules, settings);
+  const files = modulesToRead(sources, settings).flatMap((module) => listModule(module, settings));
+  const checker = new LinkChecker(files, settings);
 
-  const counts = { links: 0, unchecked: 0 };
-  const dead: Dead[] = [];
+  const counts = { pages: checker.pages.length, failed: 0, checked: 0, unchecked: 0 };
+  const faults: Faults[] = [];
   for (const page of checker.pages) {
-    for (const link of checker.page(page).links) {
-      const verdict = checker.judge(page, link);
-      counts.links++;
-      if (verdict.state === "not checked") counts.unchecked++;
-      if (isDead(verdict)) dead.push({ page, link, verdict });
-    }
+    const { addresses, malformed, hasError } = checker.page(page);
+    const verdicts = checker.verdicts(page);
+    const checked = verdicts.filter(([, { state }]) => state !== "not checked");
+    counts.checked += checked.length + malformed.length;
+    counts.unchecked += addresses + verdicts.length - checked.length;
+    if (hasError) counts.failed++;
+    const links = checked.filter(([, verdict]) => isBroken(verdict));
+    if (links.length || malformed.length) faults.push({ page, links, malformed });
   }
-  const corrected = dead.length && !options.corrections
-    ? new LinkChecker(modules, await load(true))
+  const corrected = faults.length && !options.corrections
+    ? new LinkChecker(files, await load(true))
     : undefined;
-  const findings = describe(dead, checker, corrected);
+  const findings = describe(faults, checker, corrected);
 
   // A patch that fails does so on many pages, in the same words.
   const messages = checker.pages.flatMap((page) => checker.page(page).messages);
@@ -66,15 +73,14 @@ async function main(options: Options, operands: string[]): Promise<number> {
   );
   print([...byPatch.values()].map(([first]) => first), NAME);
 
-  const lines = findings.map((found) =>
-    `${found.path}:${found.line}: ${found.destination}: ${found.why}`
-  );
-  const summary = `${findings.length} dead of ${count(counts.links - counts.unchecked, "link")} ` +
-    `in ${count(checker.pages.length, "page")}; ${counts.unchecked} not checked ` +
-    "(other hosts, and the rest of the site)";
-  console.log(options.json ? JSON.stringify(findings, null, 2) : [...lines, summary].join("\n"));
-  if (options.json) console.error(summary);
-  return findings.length || messages.some(({ level }) => level === "ERROR") ? 1 : 0;
+  if (options.json) {
+    console.log("%s", JSON.stringify(findings, null, 2));
+    console.error(summary(findings, counts));
+  } else {
+    const lines = findings.map(options.github ? asAnnotation : asLine);
+    console.log("%s", [...lines, summary(findings, counts)].join("\n"));
+  }
+  return findings.length || counts.failed ? 1 : 0;
 }
 
 function parseSource(typed: string): [string, string] {

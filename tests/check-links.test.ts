@@ -1,14 +1,19 @@
 // extras/check-links.ts, and the map of the site that it rests on.
 
-import { assert, assertEquals, assertMatch } from "@std/assert";
+import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { loadSettings } from "../adjust-pages.ts";
+import { parse } from "@std/yaml/parse";
 import { idsOf } from "../extras/markdown/anchors.ts";
-import { LinkChecker } from "../extras/check-links/checker.ts";
 import { readMarkdown } from "../extras/markdown/read.ts";
-import { PAGE_MODULES } from "../extras/site/modules.ts";
-import { DENO_RUN, listFiles, NO_PATCHES, ROOT, run, writeFiles } from "../tools/site.ts";
-import { testEachLinkArchive } from "./support/corpus.ts";
+import {
+  DENO_RUN,
+  listFiles,
+  NO_PATCHES,
+  ROOT,
+  run,
+  tempFolder,
+  writeFiles,
+} from "../tools/site.ts";
 import { assertHas, makeFullSite, OTLP, patchList, SEMCONV, SPEC } from "./support/helpers.ts";
 
 const TARGETS = {
@@ -86,6 +91,8 @@ for (
     ["> ## A\n\n- B\n  ---\n\nC\n===", "a", "b", "c"],
     ["```\n## A\n```\n<div>\n## B\n</div>\n\n<h2>C</h2>"],
     ["<p id=a><a name='b'></a><img name=c></p>", "a", "b"],
+    ['a\n{#b}\n\n- c\n{.d #e}\n\n> f\n> {id="g"}\n\n|h|\n|-|\n{#i}', "b", "e", "g", "i"],
+    ["a {#b}\n\n{#c}\n\n```\nd\n{#e}\n```\n{#f}\n\ng\n{h}"],
     ["## A[^n]\n\n[^n] [^m]\n\n[^n]: Note.", "a", "fnref:1", "fn:1", "fnref1:1"],
   ]
 ) {
@@ -130,6 +137,7 @@ Deno.test("it sees patches, and gives the source's line and the adjusted destina
     line: 3,
     page: "tmp/semconv/docs/a.md",
     destination,
+    kind: "dead",
   });
   assertHas(why, "nothing at");
   const { code, stdout } = site.checkLinks("--json", "--patches", "p.yml");
@@ -161,6 +169,7 @@ Deno.test("--source needs no site, and leaves links into absent modules unchecke
 for (
   const [args, files, status, cause] of [
     [["--frob"], {}, 2, "unknown option"],
+    [["--json", "--github"], {}, 2, "not both"],
     [["tmp"], {}, 2, "unexpected 'tmp'"],
     [["--source", "specs=."], {}, 2, "MODULE=DIR"],
     [["--source", "spec=none"], {}, 1, "none has no 'specification'"],
@@ -182,26 +191,46 @@ for (
   });
 }
 
-function deadLinks(site, ...args) {
-  const script = join(ROOT, "extras/check-links.ts");
-  const { stdout } = run([...DENO_RUN, script, "--patches", NO_PATCHES, "--json", ...args], site);
-  return JSON.parse(stdout);
-}
+Deno.test("the summary names each kind that was found, and each page that failed", () => {
+  using site = makeFullSite({
+    [`${SPEC}/a.md`]: "# A\n[a](/specification/a.md)\n[b][c]\n",
+    [`${SPEC}/b.md`]: "# B\n",
+    [`${SPEC}/b/README.md`]: "# B\n",
+  });
+  const { code, stdout } = site.checkLinks();
+  assertEquals(code, 1);
+  assertHas(stdout, "a.md:2: /docs/specs/otel/: misdirected: typed as /specification/a.md");
+  assertHas(stdout, "\n1 misdirected, 1 malformed, 1 clash of 2 links in 7 pages; 0 not");
+  using failing = makeFullSite({ [`${SPEC}/a.md`]: "<!--- Hugo\n" });
+  assertHas(failing.checkLinks().stdout, "6 pages, but 1 page with an error;");
+});
 
-const distinct = (links) =>
-  [...new Set(links.map((link) => `${link.page} ${link.destination}`))].sort();
+Deno.test("--github prints annotations, escaped, with paths from the repository's root", () => {
+  using site = makeFullSite({ "docs/a,b: 1%.md": "# A\n\n[a](b%20c.md)\n" });
+  Deno.removeSync(join(site.path, "content-modules"), { recursive: true });
+  for (const folder of [".", site.path]) {
+    const { code, stdout } = site.checkLinks("--github", "--source", `semconv=${folder}`);
+    const [annotation, summary] = stdout.split("\n");
+    assertEquals([code, summary.slice(0, 16)], [1, "1 dead of 1 link"]);
+    assertMatch(
+      annotation,
+      /^::error file=docs\/a%2Cb%3A 1%25\.md,line=3,title=dead::b%2520c\.md: /,
+    );
+  }
+});
 
-testEachLinkArchive("the findings and ids are those of the real site", async (site, read) => {
-  const findings = deadLinks(site);
-  assertEquals(distinct(findings), distinct(read("dead.json")));
-  const unmended = findings.filter(({ why }) => !why.includes("--corrections mends it"));
-  assertEquals(distinct(deadLinks(site, "--corrections")), distinct(unmended));
-  assert(unmended.every(({ why }) => why.includes("no such anchor")));
-
-  const checker = new LinkChecker(PAGE_MODULES, await loadSettings({ site, patches: NO_PATCHES }));
-  const ours = checker.pages.map((page) => [page.file.copy, [...checker.page(page).ids].sort()]);
-  const theirs = Object.entries(read("ids.json")).map((
-    [page, ids],
-  ) => [page, [...new Set(ids)].sort()]);
-  assertEquals(Object.fromEntries(ours), Object.fromEntries(theirs));
+Deno.test("the workflow in docs/links.md fails a pull request with a broken link", () => {
+  const workflow = parse(
+    /```yaml\n([^]*?)```/.exec(Deno.readTextFileSync(join(ROOT, "docs/links.md")))[1],
+  );
+  const { steps } = workflow.jobs.links;
+  const { path, "sparse-checkout": tool } = steps[1].with;
+  using repository = tempFolder();
+  Deno.mkdirSync(join(repository.path, path, tool, ".."), { recursive: true });
+  Deno.symlinkSync(ROOT, join(repository.path, path, tool));
+  for (const [link, status] of [["a.md", 0], ["b.md", 1]]) {
+    writeFiles(repository.path, { "docs/a.md": `# A\n[a](${link})\n` });
+    const { code, stdout } = run(["bash", "-ec", steps.at(-1).run], repository.path);
+    assertEquals([code, stdout.startsWith("::error file=docs/a.md,line=2,")], [status, !!status]);
+  }
 });

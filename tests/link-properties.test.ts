@@ -2,12 +2,12 @@
 
 import { assert } from "@std/assert";
 import { relative } from "@std/path";
-import { loadSettings } from "../adjust-pages.ts";
-import { isDead, LinkChecker } from "../extras/check-links/checker.ts";
-import { PAGE_MODULES } from "../extras/site/modules.ts";
-import { NO_PATCHES, writeFiles } from "../tools/site.ts";
+import { describe } from "../extras/check-links/findings.ts";
+import { isBroken } from "../extras/check-links/judge.ts";
+import { writeFiles } from "../tools/site.ts";
 import { random } from "./support/generate.ts";
 import { makeFullSite, OTLP, SEMCONV, SPEC } from "./support/helpers.ts";
+import { checkerOf, MENDED } from "./support/links.ts";
 
 const PAGES = [
   ...[SPEC, SEMCONV].flatMap((top) =>
@@ -51,8 +51,7 @@ function destination({ pick }, page, target) {
     `https://github.com/open-telemetry/${repo}/blob/main/${inRepo}`,
     `https://opentelemetry.io${onSite}`,
     onSite,
-    // By default, spec-root-link makes a link to the landing page of these, and stray text.
-    inRepo.startsWith("specification") ? "" : `/${inRepo}`,
+    `/${inRepo}`,
   ]);
   return pick([path, path, path.replace(/(?:README)?\.md$/, pick(["", "/"]))]) + pick(FRAGMENTS) ||
     "#tide";
@@ -73,7 +72,7 @@ function page(choose, path) {
   ].join("\n\n");
 }
 
-Deno.test("--corrections kills no link that the check finds alive without it", async () => {
+Deno.test("--corrections kills no link that the check finds alive without it, and mends what it says", async () => {
   const seen = { alive: 0, mended: 0 };
   for (let seed = 0; seed < 40; seed++) {
     const choose = random(seed);
@@ -82,21 +81,26 @@ Deno.test("--corrections kills no link that the check finds alive without it", a
       ...Object.fromEntries(PAGES.map((path) => [path, page(choose, path)])),
       ...Object.fromEntries(FILES.filter(() => choose.below(3)).map((path) => [path, ""])),
     });
-    const checker = async (corrections) =>
-      new LinkChecker(
-        PAGE_MODULES,
-        await loadSettings({ site: site.path, patches: NO_PATCHES, corrections }),
-      );
-    const [plain, corrected] = [await checker(false), await checker(true)];
-    for (const target of plain.pages) {
-      for (const [i, link] of plain.page(target).links.entries()) {
-        const after = corrected.page(target).links[i];
-        const [was, is] = [plain.judge(target, link), corrected.judge(target, after)];
+    const [plain, corrected] = [await checkerOf(site.path), await checkerOf(site.path, true)];
+    for (const page of plain.pages) {
+      const others = corrected.verdicts(page);
+      for (const [link, was] of plain.verdicts(page)) {
+        const isSame = ([{ line, typed, kind }]) =>
+          line === link.line && typed === link.typed && kind === link.kind;
+        // An address that stays on GitHub is not among the links.
+        const [after, is] = others.find(isSame) ?? [link, { state: "not checked" }];
         const story =
-          `seed ${seed}, ${target.url}: ${link.kind} ${link.destination} became ${after.destination}`;
-        assert(was.state !== "alive" || !isDead(is), story);
+          `seed ${seed}, ${page.url}: ${link.kind} ${link.destination} became ${after.destination}`;
+        assert(was.state !== "alive" || !isBroken(is), story);
         if (was.state === "alive") seen.alive++;
-        if (isDead(was) && is.state === "alive") seen.mended++;
+        if (!isBroken(was)) continue;
+        const [{ why }] = describe(
+          [{ page, links: [[link, was]], malformed: [] }],
+          plain,
+          corrected,
+        );
+        assert(!why.includes(MENDED) || !isBroken(is), story);
+        if (why.includes(MENDED)) seen.mended++;
       }
     }
   }

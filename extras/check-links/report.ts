@@ -1,68 +1,36 @@
-// Puts the verdicts into words.
+// Writes the findings for a terminal or for GitHub Actions, and sums them up.
 
-import type { Target } from "../site/mounts.ts";
-import { isDead, type LinkChecker, type PlacedLink, type Verdict } from "./checker.ts";
-import { Suggester } from "./nearest.ts";
+import { count, sitePath } from "../../adjust-pages.ts";
+import { type Finding, KINDS } from "./findings.ts";
 
-interface Finding {
-  path: string;
-  line: number;
-  page: string;
-  destination: string;
-  why: string;
+export interface Counts {
+  pages: number;
+  /** The pages that have an error. */
+  failed: number;
+  checked: number;
+  unchecked: number;
 }
 
-export interface Dead {
-  page: Target;
-  link: PlacedLink;
-  verdict: Verdict;
+export function asLine({ path, line, destination, why, kind }: Finding): string {
+  return `${path}:${line}: ${destination}: ${kind === "dead" ? "" : `${kind}: `}${why}`;
 }
 
-export function describe(dead: Dead[], checker: LinkChecker, corrected?: LinkChecker): Finding[] {
-  const suggester = new Suggester([...checker.map.targets.keys()]);
-  const findings = new Map<string, Finding>();
-  for (const [page, own] of Map.groupBy(dead, ({ page }) => page)) {
-    const mended = corrected && mendedLinks(page, checker, corrected);
-    for (const { link, verdict } of own) {
-      const { origin: path, copy } = page.file!;
-      const { line, destination } = link;
-      const [cause, nearest] = explain(verdict, checker, suggester);
-      const hints = [
-        nearest && `nearest: ${nearest}`,
-        mended?.has(link) && "--corrections mends it",
-      ];
-      const why = [cause, ...hints].filter(Boolean).join("; ");
-      findings.set(`${path}:${line} ${destination}`, {
-        path,
-        line,
-        page: copy,
-        destination,
-        why,
-      });
-    }
-  }
-  return [...findings.values()];
+/** A workflow command, which puts the finding beside its line in a pull request. */
+export function asAnnotation({ path, line, destination, why, kind }: Finding): string {
+  const escape = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
+  const file = escape(sitePath(path), /[%\r\n:,]/g);
+  const message = escape(`${destination}: ${why}`, /[%\r\n]/g);
+  return `::error file=${file},line=${line},title=${kind}::${message}`;
 }
 
-/** The links whose counterparts are not dead with --corrections, paired by their order on a line. */
-function mendedLinks(page: Target, checker: LinkChecker, corrected: LinkChecker): Set<PlacedLink> {
-  const byLine = (links: PlacedLink[]) =>
-    Map.groupBy(links.filter(({ kind }) => kind !== "autolink"), ({ line }) => line);
-  const after = byLine(corrected.page(page).links);
-  return new Set([...byLine(checker.page(page).links)].flatMap(([line, links]) => {
-    const dead = (after.get(line) ?? []).map((link) => isDead(corrected.judge(page, link)));
-    return links.filter((_, i) => dead.length === links.length ? !dead[i] : !dead.includes(true));
-  }));
-}
-
-/** Why a link is dead, and the nearest thing that it could name. */
-function explain(verdict: Verdict, checker: LinkChecker, suggester: Suggester): [string, string?] {
-  if (verdict.state === "no anchor") {
-    const id = suggester.nearest(verdict.id, checker.page(verdict.target).ids);
-    return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
-  }
-  if (verdict.state === "no target") {
-    return [`the site has nothing at ${verdict.url}`, suggester.nearestUrl(verdict.meant)];
-  }
-  return ["the site does not publish this file of the repository"];
+/** Names only the kinds that were found, so that "0 dead" means that nothing was. */
+export function summary(findings: Finding[], counts: Counts): string {
+  const kinds = KINDS.flatMap((kind) => {
+    const { length } = findings.filter((finding) => finding.kind === kind);
+    return length ? `${length} ${kind === "clash" && length > 1 ? "clashes" : kind}` : [];
+  });
+  const failed = counts.failed ? `, but ${count(counts.failed, "page")} with an error` : "";
+  return `${kinds.join(", ") || "0 dead"} of ${count(counts.checked, "link")} ` +
+    `in ${count(counts.pages, "page")}${failed}; ${counts.unchecked} not checked ` +
+    "(other hosts, and the rest of the site)";
 }

@@ -36,7 +36,8 @@ export class Speller {
     const spelt = this.path(path, kind, isSourceView);
     if (isExternal(spelt)) return spelt + query + fragment;
     // What it names is dead, but as typed it reaches something.
-    const isLucky = spelt !== path && this.works(path, kind) && this.isDead(whole(spelt), kind);
+    const isLucky = spelt !== path && this.resolver.works(path, kind) &&
+      this.isDead(whole(spelt), kind);
     return whole(isLucky ? path : spelt);
   }
 
@@ -67,13 +68,19 @@ export class Speller {
     return this.pathTo(wanted, mount!, typed, kind);
   }
 
-  /** On a page that the site does not publish, a link within the copied folder stays beside it. */
+  /** What the path names, but for two kinds of link that are taken to mean the site. */
   private named(path: string): Named {
     const { resolver } = this;
-    const named = resolver.names(path);
-    if (resolver.isPublished || path.startsWith("/")) return named;
-    const isCopied = named.origin && named.origin.module.from !== "." && copyOf(named.origin);
-    return isCopied || !resolver.origin ? { mount: join(resolver.here.mount, "..", path) } : named;
+    const { origin, mount } = resolver.names(path);
+    if (path.startsWith("/")) {
+      // A root link that is no file of the repository.
+      const isFile = mount === path || origin && resolver.repositories.has(origin);
+      return isFile ? { origin, mount } : {};
+    }
+    // A link within the copied folder, on a page that the site does not publish.
+    const isCopied = origin && origin.module.from !== "." && copyOf(origin);
+    const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
+    return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };
   }
 
   /** The path as typed, or after the rules of last resort, if either works. */
@@ -81,7 +88,7 @@ export class Speller {
     const { settings, copy } = this.page;
     const rules = settings.stages.flat().filter(isLastResort);
     const ruled = applyRules(rules, `](${typed})`, copy).slice(2, -1);
-    return [typed, ruled].find((path) => this.works(path, kind));
+    return [typed, ruled].find((path) => this.resolver.works(path, kind));
   }
 
   private onGitHub(origin: Origin, kind: Kind, view: "blob" | "tree"): string {
@@ -102,12 +109,6 @@ export class Speller {
     // An ordinary page is served one level deeper than its file.
     const oneUp = `../${typed.replace(/^\.\//, "")}`;
     return leadsThere(oneUp) ? oneUp : mount;
-  }
-
-  /** A README above the modules would be found as one of the site's own index pages. */
-  private works(path: string, kind: Kind): boolean {
-    const { target } = this.resolver.reaches(path, kind);
-    return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
   }
 
   private fragment(path: string, typed: string, kind: Kind, isForSite: boolean): string {

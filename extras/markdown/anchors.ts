@@ -2,7 +2,7 @@
 
 import type { Page } from "../../adjust-pages.ts";
 import type { Heading, Markdown } from "./read.ts";
-import { AS_GITHUB_ID, AS_HUGO_ID, attributesOf, plainText } from "./plain-text.ts";
+import { AS_GITHUB_ID, AS_HUGO_ID, ATTRIBUTES, attributesOf, plainText } from "./plain-text.ts";
 
 /** Gives each name the first free id: `a`, then `a-1`, `a-2` and so on. */
 function numberer(taken = new Set<string>()): (name: string) => string {
@@ -21,7 +21,7 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   const taken = new Set<string>();
   const number = numberer(taken);
   return headings.map((heading) => {
-    const given = /[{ ](?:#|id="?)([^\s{}"]+)/.exec(attributesOf(page, heading))?.[1];
+    const given = idAmong(attributesOf(page, heading));
     if (given) taken.add(given);
     const text = plainText(page, heading, AS_HUGO_ID).toLowerCase();
     return given ??
@@ -29,17 +29,47 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   });
 }
 
+function idAmong(attributes: string): string | undefined {
+  return /[{ ](?:#|id="?)([^\s{}"]+)/.exec(attributes)?.[1];
+}
+
+function gitHubName(text: string): string {
+  return text.toLowerCase().replace(/[^\p{L}\p{M}\p{N}\p{Pc} -]/gu, "").replaceAll(" ", "-");
+}
+
 function gitHubIds(page: Markdown): string[] {
   const number = numberer();
-  return page.headings.map((heading) => {
-    const text = plainText(page, heading, AS_GITHUB_ID).toLowerCase();
-    return number(text.replace(/[^\p{L}\p{M}\p{N}\p{Pc} -]/gu, "").replaceAll(" ", "-"));
+  return page.headings.map((heading) => number(gitHubName(plainText(page, heading, AS_GITHUB_ID))));
+}
+
+/** A line in braces, right below a block. Below a fence, which is blanked with its newline, it is none. */
+const BELOW_BLOCK = /\n[ \t>]*(\{.*\})[ \t]*$/gm;
+
+function blockIds({ text, blanked }: Markdown): string[] {
+  return [...blanked.matchAll(BELOW_BLOCK)].flatMap(({ 1: braces, index }) => {
+    const above = text.slice(text.lastIndexOf("\n", index - 1) + 1, index);
+    const isAttributes = /[^\s>]/.test(above) && braces.search(ATTRIBUTES) === 0;
+    return isAttributes && idAmong(braces) || [];
   });
 }
 
 /** The ids in an adjusted page's body. */
 export function idsOf(body: Markdown): string[] {
-  return [...hugoIds(body, body.headings), ...body.ids.map(({ id }) => id)];
+  return [...hugoIds(body, body.headings), ...body.ids.map(({ id }) => id), ...blockIds(body)];
+}
+
+const RAW_HEADING = /<h[1-6](?:\s[^<>]*)?>(.{1,999}?)<\/h[1-6]>/gis;
+
+/** The ids of a file as GitHub shows it, in lower case. There a raw heading has one too. */
+export function idsOnGitHub(page: Markdown): string[] {
+  const raw = [...page.text.matchAll(RAW_HEADING)].map(([, html]) =>
+    html.replace(/<[^<>]*>/g, "").trim()
+  );
+  return [
+    ...gitHubIds(page),
+    ...raw.map(gitHubName),
+    ...page.ids.map(({ id }) => id.toLowerCase()),
+  ];
 }
 
 export interface Anchors {

@@ -30,7 +30,7 @@ export const AS_HUGO_ID: Reading = {
 };
 
 const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
-const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
+export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
 
 /** The `{#id .class}` that closes a heading, if any. */
 export function attributesOf({ text, blanked }: Markdown, { start, end }: Heading): string {

@@ -35,6 +35,11 @@ export interface Heading extends Span {
   inlines: Inline[];
 }
 
+/** Brackets that make no link, with what they hold. A lone `]` holds nothing. */
+export interface Stray extends Span {
+  content?: string;
+}
+
 export interface Markdown {
   text: string;
   /** As `blankCode` gives it. */
@@ -43,6 +48,8 @@ export interface Markdown {
   headings: Heading[];
   /** The ids that raw HTML and footnotes make. */
   ids: { id: string; start: number }[];
+  /** In the order in which they close. */
+  strays: Stray[];
 }
 
 export function isImage({ kind }: Pick<Link, "kind">): boolean {
@@ -92,7 +99,7 @@ interface Prose extends Block {
 export function readMarkdown(text: string): Markdown {
   const found = [...blocks(text, 0, opens)];
   const blanked = blankCode(text, found);
-  const page: Markdown = { text, blanked, links: [], headings: [], ids: [] };
+  const page: Markdown = { text, blanked, links: [], headings: [], ids: [], strays: [] };
   const definitions = new Map<string, Link>();
   const prose = readDefinitions(page, found, definitions);
   const notes = prose.filter(({ footnote }) => footnote);
@@ -141,7 +148,7 @@ function readDefinitions(
   const prose: Prose[] = [];
   let footnote: string | undefined;
   const nextColon = finder(page.text, /\]:/g);
-  const nextMarkup = finder(page.blanked, /[[<]/g);
+  const nextMarkup = finder(page.blanked, /[\]<]/g);
   for (const { kind, start, end } of found) {
     const text = page.text.slice(start, end);
     const mayDefine = kind !== "code" && nextColon(start) <= end;
@@ -236,12 +243,18 @@ function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[
       inlines.push({ kind: "html", start: offset + index, end: offset + done });
     } else if (token !== "]") {
       openers.push(index);
-    } else if (openers.length) {
+    } else if (!openers.length) {
+      page.strays.push({ start: offset + index, end: offset + done });
+    } else {
       const opener = openers.pop()!;
       // A link holds no link, though it may hold an image.
-      if (text[opener] === "[" && opener < lastLink) continue;
-      const inline = closeBracket(text, offset, opener, index, labels);
-      if (!inline) continue;
+      const holdsLink = text[opener] === "[" && opener < lastLink;
+      const inline = !holdsLink && closeBracket(text, offset, opener, index, labels);
+      if (!inline) {
+        const content = text.slice(text.indexOf("[", opener) + 1, index);
+        page.strays.push({ start: offset + opener, end: offset + done, content });
+        continue;
+      }
       if (inline.kind === "link") lastLink = opener;
       inlines.push(inline);
       done = inline.end - offset;

@@ -1,6 +1,6 @@
 // Where opentelemetry.io mounts each copy, and the URL at which it serves each mount.
 
-import { isAtOrBelow, type Transfer } from "../../adjust-pages.ts";
+import { isAtOrBelow, type Origin, type Transfer } from "../../adjust-pages.ts";
 
 /** A file or folder in tmp/, and its path in the site's content. */
 export const MOUNTS = [
@@ -21,6 +21,24 @@ export const OWN_PAGES = [
   "/docs/specs/status/",
   "/docs/specs/otel/configuration/types/",
 ];
+
+const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
+const DOCS_SECTIONS =
+  "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
+  "languages|platforms|security|specs/otel-config|what-is-opentelemetry|zero-code";
+const OWN_SECTION = new RegExp(`^/(?:${TOP_SECTIONS}|docs/(?:${DOCS_SECTIONS}))(?:/|\\.md$|$)`);
+
+/** Whether a URL is in a part of the site whose pages we do not know. */
+export function isInOwnSection(url: string): boolean {
+  return OWN_SECTION.test(url);
+}
+
+/** The URL that stands in for a file that is not copied. A rule sends links there on purpose. */
+export function standInFor({ module, path }: Origin): string | undefined {
+  if (module.name !== "spec") return;
+  if (path === "README.md") return "/docs/specs/otel/";
+  if (path.startsWith("internal/img/")) return path.slice("internal".length);
+}
 
 /** A page or file on the site. */
 export interface Target {

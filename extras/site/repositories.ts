@@ -1,8 +1,17 @@
-// The modules as GitHub has them: which files are there, and each one's address.
+// The modules as GitHub has them: which files and anchors are there, and each file's address.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { GITHUB, isReadable, type Origin, type Settings } from "../../adjust-pages.ts";
-import { decode } from "../markdown/destination.ts";
+import {
+  GITHUB,
+  isReadable,
+  type Module,
+  MODULES,
+  type Origin,
+  type Settings,
+} from "../../adjust-pages.ts";
+import { idsOnGitHub } from "../markdown/anchors.ts";
+import { decode, partsOf } from "../markdown/destination.ts";
+import { readMarkdown } from "../markdown/read.ts";
 
 const OTHER_VIEW =
   /^https:\/\/github\.com\/[^/]+\/[^/]+\/(?:commits?\/|blame\/|edit\/|raw\/[^?#]*\.md)/;
@@ -15,17 +24,62 @@ export function isGitHubView(address: string): boolean {
   return OTHER_VIEW.test(address) || SOURCE_VIEW.test(address);
 }
 
+/** A folder shows its README. */
+export function isSameOrigin(a: Origin, b: Origin): boolean {
+  const shown = ({ path }: Origin) => join("/", decode(path), "/").replace(/README\.md\/$/, "");
+  return a.module.name === b.module.name && shown(a) === shown(b);
+}
+
 export class Repositories {
+  private readonly ids = new Map<string, Set<string> | undefined>();
+
   constructor(private readonly settings: Settings) {}
 
-  has({ module, path }: Origin): boolean {
-    return isReadable(join(this.settings.checkouts[module.name], decode(path)));
+  has(origin: Origin): boolean {
+    return isReadable(this.onDisk(origin));
   }
 
-  address({ module: { name, repo }, path }: Origin, view: "blob" | "tree" | "raw"): string {
+  /** True also where that cannot be told. */
+  hasAnchor(origin: Origin, id: string): boolean {
+    const path = this.onDisk(origin);
+    if (!this.ids.has(path)) this.ids.set(path, readIds(path));
+    return id.startsWith("user-content-") || (this.ids.get(path)?.has(id.toLowerCase()) ?? true);
+  }
+
+  address({ module, path }: Origin, view: "blob" | "tree" | "raw"): string {
+    return `${GITHUB}/${module.repo}/${view}/${this.refOf(module)}/${path.replace(/^\.\/?$/, "")}`;
+  }
+
+  /** The reverse, at any ref. */
+  originAt(address: string): Origin | undefined {
+    if (!address.startsWith(`${GITHUB}/`)) return;
+    const [repo, view, ...rest] = partsOf(address).path.slice(GITHUB.length + 1).split("/");
+    const module = MODULES.find((module) => module.repo === repo);
+    if (!module || view && !["blob", "tree", "raw"].includes(view)) return;
+    // A branch may have slashes in its name.
+    const ref = this.refOf(module);
+    const depth = `${rest.join("/")}/`.startsWith(`${ref}/`) ? ref.split("/").length : 1;
+    return { module, path: join(".", ...rest.slice(depth)) };
+  }
+
+  private refOf({ name }: Module): string {
     const { versions, pins } = this.settings;
-    const version = name === "opamp" || name === "community" ? pins[name] : versions[name];
-    const ref = name === "community" ? version : `v${version}`;
-    return `${GITHUB}/${repo}/${view}/${ref}/${path.replace(/^\.\/?$/, "")}`;
+    if (name === "community") return pins.community;
+    return `v${name === "opamp" ? pins.opamp : versions[name]}`;
+  }
+
+  private onDisk({ module, path }: Origin): string {
+    return join(this.settings.checkouts[module.name], decode(path));
+  }
+}
+
+/** The ids of a Markdown file, or of a folder's README. An empty file may be a mere stand-in. */
+function readIds(path: string): Set<string> | undefined {
+  try {
+    const text = Deno.readTextFileSync(path.endsWith(".md") ? path : join(path, "README.md"));
+    const page = readMarkdown(text.replace(/^\ufeff|\r/g, ""));
+    return text && !text.includes("\0") ? new Set(["readme", ...idsOnGitHub(page)]) : undefined;
+  } catch {
+    return undefined;
   }
 }

@@ -57,12 +57,17 @@ export class Resolver {
     return { url, target, isMissing: !target && this.map.knows(url) };
   }
 
+  /** Whether it reaches anything. A README above the modules does not mean the site's index page. */
+  works(path: string, kind: Link["kind"]): boolean {
+    const { target } = this.reaches(path, kind);
+    return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
+  }
+
   private inRepository(typed: string): Origin | undefined {
     if (!this.origin) return;
     const { module } = this.origin;
     if (typed.startsWith("/")) {
-      const origin = { module, path: join(".", typed) };
-      return !SITE_PATHS.test(typed) && this.repositories.has(origin) ? origin : undefined;
+      return SITE_PATHS.test(typed) ? undefined : { module, path: join(".", typed) };
     }
     let path = join(this.origin.path, "..", typed);
     // spec-folder-to-otel puts the site's name for the folder.

@@ -28,7 +28,7 @@ export class SiteMap {
   private readonly filesInAnyCase = new Map<string, Target>();
   /** The URLs at and below which each module publishes. */
   private readonly areas: { url: string; module: Module }[];
-  private readonly present = new Set<Module | undefined>();
+  private readonly present = new Set<string | undefined>();
 
   /** `files` are those of the modules that could be read. */
   constructor(files: Transfer[]) {
@@ -37,7 +37,7 @@ export class SiteMap {
     });
     for (const url of OWN_PAGES) this.targets.set(url, { mount: url, url, isPage: true });
     for (const file of files) {
-      this.present.add(originOf(file.copy)!.module);
+      this.present.add(originOf(file.copy)!.module.name);
       const mount = mountOf(file.copy);
       if (!mount || (file.stat as Deno.FileInfo).isDirectory) continue;
       const target = { ...targetAt(mount, mount.endsWith(".md")), file };
@@ -60,10 +60,20 @@ export class SiteMap {
     return this.areas.find((area) => `${url}/`.startsWith(area.url))?.module;
   }
 
+  hasModule({ name }: Module): boolean {
+    return this.present.has(name);
+  }
+
+  /** Whether a URL is that of a module that was not read. */
+  isAbsent(url: string): boolean {
+    const module = this.moduleAt(url);
+    return !!module && !this.hasModule(module);
+  }
+
   /** Whether the map is complete at this URL: it is a module's, and that module was read. */
   knows(url: string): boolean {
     const target = this.at(url);
-    return target ? !!target.file : this.present.has(this.moduleAt(url));
+    return target ? !!target.file : this.present.has(this.moduleAt(url)?.name);
   }
 
   /** The URL that a link's decoded `path` leads to from `page`. `assumed` is taken to exist. */
@@ -87,8 +97,7 @@ export class SiteMap {
     return mountsToTry(page, path).map(pageUrl).find((url) => {
       if (this.targets.has(url) || url === assumed?.url) return true;
       // Another module that was not read may well have it.
-      const module = this.moduleAt(url);
-      return module && module !== this.moduleAt(page.url) && !this.present.has(module);
+      return this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
     });
   }
 }

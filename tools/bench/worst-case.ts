@@ -16,6 +16,11 @@ export const WORST_LINKS: Record<string, (i: number) => string> = {
   "dead links": (i) => `[a](gone-${i}.md)\n`,
   "headings and dead anchors": (i) => `## Tides\n[a](#tide-${i})\n`,
   "dead links on one line": (i) => `[a](gone-${i}.md) `,
+  // 40 bytes each, so the larger page has 2 MB.
+  "opening brackets": () => "[".repeat(40),
+  "closing brackets": () => "](".repeat(20),
+  "pairs of brackets": () => "[1] [[]]".repeat(5),
+  "unclosed links": (i) => `[a](gone-${i}.md `.padEnd(40),
 };
 
 /** Between them, these pages get every rule that scans ahead. */

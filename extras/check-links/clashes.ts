@@ -1,0 +1,40 @@
+// Finds the pages that share a URL, of which Hugo publishes one.
+
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { isReadable, type Transfer } from "../../adjust-pages.ts";
+import { isIndex, mountOf, OWN_PAGES, targetAt } from "../site/mounts.ts";
+
+export interface Clash {
+  /** The page that is lost. */
+  file: Transfer;
+  url: string;
+  /** What else is at that URL. */
+  rival: string;
+}
+
+export function clashesAmong(files: Transfer[]): Clash[] {
+  const pages = files.flatMap((file) => {
+    const mount = file.isPage && mountOf(file.copy);
+    return mount ? { ...targetAt(mount, true), file } : [];
+  });
+  const clashes: Clash[] = [];
+  for (const [url, rivals] of Map.groupBy(pages, ({ url }) => url)) {
+    // A folder's page wins.
+    const winner = rivals.find(isIndex) ?? rivals[0];
+    const isTaken = OWN_PAGES.includes(url);
+    const rival = isTaken ? "a page of the site's own" : winner.file.origin;
+    for (const { file } of rivals) {
+      if (isTaken || file !== winner.file) clashes.push({ file, url, rival });
+    }
+    const shadowed = shadowedBy(winner.file);
+    if (shadowed) clashes.push({ file: shadowed, url, rival });
+  }
+  return clashes;
+}
+
+/** A README.md that is copied as _index.md takes the place of a file of that name. */
+function shadowedBy(file: Transfer): Transfer | undefined {
+  if (!file.origin.endsWith("/README.md") || !file.copy.endsWith("/_index.md")) return;
+  const origin = `${dirname(file.origin)}/_index.md`;
+  return isReadable(origin) ? { ...file, origin } : undefined;
+}

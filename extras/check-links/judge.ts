@@ -1,0 +1,162 @@
+// Judges a link by comparing what it names with what it reaches.
+
+import { join } from "jsr:@std/path@1.1.6/posix/join";
+import type { Origin } from "../../adjust-pages.ts";
+import { idOnSite } from "../markdown/anchors.ts";
+import { decode, isExternal, partsOf } from "../markdown/destination.ts";
+import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
+import type { PageIds } from "../site/page-ids.ts";
+import { isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
+import type { Reached, Resolver } from "../site/resolver.ts";
+import { usesHook } from "../site/site-map.ts";
+import type { TracedLink } from "./page.ts";
+
+/** `meant` is what the author named: a URL, or else a path in the repository. */
+export type Verdict =
+  | { state: "alive" | "not checked" | "not published" }
+  | { state: "no target"; url: string; meant: string }
+  | { state: "no anchor"; target: Target; id: string }
+  | { state: "names nothing"; origin?: Origin; meant: string }
+  | { state: "no file on GitHub" | "no anchor on GitHub"; origin: Origin }
+  | { state: "misdirected"; meant: string };
+
+export function isBroken({ state }: Verdict): boolean {
+  return state !== "alive" && state !== "not checked";
+}
+
+const ALIVE: Verdict = { state: "alive" };
+const NOT_CHECKED: Verdict = { state: "not checked" };
+
+/** Judges the links of one page. */
+export class Judge {
+  private readonly known = new Map<string, Verdict>();
+
+  /** `idsOf` gives the ids that a page is published with. */
+  constructor(
+    private readonly resolver: Resolver,
+    private readonly idsOf: (page: Target) => Set<string>,
+    private readonly sourceIds: PageIds,
+  ) {}
+
+  verdict(link: TracedLink): Verdict {
+    const { destination, typed, kind } = link;
+    // A page has the same link many times.
+    const key = `${kind} ${typed} ${destination}`;
+    if (!this.known.has(key)) this.known.set(key, this.judge(link));
+    return this.known.get(key)!;
+  }
+
+  private judge(link: TracedLink): Verdict {
+    const { destination, typed, kind } = link;
+    const isHome = destination === "#" && kind === "link";
+    if (isHome || /^[^#]*[?&;]link-check=no\b/.test(typed)) return NOT_CHECKED;
+    const { resolver } = this;
+    const reached = isExternal(destination)
+      ? undefined
+      : resolver.reaches(partsOf(destination).path, kind);
+    const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
+    if (isBroken(arrival) || isExternal(typed)) return arrival;
+
+    const { path } = partsOf(typed);
+    const { origin, mount } = path ? resolver.names(path) : { mount: resolver.here.mount };
+    const named = mount === undefined ? undefined : resolver.map.named(decode(mount));
+    if (named?.file) return this.compare(link, reached, origin, named);
+    if (origin && resolver.repositories.has(origin)) return this.compare(link, reached, origin);
+    // GitHub has no such file, but the link may be written for the site.
+    if (resolver.works(path, kind)) {
+      return this.compare(link, reached, undefined, resolver.reaches(path, kind).target);
+    }
+    if (this.mayLeaveModules(link)) return NOT_CHECKED;
+    return { state: "names nothing", origin, meant: this.urlIfThere(path) };
+  }
+
+  /** Whether an address on GitHub has its file and anchor in the checkout. */
+  onGitHub(address: string): Verdict {
+    const { repositories, map } = this.resolver;
+    const origin = repositories.originAt(address);
+    if (!origin || !map.hasModule(origin.module)) return NOT_CHECKED;
+    if (!repositories.has(origin)) return { state: "no file on GitHub", origin };
+    const id = idOf(address);
+    if (!id || SOURCE_VIEW.test(address) || repositories.hasAnchor(origin, id)) return ALIVE;
+    return { state: "no anchor on GitHub", origin };
+  }
+
+  /** Whether the site has anything at a local destination. */
+  private onSite(destination: string, { url, target, isMissing }: Reached): Verdict {
+    if (target) return target.file ? this.anchorIn(target, idOf(destination)) : NOT_CHECKED;
+    const { resolver } = this;
+    const { path } = partsOf(destination);
+    const { origin, mount } = resolver.names(path);
+    if (origin && !mount && resolver.repositories.has(origin)) return { state: "not published" };
+    return isMissing ? { state: "no target", url, meant: this.urlIfThere(path) } : NOT_CHECKED;
+  }
+
+  /** Whether a link reaches the file that it names, as its `origin` or its target on the site. */
+  private compare(link: TracedLink, reached?: Reached, origin?: Origin, named?: Target): Verdict {
+    const { destination, typed } = link;
+    const { resolver } = this;
+    const id = named?.file ? this.idMeant(link, named) : idOf(typed);
+    const meant = (named?.url ?? origin!.path) + (id && `#${id}`);
+
+    if (!reached) {
+      const arrival = this.onGitHub(destination);
+      const shown = resolver.repositories.originAt(destination);
+      if (!shown || isBroken(arrival)) return arrival;
+      const isRight = origin && isSameOrigin(origin, shown) && idOf(destination) === idOf(typed);
+      return isRight ? arrival : { state: "misdirected", meant };
+    }
+
+    const sound = named?.file ? this.anchorIn(named, id) : NOT_CHECKED;
+    if (isBroken(sound)) return sound;
+    const { url, target } = reached;
+    const wanted = named?.url ?? standInFor(origin!);
+    if ((target?.url ?? url) === wanted && idOf(destination) === id) return sound;
+    if (target || isInOwnSection(url) || resolver.map.isAbsent(url)) {
+      return { state: "misdirected", meant };
+    }
+    return { state: "no target", url, meant };
+  }
+
+  /** The site's id for the place that the author linked to. */
+  private idMeant({ typed, destination }: TracedLink, named: Target): string {
+    const id = idOf(typed);
+    // Only a numbered id can pass to another heading, so most pages need no second reading.
+    if (!id || !named.isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
+    const anchors = this.sourceIds.ofFile(named.file!)(id);
+    return anchors ? idOnSite(anchors, id) : id;
+  }
+
+  private anchorIn(target: Target, id: string): Verdict {
+    const isFound = !target.isPage || !id || this.idsOf(target).has(id);
+    return isFound ? ALIVE : { state: "no anchor", target, id };
+  }
+
+  /** Whether a link, as typed, may lead into an absent module or to a page of the site's own. */
+  private mayLeaveModules({ typed, destination, kind }: TracedLink): boolean {
+    const { here, map, origin, repositories } = this.resolver;
+    const { path } = partsOf(typed);
+    const { url } = this.resolver.reaches(path, kind);
+    if (map.isAbsent(url)) return true;
+    if (!path.startsWith("/")) {
+      const sought = usesHook(here, kind) ? this.urlIfThere(path) : url;
+      return isInOwnSection(sought) && !sought.endsWith(".md");
+    }
+    if (isInOwnSection(url)) return true;
+    // The site gains sections, so any root link may be to one, unless it looks like a file's.
+    const top = path.split("/")[1];
+    const isFolder = top !== "docs" && repositories.has({ module: origin!.module, path: top });
+    return destination === typed && !isFolder && !path.endsWith(".md");
+  }
+
+  /** The URL that a path would have, if its file were there. */
+  private urlIfThere(path: string): string {
+    const from = path.startsWith("/") ? "/" : `${this.resolver.here.mount}/..`;
+    return targetAt(join(from, decode(path))).url;
+  }
+}
+
+/** The id that a destination asks for, without a text fragment. The top of a page has none. */
+function idOf(destination: string): string {
+  const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
+  return id === "top" ? "" : id;
+}

@@ -1,0 +1,189 @@
+// Adjusts a page in memory, and traces each link that a reader meets to the one its author typed.
+
+import {
+  buildPage,
+  errorMessage,
+  lineCounter,
+  lineNumbers,
+  type Message,
+  readPage,
+  type Settings,
+  type Steps,
+  type Transfer,
+} from "../../adjust-pages.ts";
+import { idsOf } from "../markdown/anchors.ts";
+import { isExternal } from "../markdown/destination.ts";
+import { malformedLinks } from "../markdown/malformed.ts";
+import { type Link, type Markdown, matchAt, readMarkdown } from "../markdown/read.ts";
+
+export interface TracedLink extends Pick<Link, "destination" | "kind"> {
+  /** In the source. */
+  line: number;
+  /** The destination as the author, or a patch, wrote it. */
+  typed: string;
+}
+
+/** What was meant as a link, but is published as text. */
+export interface TextLink {
+  line: number;
+  text: string;
+  mistake: string;
+}
+
+export interface CheckedPage {
+  links: TracedLink[];
+  /** How many more are addresses on other hosts, as typed and as published. */
+  addresses: number;
+  malformed: TextLink[];
+  ids: Set<string>;
+  messages: Message[];
+  hasError: boolean;
+}
+
+/** The body at some point of the link step, and the source's number for each of its lines. */
+interface Draft {
+  body: string;
+  numbers: number[];
+  isByPatch?: boolean;
+}
+
+export function checkPage(file: Transfer, settings: Settings): CheckedPage {
+  try {
+    const { drafts, messages } = adjust(file, settings);
+    const { markdown, links: all, malformed } = trace(drafts);
+    const links = all.filter((link) => !isExternal(link.typed) || !isExternal(link.destination));
+    const addresses = all.length - links.length;
+    const ids = new Set(idsOf(markdown));
+    const hasError = messages.some(({ level }) => level === "ERROR");
+    // Cloned, since a piece of a string keeps the whole page in memory.
+    return structuredClone({ links, addresses, malformed, ids, messages, hasError });
+  } catch (error) {
+    const messages = [errorMessage(error, file.origin)];
+    return { links: [], addresses: 0, malformed: [], ids: new Set(), messages, hasError: true };
+  }
+}
+
+/** Follows the links from each draft to the next. */
+function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { markdown: Markdown } {
+  let markdown = readMarkdown(drafts[0].body);
+  let links = linksOf(markdown, drafts[0]);
+  let malformed = textLinksOf(markdown, drafts[0]);
+  for (const [i, draft] of drafts.slice(1).entries()) {
+    if (draft.body === drafts[i].body) continue;
+    const edited = !draft.isByPatch && editedDestinations(markdown, draft.body);
+    if (edited) {
+      for (const [n, link] of links.entries()) link.destination = edited[n];
+      continue;
+    }
+    markdown = readMarkdown(draft.body);
+    const before = links;
+    links = linksOf(markdown, draft);
+    if (draft.isByPatch) {
+      traceUnchanged(before, links);
+      malformed = textLinksOf(markdown, draft);
+    } else {
+      malformed = malformed.concat(traceInOrder(before, links));
+    }
+  }
+  return { markdown, links, malformed };
+}
+
+/** The first draft is as typed, and the last as published. */
+function adjust(file: Transfer, settings: Settings): { drafts: Draft[]; messages: Message[] } {
+  const drafts: Draft[] = [];
+  const links: Steps["links"] = (page, patch) => {
+    const numbers = lineNumbers(page);
+    drafts.push({ body: page.body, numbers });
+    const watched = (body: string) => {
+      const patched = { body: patch!(body), numbers: lineNumbers(page), isByPatch: true };
+      if (patched.body !== body) drafts.push({ body, numbers }, patched);
+      return patched.body;
+    };
+    return settings.steps.links(page, patch && watched);
+  };
+  const isLink = (file.stat as Deno.FileInfo).isSymlink;
+  const source = readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
+  const page = buildPage(file.copy, source, { ...settings, steps: { ...settings.steps, links } });
+  const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
+  const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
+  if (page.text !== undefined) {
+    return { drafts: [...drafts, { body: page.body, numbers: drafts.at(-1)!.numbers }], messages };
+  }
+  // A page that is left alone is published as it is.
+  const body = source.replace(/^---\n[^]*?\n---/, (all) => all.replace(/.+/g, ""));
+  return { drafts: [{ body, numbers: [] }], messages };
+}
+
+/** Gives the source's line for positions that come in order. */
+function sourceLines({ body, numbers }: Draft): (at: number) => number {
+  const lineOf = lineCounter(body);
+  return (at) => {
+    const line = lineOf(at);
+    return numbers[line - 1] ?? line;
+  };
+}
+
+function linksOf({ links }: Markdown, draft: Draft): TracedLink[] {
+  const lineOf = sourceLines(draft);
+  return links.filter(({ isUnused }) => !isUnused).map(({ destination, kind, start }) => {
+    return { destination, kind, line: lineOf(start), typed: destination };
+  });
+}
+
+function textLinksOf(markdown: Markdown, draft: Draft): TextLink[] {
+  const lineOf = sourceLines(draft);
+  return malformedLinks(markdown).sort((a, b) => a.at - b.at).map(({ start, end, at, mistake }) => {
+    const text = markdown.text.slice(Math.max(start, at - 200), end).replace(/\s+/g, " ");
+    return { line: lineOf(at), text, mistake: mistake.replace(/\s+/g, " ") };
+  });
+}
+
+/** What can stand wherever a destination stood, and leaves the page around it as it was. */
+const PLAIN = /[\w/.:#?&=%+~@-]+/y;
+
+/**
+ * The destinations in `body`, if they are all that differs from `markdown`. On most pages they are,
+ * which spares a second reading.
+ */
+function editedDestinations({ text, links }: Markdown, body: string): string[] | undefined {
+  const destinations: string[] = [];
+  let done = 0;
+  let at = 0;
+  for (const { start, end, destination, kind, isUnused } of links) {
+    if (body.slice(at, at + start - done) !== text.slice(done, start)) return;
+    at += start - done;
+    const isSame = body.slice(at, at + end + 1 - start) === text.slice(start, end + 1);
+    const now = isSame ? destination : kind !== "autolink" && matchAt(PLAIN, body, at)?.[0];
+    if (typeof now !== "string") return;
+    if (!isUnused) destinations.push(now);
+    at += now.length;
+    done = end;
+  }
+  return body.slice(at) === text.slice(done) ? destinations : undefined;
+}
+
+/** A patch may do anything to a line, and what it writes is meant. */
+function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
+  const key = ({ line, destination }: TracedLink) => `${line} ${destination}`;
+  const earlier = Map.groupBy(before.toReversed(), key);
+  for (const link of after) link.typed = earlier.get(key(link))?.pop()?.typed ?? link.typed;
+}
+
+/** Rules keep the links of a line in order. Gives those that they made text of. */
+function traceInOrder(before: TracedLink[], after: TracedLink[]): TextLink[] {
+  const key = ({ line, kind }: TracedLink) => kind === "autolink" ? -line : line;
+  const later = Map.groupBy(after, key);
+  return [...Map.groupBy(before, key)].flatMap(([line, was]) => {
+    const now = later.get(line) ?? [];
+    if (now.length === was.length) {
+      for (const [i, link] of now.entries()) link.typed = was[i].typed;
+      return [];
+    }
+    const kept = new Set(now.map(({ destination }) => destination));
+    const changed = was.filter(({ destination }) => !kept.has(destination));
+    return changed.slice(0, Math.max(0, was.length - now.length)).map(({ line, typed, kind }) => {
+      const advice = kind === "autolink" ? "; write it as [text](address)" : "";
+      return { line, text: typed, mistake: `a rule rewrites it into no link${advice}` };
+    });
+  });
+}

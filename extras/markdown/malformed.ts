@@ -1,0 +1,93 @@
+// Finds what was meant as a link, but is shown as text. Where in doubt, brackets are just brackets.
+
+import type { Span } from "../../adjust-pages.ts";
+import { type Markdown, matchAt, type Stray } from "./read.ts";
+
+export interface Malformed extends Span {
+  /** Where the mistake is. */
+  at: number;
+  mistake: string;
+}
+
+/** Every pattern is bounded, so that a page of brackets takes linear time. */
+const FILE = String.raw`\.(?:md|png|svg|jpe?g|gif)\b`;
+const WORD = String.raw`[^\s()[\]]{0,999}`;
+/** A web address, a page or image, an anchor that is no colour or number, or a folder. */
+const DESTINATION = [
+  `(?:https?://|mailto:)${WORD}`,
+  String.raw`${WORD}${FILE}(?:[#?]${WORD})?`,
+  String.raw`#(?![\da-f]{3,8}\b)[a-z]${WORD}`,
+  String.raw`\.{0,2}/${WORD}/(?:#${WORD})?`,
+].join("|");
+
+const IN_PARENTHESES = new RegExp(
+  String.raw`\(<?(?:${DESTINATION})>?(?: "[^"\n]{0,199}")?\)`,
+  "iy",
+);
+const AFTER_PARENTHESIS = new RegExp(String.raw`\( ?<?(?:${DESTINATION}|\.{0,2}/\w)${WORD}`, "iy");
+const FILE_WITH_SPACES = new RegExp(String.raw`\(\w[^()[\]\n]{0,199}${FILE}${WORD}\)`, "iy");
+/** A word, and then no closing parenthesis in the rest of the paragraph. */
+const UNCLOSED = new RegExp(String.raw`\([a-z]${WORD}(?!\S)(?=[^)]{0,999}?(?:\n\n|$))`, "iy");
+const BRACKETED = new RegExp(String.raw`\[(?:${DESTINATION})\]`, "iy");
+/** What stands between a bracket and a parenthesis: white space, or one word. */
+const BETWEEN = /(?:[ \t]{0,9}\n[ \t>]{0,19}|[ \t]{1,9}|[^\s()[\]|]{1,199})(?=\()/y;
+
+const LABEL = /^(?=\s*\S)[^[\]]{1,999}$/;
+/** Numbers, indices, intervals, ranges of characters, quoted keys, and the box of a task. */
+const NOTATION =
+  /^(?:[\d\s,.:+-]*|[i-nx-z](?: ?[-+] ?\d)?|[^\s,]{1,3}, ?[^\s,]{1,3}|(?:\w-\w|[_.+-])+|(["']).*\1)$/i;
+/** Alerts, footnotes, and the optional parts of a command or an address. */
+const SYNTAX = /^(?:![A-Z]+$|[-^:/?;,|\\@])/;
+
+export function malformedLinks(page: Markdown): Malformed[] {
+  return page.strays.flatMap((stray, i) => {
+    return inlineMistake(page, stray) ?? referenceMistake(page, stray, page.strays[i + 1]) ?? [];
+  });
+}
+
+function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | undefined {
+  const { start, end, content } = stray;
+  const found = (pattern: RegExp, from: number, mistake: string) => {
+    const match = matchAt(pattern, text, from);
+    return match ? { start, end: from + match[0].length, at: end - 1, mistake } : undefined;
+  };
+  if (content === undefined) {
+    const unopened = found(IN_PARENTHESES, end, "no [ opens its text");
+    const isEscaped = unopened && text.slice(Math.max(0, start - 999), start).includes("\\[");
+    return isEscaped ? undefined : unopened;
+  }
+  const isText = () => standsFree(text, start) && !isNotation(content);
+  if (blanked[end] === "(") {
+    const mistake = "its destination has no closing parenthesis, or holds a space";
+    const sure = found(IN_PARENTHESES, end, "its text holds another link") ??
+      found(AFTER_PARENTHESIS, end, mistake);
+    if (sure || !isText()) return sure;
+    return found(FILE_WITH_SPACES, end, mistake) ?? found(UNCLOSED, end, mistake);
+  }
+  const between = matchAt(BETWEEN, blanked, end)?.[0];
+  if (between && isText()) {
+    return found(IN_PARENTHESES, end + between.length, "something stands between ] and (");
+  }
+  if (blanked[start - 1] === ")") return found(BRACKETED, start, "its [ ] and ( ) are swapped");
+}
+
+/** `[text][label]` or `[label][]`. */
+function referenceMistake({ text }: Markdown, first: Stray, second?: Stray): Malformed | undefined {
+  if (first.content === undefined || second?.content === undefined) return;
+  if (second.start !== first.end || !standsFree(text, first.start)) return;
+  const label = second.content || first.content;
+  if (!LABEL.test(label) || SYNTAX.test(first.content) || SYNTAX.test(label)) return;
+  if (isNotation(first.content) && isNotation(second.content)) return;
+  const mistake = `the page has no definition of [${label}]`;
+  return { start: first.start, end: second.end, at: second.start, mistake };
+}
+
+/** Brackets that cling to a name are an index, as in `matrix[i]`. */
+function standsFree(text: string, start: number): boolean {
+  const before = text.slice(Math.max(0, start - 9), start);
+  return /(?:^|[\s(|>"'“‘—–:])[*_~]*$/.test(before);
+}
+
+function isNotation(content: string): boolean {
+  return SYNTAX.test(content) || content.length < 40 && NOTATION.test(content);
+}
