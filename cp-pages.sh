@@ -19,6 +19,8 @@ case $(deno --version 2>/dev/null) in
   "deno 2."[3-9].* | "deno 2."[1-9][0-9].* | "deno "[3-9].*) deno=deno ;;
   *) deno=$here/compat/deno ;;
 esac
+# compat/deno takes away its link to npm's packages, which would hide a vendored @std.
+if [ -d "$here/vendor" ] && [ -L "$here/.std" ]; then deno=$here/compat/deno; fi
 if ! command -v "$deno" >/dev/null; then
   echo "ERROR: cp-pages.sh: needs Deno 2.3 or later on PATH, or the compat/ folder beside it" >&2
   exit 1

@@ -22,6 +22,7 @@ import {
   assertSilent,
   cloneProject,
   installScript,
+  makeArchive,
   missingTool,
   setPatches,
   testUnless,
@@ -46,11 +47,6 @@ function bareMachine(folder) {
   }
   const { denoDir } = JSON.parse(mustRun([Deno.execPath(), "info", "--json"], folder).stdout);
   return { PATH: join(folder, "bin"), XDG_CACHE_HOME: join(folder, "cache"), DENO_DIR: denoDir };
-}
-
-function makeArchive(folder) {
-  return mustRun([...DENO_RUN, join(ROOT, "tools/package.ts"), "--out", folder], ROOT).stdout
-    .trim();
 }
 
 function assertInstallWorks(install) {

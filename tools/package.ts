@@ -19,6 +19,7 @@ const FILES = [
   "patches.ts",
   "cp-pages.sh",
   "compat/deno",
+  "compat/lock.json",
   ...filesIn("compat/std").filter((name) => !name.startsWith("compat/std/assert/")),
   ...filesIn("extras"),
   "docs/links.md",

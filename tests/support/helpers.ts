@@ -121,18 +121,26 @@ export function missingTool(name) {
   return toolPath(name) ? "" : `${name} is not installed`;
 }
 
+const IDENTITY = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
+
+/** Runs git in `folder`, and gives what it prints. */
+export function git(folder, ...args) {
+  const settings = IDENTITY.flatMap((setting) => ["-c", setting]);
+  return mustRun(["git", ...settings, ...args], folder).stdout.trim();
+}
+
 /** Clones the working tree, committed or not, from a local URL into `target`. */
 export function cloneProject(target) {
   using origin = tempFolder();
-  const git = (...args) => mustRun(["git", ...args], ROOT);
-  const settings = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
-  const there = [
-    `--git-dir=${origin.path}`,
-    "--work-tree=.",
-    ...settings.flatMap((s) => ["-c", s]),
-  ];
-  git("init", "--bare", origin.path);
-  git(...there, "add", "--all");
-  git(...there, "commit", "--no-verify", "-m", "Test");
-  git("clone", toFileUrl(origin.path).href, target);
+  const there = [`--git-dir=${origin.path}`, "--work-tree=."];
+  git(ROOT, "init", "--bare", origin.path);
+  git(ROOT, ...there, "add", "--all");
+  git(ROOT, ...there, "commit", "--no-verify", "-m", "Test");
+  git(ROOT, "clone", toFileUrl(origin.path).href, target);
+}
+
+/** Writes the release archive into `folder`, and gives its path. */
+export function makeArchive(folder) {
+  const command = [...DENO_RUN, join(ROOT, "tools/package.ts"), "--out", folder];
+  return mustRun(command, ROOT).stdout.trim();
 }

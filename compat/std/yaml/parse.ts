@@ -1,3 +1,5 @@
+// js-yaml asks for a range of argparse. Naming a version here makes Deno take that one.
+import "argparse/manifest" with { type: "json" };
 import { DEFAULT_SCHEMA, FAILSAFE_SCHEMA, load } from "js-yaml";
 
 export function parse(
