@@ -1,19 +1,21 @@
 // The tasks that no other test runs.
 
-import { assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { mustRun, ROOT, tempFolder } from "../tools/site.ts";
 import { assertHas } from "./support/helpers.ts";
 
 const task = (...args) => mustRun([Deno.execPath(), "task", "--quiet", ...args], ROOT).stdout;
 
-Deno.test("the demo shows a page before and after, a dead link, and its patch", () => {
-  const [, before, report, after, check, add] = task("demo").split("━━");
-  assertHas(before, "# OpenTelemetry Containers", "/v1.43/");
-  assertHas(report, "applying patch", "2 lines in 1 page");
-  assertHas(after, 'title: "OpenTelemetry Containers', "/v1.52/");
-  assertHas(check, "db/sql.md:9: /docs/specs/semconv/http/http-spans.md#client:");
-  assertHas(add, "db/sql.md:9", "it changes 1 line in 1 page of semconv");
+Deno.test("the demo shows, on one screen, a page before and after, and a dead link patched", () => {
+  const output = task("demo");
+  const [, before, after, check, add, again] = output.split("━━");
+  assertHas(before, "# OpenTelemetry Ferries", "<!-- toc -->");
+  assertHas(after, "title: OpenTelemetry Ferries 1.44.0", "/docs/specs/semconv/harbours.md");
+  assertHas(check, "ferries.md:6: ", "nearest: #berth\n1 dead of");
+  assertHas(add, "it changes 1 line in 1 page of semconv");
+  assertHas(again, "applying patch", "\n0 dead of");
+  assert(output.split("\n").length <= 40);
 });
 
 Deno.test("the benchmark gives a peer fresh pages on every run", () => {

@@ -1,33 +1,34 @@
-// The three things a user does, on a copy of the fixture site: build, patch and check.
+// One story, on a copy of fixtures/demo: a page is built, and its dead link is found and patched.
 
 import { join } from "@std/path";
-import { copyFolder, DENO_RUN, FIXTURE_SITE, listFiles, ROOT, run } from "./site.ts";
+import { copyFolder, DENO_RUN, ROOT, run } from "./site.ts";
 
-const SOURCE = "demo/content-modules/semantic-conventions/docs/resource/container.md";
-const RESULT = "demo/tmp/semconv/docs/resource/container.md";
-const PATCHES = ["--patches", "patches.yml"];
+const ORIGIN = "content-modules/semantic-conventions/docs/ferries.md";
+const COPY = "tmp/semconv/docs/ferries.md";
 const site = join(ROOT, "demo");
 
 function show(heading: string, text: string): void {
-  console.log(`\n━━ ${heading}\n\n${text.trimEnd()}`);
+  console.log(`━━ ${heading}\n${text.trimEnd()}\n`);
 }
 
-/** Runs a command in demo/, and stops unless it exits with `status`. */
-function step([program, ...args]: string[], status = 0): void {
-  const isScript = program.endsWith(".ts");
-  const command = [...isScript ? DENO_RUN : [], join(site, program), ...args];
+/** Runs a command in demo/, and gives what it printed. Stops unless it exits with `status`. */
+function step([program, ...args]: string[], status = 0): string {
+  const deno = program.endsWith(".ts") ? DENO_RUN : [];
+  const command = [...deno, join(ROOT, program), ...args, "--patches", "patches.yml"];
   const { code, stdout, stderr } = run(command, site);
-  show(`In demo/: ${isScript ? "deno run -A " : ""}${program} ${args.join(" ")}`, stdout + stderr);
-  if (code !== status) Deno.exit(1);
+  if (code === status) return stdout + stderr;
+  console.error(`${program} exited with ${code}:\n${stdout}${stderr}`);
+  Deno.exit(1);
 }
 
-copyFolder(FIXTURE_SITE, site);
-Deno.copyFileSync(join(ROOT, "fixtures/patches.yml"), join(site, "patches.yml"));
+copyFolder(join(ROOT, "fixtures/demo"), site);
+show(`Written for GitHub: demo/${ORIGIN}`, Deno.readTextFileSync(join(site, ORIGIN)));
+step(["cp-pages.sh"]);
+show(`cp-pages.sh makes demo/${COPY}`, Deno.readTextFileSync(join(site, COPY)));
+show("check-links.ts finds a dead link", step(["extras/check-links.ts"], 1));
 
-show(`Before: ${SOURCE}`, Deno.readTextFileSync(join(ROOT, SOURCE)));
-step(["../cp-pages.sh", ...PATCHES, "--verbose"]);
-show(`After: ${RESULT}`, Deno.readTextFileSync(join(ROOT, RESULT)));
-// The fixture site has dead links on purpose.
-step(["../extras/check-links.ts", ...PATCHES], 1);
-step(["../extras/patch.ts", "add", "http-spans.md#client", "http-spans.md", ...PATCHES]);
-console.log(`\nAll ${listFiles(join(site, "tmp"), ".md").length} pages are in demo/tmp/.`);
+const add = ["add", "harbours.md#berths", "harbours.md#berth"];
+// Without its next steps, which the demo takes itself.
+show(`patch.ts ${add.join(" ")}`, step(["extras/patch.ts", ...add]).split("\n\n")[0]);
+const built = step(["cp-pages.sh"]);
+show("cp-pages.sh and check-links.ts again", built + step(["extras/check-links.ts"]));
