@@ -15,7 +15,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.1.0";
+const TOOL_VERSION = "1.2.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -104,6 +104,9 @@ const MODULES: Module[] = [
 ];
 
 // ── What a patch is, and its version gate ───────────────────────────────────
+
+/** The site's patch list if patches.ts is empty. */
+const NODE_PORT_LIST = "scripts/content-modules/adjust-pages/patches.yml";
 
 /** A temporary fix to a module's pages. See docs/patches.md. */
 export type Patch = TextPatch | CodePatch;
@@ -1099,7 +1102,10 @@ function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Opt
   const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
   const report = options.verbose ? changes.map((change) => describeChange(change, patch)) : [];
   const failed = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  if (failed.length) {
+  if (failed.length && state === "pending" && !options.verbose) {
+    // The page's name or the cause may hold "error", which fails the site's check of its build log.
+    report.push(info(`patch '${id}' failed on trial; --verbose says where and why`));
+  } else if (failed.length) {
     const text = `${failed[0].text} (it failed on ${count(failed.length, "page")})`;
     report.push({ ...failed[0], text });
   }
@@ -1194,6 +1200,8 @@ export interface Settings {
   pins: Pins;
   corrections: boolean;
   patches: LoadedPatch[];
+  /** Their file, unless that is the patches.ts beside this one. */
+  list?: string;
   /** Warnings about the configuration. */
   messages: Message[];
   /** The folder that holds each module's repository. */
@@ -1217,11 +1225,13 @@ export async function loadSettings(
   } as Versions;
   const pins = readPins(join(site, PIN_FILE), versions, messages);
   const folders = MODULES.map(({ name, repo }) => [name, join(site, CHECKOUTS, repo)]);
+  const list = options.patches ?? await chooseList(join(site, NODE_PORT_LIST), messages);
   return {
     versions,
     pins,
     corrections,
-    patches: await loadPatches(options.patches, pins),
+    patches: await loadPatches(list, pins),
+    list,
     messages,
     checkouts: Object.fromEntries(folders),
     stages: ruleTable(versions, pins),
@@ -1333,18 +1343,27 @@ const PATCH_FIELDS = {
 const CODE_FIELDS = ["apply", "search", "replace", "flags", "context"];
 const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
+/** Gives the `other` list if it is there and patches.ts is empty. */
+async function chooseList(other: string, messages: Message[]): Promise<string | undefined> {
+  if (!isReadable(other)) return;
+  const own = await importPatches();
+  if (Array.isArray(own) && !own.length) return other;
+  const text = "its patches are not applied, since patches.ts has some; move all into one list";
+  if (/^[^#\n]*\bid\b/m.test(readOptional(other))) messages.push(warning(text, other));
+}
+
 async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
   const path = file ?? "patches.ts";
   const format = formatOf(path);
-  const list = format === "yml"
+  const entries = format === "yml"
     ? about(path, () => readYaml(readText(path), "failsafe") ?? [])
     : await importPatches(file);
-  if (!Array.isArray(list)) {
+  if (!Array.isArray(entries)) {
     const shape = { yml: "entries that start '- id:'", ts: "'export const patches = [...]'" };
     fail(`found no list of patches; write ${shape[format]}`, undefined, path);
   }
   const patches: LoadedPatch[] = [];
-  for (const [i, entry] of list.entries()) {
+  for (const [i, entry] of entries.entries()) {
     try {
       checkFields(entry, format);
       if (patches.some(({ id }) => id === entry.id)) fail("duplicate id; give each patch its own");
@@ -1864,7 +1883,7 @@ Turns specification pages into Hugo pages. Run it from the site's root.
 A PATH is rewritten in place; a folder stands for every .md file below it.
 
   --copy          Read content-modules/ and write tmp/; needs no path
-  --patches FILE  Use this .ts or .yml patch list instead of patches.ts
+  --patches FILE  Use this .ts or .yml patch list instead of the site's
   --list-patches  Print each patch with its range and state; needs no path
   --corrections   Mend the Perl script's link and table-of-contents mistakes
   --verbose       Print each line that a patch changes
@@ -1948,7 +1967,7 @@ export {
   type Rule, type RuleName, type Span, type Steps, type Transfer,
   GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
   applyRules, buildPage, encodingOf, lineNumbers, readPage, tablesOfContents,
-  VERSION, covers, formatOf, quote, textReplacer, total,
+  NODE_PORT_LIST, VERSION, covers, formatOf, quote, textReplacer, total,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, wrongUsage,

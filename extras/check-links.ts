@@ -25,7 +25,7 @@ Reports each link, anchor and image in a published page that is dead, misdirecte
 malformed on the site, and each page whose URL clashes with another's.
 Run it from the site's root. It needs no Hugo and no network, and writes nothing.
 
-  --patches FILE       Use this .ts or .yml patch list instead of patches.ts
+  --patches FILE       Use this .ts or .yml patch list instead of the site's
   --corrections        Check the pages as --corrections writes them
   --source MODULE=DIR  Read a module from this checkout of its repository. May repeat.
                        Needs no site: links into absent modules are not checked

@@ -25,7 +25,7 @@ Run it from the site's root. It reads content-modules/.
   export ID       Print a text patch as a diff for 'git apply' in the upstream repository
   prune           Remove the patches that are obsolete and no longer match
 
-  --patches FILE  Use this .ts or .yml patch list instead of patches.ts
+  --patches FILE  Use this .ts or .yml patch list instead of the site's
   --page PATH     add: only this page or folder, by its source or tmp/ path. May repeat
   --id ID         add: the patch's id. Default: the date and a few words of FROM
   --note TEXT     add: why, and where the upstream fix is
@@ -61,10 +61,9 @@ async function main(options: Options, [name, ...operands]: string[]): Promise<nu
   const stray = name !== "add" && ["page", "id", "note"].find((option) => options[option]);
   if (stray) wrongUsage(`--${stray} goes with add`);
 
-  const given = options.patches?.at(-1);
-  const settings = await loadSettings({ patches: given });
+  const settings = await loadSettings({ patches: options.patches?.at(-1) });
   print(settings.messages, "patch.ts");
-  const list = given ?? nearby("../patches.ts");
+  const list = settings.list ?? nearby("../patches.ts");
   try {
     return await command({ options, settings, list, nearby }, ...operands);
   } catch (error) {

@@ -7,6 +7,7 @@ import { listFiles, mustRun, writeFiles } from "../tools/site.ts";
 import {
   assertHas,
   encode,
+  git,
   makeFullSite,
   missingTool,
   patchList,
@@ -147,6 +148,9 @@ for (const list of ["p.ts", "p.yml"]) {
 
       assertHas(site.adjust("--copy", "--patches", list).stdout, "probably obsolete");
       assertEquals(site.read("tmp/semconv/docs/db/b.md"), patched);
+      assertHas(site.patch("prune", "--patches", list).stdout, `Kept '${id}'`, "is modified");
+      git(repo, "commit", "-am", "Release");
+      git(repo, "tag", "v1.43.0");
       assertHas(site.patch("prune", "--patches", list).stdout, `Removed '${id}'`);
       assertEquals(site.read(list), EMPTY[list]);
     },
@@ -224,6 +228,45 @@ Deno.test("add: the same patch twice is added once", async () => {
   assertHas(site.patch("add", OLD, NEW, "--patches", "p.ts").stderr, "'first' already has");
   assertEquals((await entries(site, "p.ts")).length, 1);
 });
+
+for (
+  const [name, other, built] of [
+    [
+      "a pattern that matches the new text",
+      `search: tides/v\\d, replace: $&?a`,
+      `See [tables](${NEW}?a).`,
+    ],
+    [
+      "a pattern that matches no longer",
+      "search: tides/v1, replace: tides/v3",
+      `See [tables](${NEW}).`,
+    ],
+    ["a text patch", "from: See, to: Read", `Read [tables](${NEW}).`],
+    [
+      "a patch of the front matter",
+      "context: frontmatter, search: source, replace: origin",
+      `origin: ${NEW}`,
+    ],
+  ]
+) {
+  Deno.test(`add: names ${name} on the same line, and shows the line as built`, () => {
+    const others = [
+      `- { id: same, module: semconv, minVers: 1.43.0, ${other} }`,
+      "- { id: apart, module: semconv, from: Next, to: More }",
+      "- { id: later, module: semconv, minVers: 9.0.0, search: example, replace: sample }",
+    ];
+    using site = harbour({ "p.yml": `${others.join("\n")}\n` });
+    const { code, stdout, stderr } = site.patch("add", OLD, NEW, "--patches", "p.yml");
+    assertEquals([code, stderr.match(/'\w+'/g)], [0, ["'same'"]]);
+    site.adjust("--copy", "--patches", "p.yml");
+    const pages = site.read("tmp/semconv/docs/db/README.md") +
+      site.read("tmp/semconv/docs/db/b.md");
+    const shown = stdout.match(/(?<=^ {2}= ).*/gm);
+    assertEquals(shown.filter((line) => !pages.includes(`\n${line}\n`)), []);
+    assertHas(stdout, "With 'same', the build writes:");
+    assertEquals(shown[0], built);
+  });
+}
 
 Deno.test("add: a list keeps its encoding, its mode and a link to it", () => {
   using site = harbour({ "real.yml": encode("# Café\r\n", "utf-16be") });

@@ -25,7 +25,7 @@ Prints a unified diff from another program's pages to ours. Never writes to the 
   --against FOLDER  A tmp/ that any program wrote
   --perl PATH       The site's adjust-pages.pl, to run on a scratch copy
   --site DIR        The site's root. Default: the fixture site
-  --patches FILE    Our patch list. Default: patches.ts
+  --patches FILE    Our patch list. Default: the site's
   --corrections     Show what adjust-pages.ts --corrections changes
   --update-golden   Make the Perl script's pages of the fixture site the golden files
 

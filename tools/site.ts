@@ -2,7 +2,7 @@
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
-import { listModule, MODULES } from "../adjust-pages.ts";
+import { listModule, MODULES, NODE_PORT_LIST } from "../adjust-pages.ts";
 
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
@@ -78,7 +78,7 @@ export function copyFolder(from: string, to: string): void {
 /** Makes `scratch` a stand-in for `site`. The submodules are only read, so they are linked. */
 export function scratchSite(site: string, scratch: string): string {
   Deno.mkdirSync(scratch, { recursive: true });
-  for (const name of [".gitmodules", "data/spec-versions.yml"]) {
+  for (const name of [".gitmodules", "data/spec-versions.yml", NODE_PORT_LIST]) {
     const path = join(site, name);
     if (existsSync(path)) writeFiles(scratch, { [name]: Deno.readFileSync(path) });
   }

@@ -20,8 +20,11 @@ import type { Context } from "./context.ts";
 import { findPlaces } from "./find.ts";
 import { addToList } from "./list-file.ts";
 import type { Entry } from "./list-text.ts";
+import { overlapsIn } from "./overlaps.ts";
 
 const MAX_PLACES_SHOWN = 20;
+/** A build prints each id, and the site's CI fails on a line of its log that matches this. */
+const FAILS_BUILD_LOG = /warn|error/i;
 
 export async function add(context: Context, from: string, to: string): Promise<number> {
   const { options, settings, list } = context;
@@ -45,17 +48,47 @@ export async function add(context: Context, from: string, to: string): Promise<n
     file: scopes && filePattern(scopes, module),
     notes: options.note?.at(-1),
   }));
-  await addToList(list, settings.patches, entries);
+  const patches = await addToList(list, settings.patches, entries);
 
   for (const { id, module } of entries) {
     const own = changes.filter(({ page }) => page.module.name === module);
-    for (const { path, line, before, after } of own) {
-      console.log(`${path}:${line}\n  - ${before}\n  + ${after}`);
-    }
+    const shared = printChanges(own, settings, { ...settings, patches });
     console.log(`Added '${id}' to ${list}: it changes ${total(own)} of ${module}.\n`);
+    for (const other of shared) {
+      warn(`the patch '${other}' changes the same line; see that the line as built is right`);
+    }
+    if (FAILS_BUILD_LOG.test(id)) {
+      warn(
+        `the id '${id}' has "warn" or "error" in it, and the site's check of its build log fails on such a line; rename it in ${list}`,
+      );
+    }
   }
   printNextSteps(entries, context);
   return 0;
+}
+
+function warn(text: string): void {
+  print([{ level: "WARN", text }], "patch.ts");
+}
+
+/** Gives the ids of the other patches that change any of these lines. */
+function printChanges(changes: PageChange[], old: Settings, now: Settings): Set<string> {
+  const shared = new Set<string>();
+  for (const [page, own] of Map.groupBy(changes, ({ page }) => page)) {
+    const overlaps = overlapsIn(page, old, now);
+    for (const { path, line, before, after } of own) {
+      console.log("%s", `${path}:${line}\n  - ${before}\n  + ${after}`);
+      const overlap = overlaps.get(line);
+      if (!overlap) continue;
+      const others = overlap.ids.map((id) => `'${id}'`).join(" and ");
+      console.log(
+        "%s",
+        `  With ${others}, the build writes:\n  = ${overlap.built.join("\n  = ") || "(nothing)"}`,
+      );
+      for (const id of overlap.ids) shared.add(id);
+    }
+  }
+  return shared;
 }
 
 interface PageChange {
@@ -138,7 +171,9 @@ function today(): string {
 /** The last words, since the end of an address says most about it. */
 function wordsOf(text: string): string {
   const words = text.toLowerCase().match(/[a-z\d]+/g) ?? [];
-  const telling = words.filter((word) => !/^(?:https?|www|com|org|io|md|html)$/.test(word));
+  const telling = words.filter((word) =>
+    !/^(?:https?|www|com|org|io|md|html)$/.test(word) && !FAILS_BUILD_LOG.test(word)
+  );
   return telling.slice(-4).join("-").slice(-48).replace(/^-/, "") || "text";
 }
 

@@ -15,6 +15,7 @@ import {
 } from "../../adjust-pages.ts";
 import type { Context } from "./context.ts";
 import { unifiedDiff } from "./diff.ts";
+import { trackedFiles } from "./git.ts";
 
 /** A changelog says what was, so it keeps the old text. */
 const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\.chloggen\/)/i;
@@ -46,13 +47,8 @@ export function exportPatch({ settings, list }: Context, id: string): number {
 
 /** What git tracks, since a diff of any other file would not apply upstream. Else, every file. */
 function filesOf(checkout: string): string[] {
-  if (existsSync(join(checkout, ".git"))) {
-    try {
-      const git = new Deno.Command("git", { args: ["ls-files", "-z"], cwd: checkout }).outputSync();
-      const names = new TextDecoder().decode(git.stdout).split("\0").filter(Boolean);
-      if (git.success && names.length) return names.map((name) => join(checkout, name));
-    } catch { /* No git here. */ }
-  }
+  const tracked = trackedFiles(checkout);
+  if (tracked.length) return tracked;
   const tops = [...Deno.readDirSync(checkout)].map(({ name }) => name).sort();
   return tops.filter((name) => name !== ".git" && name !== "node_modules")
     .flatMap((name) => walk(join(checkout, name)))

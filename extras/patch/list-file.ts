@@ -11,17 +11,18 @@ import {
 } from "../../adjust-pages.ts";
 import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
 
+/** Gives the patches of the new list. */
 export async function addToList(
   file: string,
   patches: LoadedPatch[],
   entries: Entry[],
-): Promise<void> {
+): Promise<LoadedPatch[]> {
   const format = formatOf(file);
   const edit = (text: string) =>
     entries.reduce((text, entry) => withEntry(text, entry, format), text);
   const paste = entries.map((entry) => entryText(entry, format)).join("\n");
   const intended = [...patches.map(({ entry }) => entry), ...entries];
-  await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
+  return await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
 }
 
 export async function removeFromList(
@@ -50,7 +51,7 @@ async function editList(
   edit: (text: string) => string,
   intended: object[],
   byHand: string,
-): Promise<void> {
+): Promise<LoadedPatch[]> {
   const path = Deno.realPathSync(file);
   // Beside the list, so that the list's own imports work.
   const extension = file.slice(file.lastIndexOf("."));
@@ -72,6 +73,7 @@ async function editList(
     if (!isIntended) fail("the edited list would not be the intended one");
     if (decoder.decode(Deno.readFileSync(path)) !== text) fail("it changed meanwhile");
     Deno.renameSync(draft, path);
+    return patches;
   } catch (error) {
     await Deno.remove(draft).catch(() => {/* It was never made. */});
     throw new ListLeftAlone(`${file} is left as it was (${causeOf(error)}); ${byHand}`);

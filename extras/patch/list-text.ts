@@ -2,9 +2,14 @@
 // It is no parser: list-file.ts loads the result before it trusts it.
 
 import { escapeRegExp, fail, quote, type Span } from "../../adjust-pages.ts";
-import { findArray } from "./array.ts";
+import { type ArrayText, findArray } from "./array.ts";
+import { blockEntry, type Field, flowEntry, flowList } from "./yaml-layout.ts";
 
 type Format = "ts" | "yml";
+
+const FIRST_NEWLINE = /^(?:\r\n?|\n)/;
+const LAST_NEWLINE = /(?:\r\n?|\n)$/;
+const BLANK_LINE_AT_END = /(?:\r\n\r\n|\n\n|\r\r)$/;
 
 /** A text patch. `file` is a pattern's source. */
 export interface Entry {
@@ -16,44 +21,35 @@ export interface Entry {
   notes?: string;
 }
 
-function fieldsOf(entry: Entry, format: Format): string[] {
-  return Object.entries(entry).filter(([, value]) => value !== undefined).map(([key, value]) => {
-    if (format === "yml") return `${key}: ${yamlString(value)}`;
-    return `${key}: ${key === "file" ? new RegExp(value) : quote(value)}`;
+function fieldsOf(entry: Entry): Field[] {
+  return Object.entries(entry).filter(([, value]) => value !== undefined);
+}
+
+/** As TypeScript, which YAML's flow style reads too, but for the pattern. */
+function propertiesOf(entry: Entry, format: Format): string[] {
+  return fieldsOf(entry).map(([key, value]) => {
+    return `${key}: ${key === "file" && format === "ts" ? new RegExp(value) : quote(value)}`;
   });
 }
 
-/** As the site's Prettier would leave it. */
-function yamlString(value: string): string {
-  if (/^(?:[a-z]+|\d{4}-\d\d-\d\d-[\w-]+)$/.test(value) && !/^(?:null|true|false)$/.test(value)) {
-    return value;
-  }
-  return /^[ -&(-~]*$/.test(value) ? `'${value}'` : quote(value);
-}
-
-function blockLines(entry: Entry): string[] {
-  return fieldsOf(entry, "yml").map((field, i) => `${i ? " " : "-"} ${field}`);
-}
-
 function objectLines(entry: Entry, format: Format): string[] {
-  return ["{", ...fieldsOf(entry, format).map((field) => `  ${field},`), "}"];
+  return ["{", ...propertiesOf(entry, format).map((property) => `  ${property},`), "}"];
 }
 
 /** The entry as a person would paste it. */
 export function entryText(entry: Entry, format: Format): string {
   return format === "yml"
-    ? blockLines(entry).join("\n")
+    ? blockEntry(fieldsOf(entry)).join("\n")
     : `${objectLines(entry, format).join("\n")},`;
 }
 
 export function withEntry(text: string, entry: Entry, format: Format): string {
-  const newline = /\r\n?|\n/.exec(text)?.[0] ?? "\n";
+  const newline = newlineOf(text);
   const array = findArray(text, format);
-  if (!array) {
-    const indent = blockEntries(text).indent;
-    const lines = blockLines(entry).map((line) => indent + line).join(newline);
-    return /[^\r\n]$/.test(text) ? text + newline + lines : text + lines + newline;
-  }
+  if (!array) return withLines(text, entry);
+  const added = flowEntry(fieldsOf(entry), newline);
+  const laidOut = format === "yml" && withLayout(text, array, (entries) => [...entries, added]);
+  if (laidOut) return laidOut;
 
   const { start, end, elements } = array;
   const last = elements.at(-1);
@@ -71,7 +67,7 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
     edited = insert(text, end - closerIndent.length, lines);
   } else {
     const at = start + text.slice(start, end).trimEnd().length;
-    edited = insert(text, at, ` { ${fieldsOf(entry, format).join(", ")} }${comma}`);
+    edited = insert(text, at, ` { ${propertiesOf(entry, format).join(", ")} }${comma}`);
   }
   return lacksComma ? insert(edited, last.end, ",") : edited;
 }
@@ -80,15 +76,16 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
 export function withoutEntry(text: string, id: string, ids: string[], format: Format): string {
   const array = findArray(text, format);
   if (!array) {
-    const { start, end } = pick(blockEntries(text).entries, text, id, ids);
-    const above = text.slice(0, start);
-    const isLastLine = /[^\r\n]/.test(text[end - 1]);
-    return isLastLine ? above.replace(/(?:\r\n?|\n)$/, "") : above + text.slice(end);
+    return withoutLines(text, pick(blockEntries(text).entries, text, id, ids));
   }
 
   const element = pick(array.elements, text, id, ids);
+  const index = array.elements.indexOf(element);
+  const laidOut = format === "yml" && withLayout(text, array, (all) => all.toSpliced(index, 1));
+  if (laidOut) return laidOut;
+
   const { start, end, comma } = element;
-  const previous = array.elements[array.elements.indexOf(element) - 1];
+  const previous = array.elements[index - 1];
   const between = comma === undefined ? "" : text.slice(end, comma).trim();
   let above = text.slice(0, start);
   let below = between + text.slice(comma === undefined ? end : comma + 1);
@@ -107,6 +104,56 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
   }
   const isEmptied = restOfLine && /^\s*$/.test(above.slice(array.start)) && below.startsWith("]");
   return (isEmptied ? above.slice(0, array.start) : above) + below;
+}
+
+/** Adds an entry in block style, after a blank line. */
+function withLines(text: string, entry: Entry): string {
+  const newline = newlineOf(text);
+  const { indent, entries } = blockEntries(text);
+  // Closing comments that Prettier would move stay last, so that `withoutLines` leaves them alone.
+  const at = withClosingComments(text) === text ? text.length : entries.at(-1)!.end;
+  const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
+  const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);
+  return insert(text, at, /[^\r\n]/.test(text[at - 1] ?? "") ? newline + lines : lines + newline);
+}
+
+/** Takes out an entry in block style, and the blank line that it leaves spare. */
+function withoutLines(text: string, { start, end }: Span): string {
+  let above = text.slice(0, start);
+  let below = text.slice(end);
+  const standsAlone = !below || FIRST_NEWLINE.test(below);
+  if (standsAlone && BLANK_LINE_AT_END.test(above)) above = above.replace(LAST_NEWLINE, "");
+  else if (/(?:^|^---\s+|\n---\s+)$/.test(above)) below = below.replace(FIRST_NEWLINE, "");
+  if (/[^\r\n]/.test(text[end - 1])) above = above.replace(LAST_NEWLINE, "");
+  return withClosingComments(text) === text ? withClosingComments(above + below) : above + below;
+}
+
+/** Prettier wants a blank line above a list's closing comments only after a block of text. */
+function withClosingComments(text: string): string {
+  const { indent, entries } = blockEntries(text);
+  const last = entries.at(-1);
+  const comments = last && text.slice(last.end).replace(/^[\r\n]+/, "");
+  if (!comments?.startsWith("#")) return text;
+  const fields = text.slice(last!.start, last!.end).match(new RegExp(`^${indent}[- ] \\S.*`, "gm"));
+  const gap = /: [|>][-+\d]*(?: +#.*)?$/.test(fields?.at(-1) ?? "") ? newlineOf(text) : "";
+  return text.slice(0, last!.end) + gap + comments;
+}
+
+/** Edits a flow list that is laid out as Prettier does it, and keeps it so. Nothing for any other. */
+function withLayout(
+  text: string,
+  array: ArrayText,
+  edit: (entries: string[]) => string[],
+): string | undefined {
+  const newline = newlineOf(text);
+  const entries = array.elements.map(({ start, end }) => text.slice(start, end));
+  const [start, end] = [array.start - 1, array.end + 1];
+  if (text.slice(start, end) !== flowList(entries, newline)) return;
+  return text.slice(0, start) + flowList(edit(entries), newline) + text.slice(end);
+}
+
+function newlineOf(text: string): string {
+  return /\r\n?|\n/.exec(text)?.[0] ?? "\n";
 }
 
 /** The entry by its place, or by its id if code makes some of the list. */

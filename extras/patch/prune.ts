@@ -4,12 +4,15 @@ import {
   covers,
   type LoadedPatch,
   loadSettings,
+  moduleOf,
   type Page,
+  type Settings,
   total,
   VERSION,
 } from "../../adjust-pages.ts";
 import { adjust, readSources, type Sources } from "../site/modules.ts";
 import type { Context } from "./context.ts";
+import { doubtAbout } from "./git.ts";
 import { removeFromList } from "./list-file.ts";
 
 /** The lines that a patch matches, and whether it failed on some page. */
@@ -34,7 +37,8 @@ export async function prune({ options, settings, list }: Context): Promise<numbe
   const done: LoadedPatch[] = [];
   for (const patch of settings.patches) {
     const trials = [...runs.map((pages) => trialIn(pages, patch)), trialAlone(sources, patch)];
-    const reason = reasonToKeep(patch, trials, sources);
+    const reason = reasonToKeep(patch, trials, sources) ??
+      doubtAboutCheckouts(patch, sources, settings);
     if (reason) console.log(`Kept '${patch.id}': ${reason}.`);
     else done.push(patch);
   }
@@ -87,4 +91,17 @@ function reasonToKeep(patch: LoadedPatch, trials: Trial[], sources: Sources): st
   const hasNoPage = context === "source" && !own.some(({ copy }) => covers(patch, copy));
   const moved = hasNoPage && own.find(({ text }) => patch.apply(text) !== text);
   if (moved) return `its 'file' fits no page, but ${moved.origin} has the text: correct 'file'`;
+}
+
+/** The text may be gone only because the fix is being tried in a submodule. */
+function doubtAboutCheckouts(
+  patch: LoadedPatch,
+  { pages }: Sources,
+  settings: Settings,
+): string | undefined {
+  const covered = pages.filter(({ copy }) => covers(patch, copy)).map(({ module }) => module);
+  for (const module of new Set([moduleOf(patch.module), ...covered])) {
+    const doubt = doubtAbout(module, settings);
+    if (doubt) return `the pinned release may still need it, since ${doubt}`;
+  }
 }

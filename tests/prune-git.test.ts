@@ -1,0 +1,103 @@
+// prune where a module is a git checkout: a patch goes only if the pinned release has the fix.
+
+import { assertEquals } from "@std/assert";
+import { join } from "@std/path";
+import { DENO_RUN, ROOT, run, writeFiles } from "../tools/site.ts";
+import { assertHas, git, makeFullSite, missingTool, testUnless } from "./support/helpers.ts";
+
+const REPO = "content-modules/semantic-conventions";
+const LIST = "- id: a\n  module: semconv\n  from: old\n  to: new\n";
+
+/** A site whose semconv is a submodule at its pin, with no tags, and still has the old text. */
+function checkedOutSite() {
+  const site = makeFullSite({ [`${REPO}/docs/a.md`]: "# T\nold\n", "p.yml": LIST });
+  const repo = join(site.path, REPO);
+  const commit = (folder) => {
+    git(folder, "add", "--all");
+    git(folder, "commit", "-m", "Step");
+  };
+  const pin = (version) =>
+    writeFiles(site.path, {
+      ".gitmodules": `[submodule "s"]\n\tpath = ${REPO}\n\tsemconv-pin = v${version}\n`,
+      "data/spec-versions.yml": `semconv: ${version}\n`,
+    });
+  pin("1.43.0");
+  for (const folder of [repo, site.path]) {
+    git(folder, "init");
+    commit(folder);
+  }
+  const steps = {
+    "fix": () => writeFiles(repo, { "docs/a.md": "# T\nnew\n" }),
+    "delete the page": () => Deno.removeSync(join(repo, "docs/a.md")),
+    "stage the fix": () => git(repo, "add", "--all"),
+    "commit": () => commit(repo),
+    "tag 1.43.0": () => git(repo, "tag", "-a", "-m", "Release", "v1.43.0"),
+    "tag 1.44.0": () => git(repo, "tag", "-a", "-m", "Release", "v1.44.0"),
+    "pin 1.44.0": () => pin("1.44.0"),
+    "stage in the site": () => git(site.path, "add", "--all"),
+    "commit in the site": () => commit(site.path),
+    "leave a stray file": () => writeFiles(repo, { "fix.diff": "" }),
+    "drop the site's git": () => Deno.removeSync(join(site.path, ".git"), { recursive: true }),
+  };
+  return { ...site, take: (names) => names.split(", ").forEach((name) => steps[name]()) };
+}
+
+for (
+  const [steps, words] of [
+    ["fix", "is modified"],
+    ["fix, stage the fix", "is modified"],
+    ["delete the page", "is modified"],
+    ["fix, commit", "is not at its pin, 1.43.0"],
+    ["fix, commit, stage in the site", "is not at its pin"],
+    ["tag 1.43.0, fix, commit, commit in the site", "is not at its pin"],
+    ["fix, commit, tag 1.44.0", "is not at its pin"],
+    ["fix, commit, pin 1.44.0", "may not be at its pin, 1.44.0"],
+    ["fix, commit, drop the site's git", "may not be at its pin"],
+    ["fix, commit, tag 1.44.0, pin 1.44.0, leave a stray file", "Removed"],
+    ["fix, commit, pin 1.44.0, stage in the site", "Removed"],
+    ["fix, commit, pin 1.44.0, commit in the site", "Removed"],
+  ]
+) {
+  testUnless(missingTool("git"), `prune after ${steps}: ${words}`, () => {
+    using site = checkedOutSite();
+    site.take(steps);
+    const { code, stdout } = site.patch("prune", "--patches", "p.yml");
+    assertHas(stdout, words);
+    assertEquals([code, site.read("p.yml")], [0, words === "Removed" ? "" : LIST]);
+  });
+}
+
+testUnless(missingTool("git"), "prune keeps the patch where git cannot be run", () => {
+  using site = checkedOutSite();
+  site.take("fix, commit, tag 1.44.0, pin 1.44.0");
+  const prune = [...DENO_RUN, join(ROOT, "extras/patch.ts"), "prune", "--patches", "p.yml"];
+  assertHas(run(prune, site.path, { PATH: site.path }).stdout, "Kept 'a'", "git cannot tell");
+});
+
+testUnless(
+  missingTool("git"),
+  "prune minds each module that a patch's file reaches, and no other",
+  () => {
+    using site = checkedOutSite();
+    const patch = (id, more) =>
+      `- { id: ${id}, module: spec, minVers: 1.0.0, search: old, replace: new${more} }\n`;
+    writeFiles(site.path, { "p.yml": patch("wide", ", file: ^tmp/") + patch("own", "") });
+    site.take("fix");
+    assertHas(site.patch("prune", "--patches", "p.yml").stdout, "Kept 'wide'", "Removed 'own'");
+  },
+);
+
+testUnless(missingTool("git"), "prune takes community's pin as a commit", () => {
+  const folder = "content-modules/community";
+  using site = makeFullSite({ "p.yml": LIST.replace("semconv", "community") });
+  const repo = join(site.path, folder);
+  git(repo, "init");
+  git(repo, "add", "--all");
+  for (const [pin, words] of [["HEAD~", "is not at its pin"], ["HEAD", "Removed"]]) {
+    for (const message of ["One", "Two"]) git(repo, "commit", "--allow-empty", "-m", message);
+    writeFiles(site.path, {
+      ".gitmodules": `community-pin = ${git(repo, "rev-parse", "--short", pin)}`,
+    });
+    assertHas(site.patch("prune", "--patches", "p.yml").stdout, words);
+  }
+});
