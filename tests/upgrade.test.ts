@@ -1,0 +1,68 @@
+// The upgrade commands of docs/migration.md, as they stand there.
+
+import { assertEquals } from "@std/assert";
+import { join } from "@std/path";
+import { listFiles, mustRun, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
+import {
+  cloneProject,
+  git,
+  makeArchive,
+  missingTool,
+  setPatches,
+  testUnless,
+} from "./support/helpers.ts";
+
+const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
+const [FROM_ARCHIVE, FROM_CLONE, IN_CLONE] = GUIDE.split("\n## Upgrade\n")[1].match(
+  /(?<=```sh\n).*/g,
+);
+const STALE = { "extras/old/gone.ts": "", "gone.md": "" };
+
+const filesOf = (folder) => listFiles(folder).filter((name) => !name.startsWith(".git/"));
+
+/** After `command`, the site's folder must have just the files of `release`, and its own list. */
+function assertUpgrades(site, command, release) {
+  const installed = join(site, "scripts/adjust-pages");
+  setPatches(
+    installed,
+    `export const patches = [{ id: "a", module: "spec", from: "a", to: "b" }];\n`,
+  );
+  const list = Deno.readTextFileSync(join(installed, "patches.ts"));
+  mustRun(["sh", "-c", command], site, { TMPDIR: site });
+  assertEquals(Deno.readTextFileSync(join(installed, "patches.ts")), list);
+  assertEquals(filesOf(installed), filesOf(release));
+}
+
+Deno.test("from an archive; and without the archive, nothing is touched", () => {
+  using site = tempFolder();
+  const archive = makeArchive(site.path);
+  for (const folder of ["scripts", "release"]) {
+    Deno.mkdirSync(join(site.path, folder));
+    mustRun(["tar", "xzf", archive, "-C", folder], site.path);
+  }
+  const installed = join(site.path, "scripts/adjust-pages");
+  writeFiles(installed, STALE);
+  const before = filesOf(installed);
+  const { code } = run(["sh", "-c", FROM_ARCHIVE.replace(".tar.gz", ".none")], site.path, {
+    TMPDIR: site.path,
+  });
+  assertEquals([code > 0, filesOf(installed)], [true, before]);
+  assertUpgrades(site.path, FROM_ARCHIVE, join(site.path, "release/adjust-pages"));
+});
+
+for (const [name, command] of [["without", FROM_CLONE], ["with", IN_CLONE]]) {
+  testUnless(missingTool("git"), `from a clone ${name} its .git`, () => {
+    using site = tempFolder();
+    const release = join(site.path, "release");
+    cloneProject(release);
+    writeFiles(release, STALE);
+    git(release, "add", "--all");
+    git(release, "commit", "-m", "Old release");
+    git(site.path, "clone", release, "scripts/adjust-pages");
+    git(release, "revert", "--no-edit", "HEAD");
+    if (name === "without") {
+      Deno.removeSync(join(site.path, "scripts/adjust-pages/.git"), { recursive: true });
+    }
+    assertUpgrades(site.path, command.replace("URL", release), release);
+  });
+}
