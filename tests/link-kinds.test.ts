@@ -26,6 +26,7 @@ for (const { name, files, flags = [], findings, says = [], lacks = [] } of FIXTU
 }
 
 const FILES = {
+  [`${SPEC}/a.md`]: "# A\n",
   [`${SPEC}/trace/api.md`]: "# Tides\n## Span\n## Tides\n## Tides\n",
   [`${SPEC}/trace/flow.png`]: "",
   [`${SPEC}/supplementary-guidelines/a.md`]: "# A\n",
@@ -58,6 +59,7 @@ const PAGES = {
     ["[a](../supplementary-guidelines/a.md)", "misdirected"],
     ["[a](../../oteps/a.md#a----b) [b](../../oteps/a.md#WHY) [c](../../oteps/a.md#old)"],
     ["[a](../../oteps/a.md?plain=1#L2)"],
+    ['a <a href="../a/"> [b](/docs/specs/otel//)'],
     ["[a](../../oteps/a.md#gone)", "dead", "dead"],
     ["[a](../../../oteps/a.md)", "dead", "dead"],
     ["[a](../../CONTRIBUTING.md#style)", "dead"],
@@ -82,7 +84,7 @@ const PAGES = {
     ["[a](../README.md#gone)", "dead", "dead"],
   ],
   [`${SEMCONV}/README.md`]: [
-    ["[a](/model/a.yaml#L1) [b](/model/) [c](/docs/db/a)"],
+    ["[a](/model/a.yaml#L1) [b](/model/) [c](/docs/db/a) [d](/docs/)"],
     ["[a](/model/gone.yaml)", "dead", "dead"],
     ["[a](../README.md)", "misdirected"],
     ["[a](../supplementary-guidelines/a.md)", "misdirected"],

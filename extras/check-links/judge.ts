@@ -1,24 +1,31 @@
 // Judges a link by comparing what it names with what it reaches.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import type { Origin } from "../../adjust-pages.ts";
+import { copyOf, type Origin } from "../../adjust-pages.ts";
 import { idOnSite } from "../markdown/anchors.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
 import { isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
-import type { Reached, Resolver } from "../site/resolver.ts";
+import type { Named, Reached, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import type { TracedLink } from "./page.ts";
 
 /** `meant` is what the author named: a URL, or else a path in the repository. */
 export type Verdict =
   | { state: "alive" | "not checked" | "not published" }
-  | { state: "no target"; url: string; meant: string }
+  | { state: "no target" | "misdirected"; url: string; meant: string }
   | { state: "no anchor"; target: Target; id: string }
   | { state: "names nothing"; origin?: Origin; meant: string }
-  | { state: "no file on GitHub" | "no anchor on GitHub"; origin: Origin }
-  | { state: "misdirected"; meant: string };
+  | { state: "no file on GitHub" | "no anchor on GitHub"; origin: Origin };
+
+/** What a link's author meant: a file of the repository, its target on the site, or both. */
+interface Meant {
+  origin?: Origin;
+  target?: Target;
+  /** The id of the place, on the site if it is a published page. */
+  id: string;
+}
 
 export function isBroken({ state }: Verdict): boolean {
   return state !== "alive" && state !== "not checked";
@@ -57,17 +64,28 @@ export class Judge {
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
     if (isBroken(arrival) || isExternal(typed)) return arrival;
 
-    const { path } = partsOf(typed);
-    const { origin, mount } = path ? resolver.names(path) : { mount: resolver.here.mount };
-    const named = mount === undefined ? undefined : resolver.map.named(decode(mount));
-    if (named?.file) return this.compare(link, reached, origin, named);
-    if (origin && resolver.repositories.has(origin)) return this.compare(link, reached, origin);
-    // GitHub has no such file, but the link may be written for the site.
-    if (resolver.works(path, kind)) {
-      return this.compare(link, reached, undefined, resolver.reaches(path, kind).target);
-    }
+    const meant = this.meantBy(link);
+    if (meant && reached) return this.compareOnSite(destination, reached, meant);
+    if (meant) return this.compareOnGitHub(link, meant);
     if (this.mayLeaveModules(link)) return NOT_CHECKED;
+    const { path } = partsOf(typed);
+    const { origin } = resolver.names(path);
     return { state: "names nothing", origin, meant: this.urlIfThere(path) };
+  }
+
+  /** Nothing if the link, as typed, finds no file of the modules on GitHub or on the site. */
+  private meantBy(link: TracedLink): Meant | undefined {
+    const { resolver } = this;
+    const { path } = partsOf(link.typed);
+    const { origin, mount }: Named = path ? resolver.names(path) : {};
+    const named = mount === undefined ? undefined : resolver.map.named(join(decode(mount)));
+    const isListed = origin && named?.file && named.file.copy === copyOf(origin);
+    const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
+    // If it is not, the link may be written for the site.
+    const targets = isOnGitHub ? [named] : [resolver.reaches(path, link.kind).target, named];
+    const target = targets.find((target) => target?.file);
+    if (target) return { origin, target, id: this.idMeant(link, target) };
+    return isOnGitHub ? { origin, id: idOf(link.typed) } : undefined;
   }
 
   /** Whether an address on GitHub has its file and anchor in the checkout. */
@@ -91,38 +109,32 @@ export class Judge {
     return isMissing ? { state: "no target", url, meant: this.urlIfThere(path) } : NOT_CHECKED;
   }
 
-  /** Whether a link reaches the file that it names, as its `origin` or its target on the site. */
-  private compare(link: TracedLink, reached?: Reached, origin?: Origin, named?: Target): Verdict {
-    const { destination, typed } = link;
-    const { resolver } = this;
-    const id = named?.file ? this.idMeant(link, named) : idOf(typed);
-    const meant = (named?.url ?? origin!.path) + (id && `#${id}`);
-
-    if (!reached) {
-      const arrival = this.onGitHub(destination);
-      const shown = resolver.repositories.originAt(destination);
-      if (!shown || isBroken(arrival)) return arrival;
-      const isRight = origin && isSameOrigin(origin, shown) && idOf(destination) === idOf(typed);
-      return isRight ? arrival : { state: "misdirected", meant };
-    }
-
-    const sound = named?.file ? this.anchorIn(named, id) : NOT_CHECKED;
+  private compareOnSite(destination: string, { url, target }: Reached, meant: Meant): Verdict {
+    const sound = meant.target ? this.anchorIn(meant.target, meant.id) : NOT_CHECKED;
     if (isBroken(sound)) return sound;
-    const { url, target } = reached;
-    const wanted = named?.url ?? standInFor(origin!);
-    if ((target?.url ?? url) === wanted && idOf(destination) === id) return sound;
-    if (target || isInOwnSection(url) || resolver.map.isAbsent(url)) {
-      return { state: "misdirected", meant };
-    }
-    return { state: "no target", url, meant };
+    const isRight = meant.target
+      ? target === meant.target && idOf(destination) === meant.id
+      : url === standInFor(meant.origin!);
+    if (isRight) return sound;
+    const mayWork = target || isInOwnSection(url) || this.resolver.map.isAbsent(url);
+    return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
+  }
+
+  private compareOnGitHub({ destination, typed }: TracedLink, meant: Meant): Verdict {
+    const arrival = this.onGitHub(destination);
+    const shown = this.resolver.repositories.originAt(destination);
+    if (!shown || isBroken(arrival)) return arrival;
+    const isSameFile = meant.origin && isSameOrigin(meant.origin, shown);
+    if (isSameFile && idOf(destination) === idOf(typed)) return arrival;
+    return { state: "misdirected", url: destination, meant: nameOf(meant) };
   }
 
   /** The site's id for the place that the author linked to. */
-  private idMeant({ typed, destination }: TracedLink, named: Target): string {
+  private idMeant({ typed, destination }: TracedLink, { isPage, file }: Target): string {
     const id = idOf(typed);
     // Only a numbered id can pass to another heading, so most pages need no second reading.
-    if (!id || !named.isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
-    const anchors = this.sourceIds.ofFile(named.file!)(id);
+    if (!id || !isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
+    const anchors = this.sourceIds.ofFile(file!)(id);
     return anchors ? idOnSite(anchors, id) : id;
   }
 
@@ -136,7 +148,7 @@ export class Judge {
     const { here, map, origin, repositories } = this.resolver;
     const { path } = partsOf(typed);
     const { url } = this.resolver.reaches(path, kind);
-    if (map.isAbsent(url)) return true;
+    if (map.isAbsent(url) || this.resolver.works(path, kind)) return true;
     if (!path.startsWith("/")) {
       const sought = usesHook(here, kind) ? this.urlIfThere(path) : url;
       return isInOwnSection(sought) && !sought.endsWith(".md");
@@ -153,6 +165,10 @@ export class Judge {
     const from = path.startsWith("/") ? "/" : `${this.resolver.here.mount}/..`;
     return targetAt(join(from, decode(path))).url;
   }
+}
+
+function nameOf({ origin, target, id }: Meant): string {
+  return (target?.url ?? origin!.path) + (id && `#${id}`);
 }
 
 /** The id that a destination asks for, without a text fragment. The top of a page has none. */

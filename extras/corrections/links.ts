@@ -1,4 +1,4 @@
-// The link step of --corrections: the rules on each destination, and then its spelling for the site.
+// The link step of --corrections: the rules on each destination, then its spelling.
 
 import { applyRules, type Page, type Rule } from "../../adjust-pages.ts";
 import { isExternal } from "../markdown/destination.ts";
@@ -57,7 +57,7 @@ export class Corrector {
     return !this.speller.isDead(spelt, kind) || this.movesByDefault(destination);
   }
 
-  /** A dead link that the default moves stays moved, so that switching changes no more than it mends. */
+  /** A dead link that the default moves is moved here too, so that switching only mends. */
   private movesByDefault(destination: string): boolean {
     const { body, copy } = this.page;
     this.byDefault ??= new Set(

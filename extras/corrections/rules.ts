@@ -1,4 +1,4 @@
-// What each of the script's rules does under --corrections, where it sees one destination at a time.
+// What each rule does under --corrections, where it sees one destination at a time.
 
 import { moduleOf, type Rule, type RuleName } from "../../adjust-pages.ts";
 import { partsOf } from "../markdown/destination.ts";

@@ -42,7 +42,7 @@ function gitHubIds(page: Markdown): string[] {
   return page.headings.map((heading) => number(gitHubName(plainText(page, heading, AS_GITHUB_ID))));
 }
 
-/** A line in braces, right below a block. Below a fence, which is blanked with its newline, it is none. */
+/** A line in braces right below a block, but not below a fence, whose newline is blanked. */
 const BELOW_BLOCK = /\n[ \t>]*(\{.*\})[ \t]*$/gm;
 
 function blockIds({ text, blanked }: Markdown): string[] {

@@ -58,9 +58,8 @@ export async function add(context: Context, from: string, to: string): Promise<n
       warn(`the patch '${other}' changes the same line; see that the line as built is right`);
     }
     if (FAILS_BUILD_LOG.test(id)) {
-      warn(
-        `the id '${id}' has "warn" or "error" in it, and the site's check of its build log fails on such a line; rename it in ${list}`,
-      );
+      const cause = `the id '${id}' holds "warn" or "error", and every build prints it`;
+      warn(`${cause}, which fails the site's check of its build log; rename it in ${list}`);
     }
   }
   printNextSteps(entries, context);
@@ -81,10 +80,8 @@ function printChanges(changes: PageChange[], old: Settings, now: Settings): Set<
       const overlap = overlaps.get(line);
       if (!overlap) continue;
       const others = overlap.ids.map((id) => `'${id}'`).join(" and ");
-      console.log(
-        "%s",
-        `  With ${others}, the build writes:\n  = ${overlap.built.join("\n  = ") || "(nothing)"}`,
-      );
+      const built = overlap.built.join("\n  = ") || "(nothing)";
+      console.log("%s", `  With ${others}, the build writes:\n  = ${built}`);
       for (const id of overlap.ids) shared.add(id);
     }
   }

@@ -15,7 +15,7 @@ export function builtLines(page: Page): { line: number; text: string }[] {
   return inHead.concat(lineNumbers(page).map((line, i) => ({ line, text: body[i] })));
 }
 
-/** A line of front matter was typed, or written by a patch, or stamped; or it comes from the title. */
+/** A line of front matter was typed, patched or stamped, or it comes from the title. */
 function lineInHead(text: string, head: string[], { changes }: Page): number {
   const patched = changes.find(({ line, after }) =>
     line < head.length && after.split("\n").includes(text)

@@ -24,7 +24,7 @@ export function trackedFiles(folder: string): string[] {
   return names.split("\0").filter(Boolean).map((name) => join(folder, name));
 }
 
-/** Why a module's files may not be those of its pin. Without git there is no telling, nor doubt. */
+/** Why a module's files may not be those of its pin. A plain folder is taken as it is. */
 export function doubtAbout({ name }: Module, { checkouts, pins }: Settings): string | undefined {
   const folder = checkouts[name];
   if (!isGitCheckout(folder)) return;
@@ -40,7 +40,9 @@ export function doubtAbout({ name }: Module, { checkouts, pins }: Settings): str
 
   const pin = pins[name];
   const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder);
-  if (!pinned) return `${folder} may not be at its pin, ${pin}; fetch that tag there`;
+  if (!pinned) {
+    return `${folder} may not be at its pin, ${pin}; fetch that tag there, or git add the submodule if it is`;
+  }
   if (pinned === revision(folder, "HEAD")) return;
   return `${folder} is not at its pin, ${pin}; check that out there`;
 }

@@ -139,7 +139,7 @@ function withClosingComments(text: string): string {
   return text.slice(0, last!.end) + gap + comments;
 }
 
-/** Edits a flow list that is laid out as Prettier does it, and keeps it so. Nothing for any other. */
+/** Edits a flow list that has Prettier's layout, and keeps it. Nothing for any other. */
 function withLayout(
   text: string,
   array: ArrayText,

@@ -57,7 +57,7 @@ export class Resolver {
     return { url, target, isMissing: !target && this.map.knows(url) };
   }
 
-  /** Whether it reaches anything. A README above the modules does not mean the site's index page. */
+  /** Whether it reaches anything. A README above the modules is not the site's index page. */
   works(path: string, kind: Link["kind"]): boolean {
     const { target } = this.reaches(path, kind);
     return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
