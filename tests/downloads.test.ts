@@ -8,6 +8,11 @@ import { assertHas, makeArchive, missingTool, testUnless } from "./support/helpe
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
 
+async function hashOf(bytes) {
+  const digest = new Uint8Array(await crypto.subtle.digest("SHA-512", bytes));
+  return `sha512-${btoa(String.fromCharCode(...digest))}`;
+}
+
 /** The release, with `programs` first on PATH and empty caches. */
 function installed(programs = {}) {
   const folder = tempFolder();
@@ -43,19 +48,24 @@ testUnless(missingTool("node"), "a Deno is run only if it matches its hash", asy
   assertEquals([refused.code, refused.stdout, listFiles(site.env.XDG_CACHE_HOME)], [1, "", []]);
   assertHas(refused.stderr, "ERROR: compat/deno: @deno/", "does not match its hash");
 
-  const digest = await crypto.subtle.digest(
-    "SHA-512",
-    Deno.readFileSync(join(site.path, "fake.tgz")),
-  );
-  const hash = `sha512-${btoa(String.fromCharCode(...new Uint8Array(digest)))}`;
+  const hash = await hashOf(Deno.readFileSync(join(site.path, "fake.tgz")));
   Deno.writeTextFileSync(compat, read("compat/deno").replace(/(?<= )sha512-\S+/g, hash));
   assertEquals(run([compat, "info"], site.path, site.env).stdout, "ran cache\nran info\n");
 });
 
 Deno.test("a package that does not match its hash stops the run", async () => {
   using site = installed();
+  const otherHash = await hashOf(new TextEncoder().encode("Other bytes."));
   const address = { hostname: "127.0.0.1", port: 0, onListen() {} };
-  await using registry = Deno.serve(address, () => new Response("Other bytes."));
+  const { npm } = JSON.parse(read("compat/lock.json"));
+  // It lists each package at the pinned version, and serves other bytes for it.
+  await using registry = Deno.serve(address, ({ url }) => {
+    if (url.endsWith(".tgz")) return new Response("Other bytes.");
+    const name = new URL(url).pathname.slice(1);
+    const version = Object.keys(npm).find((id) => id.startsWith(`${name}@`)).split("@")[1];
+    const dist = { tarball: `${url}/-/${name}-${version}.tgz`, shasum: "", integrity: otherHash };
+    return Response.json({ name, versions: { [version]: { version, dist } }, "dist-tags": {} });
+  });
   const env = {
     ...site.env,
     NO_PROXY: "127.0.0.1",
