@@ -829,7 +829,7 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
       continue;
     }
     const started: number[] = [];
-    line &&= takeMarks(line, started, MAX_NESTING - depth, inside && !!paragraph);
+    line &&= startContainers(line, started, MAX_NESTING - depth, inside && !!paragraph);
     const blank = !line || !/[^ ]/.test(line);
     const next = blank ? undefined : opens(line, !!paragraph && !started.length);
     const goesOn = paragraph || block?.kind === "table" && inside;
@@ -857,7 +857,7 @@ function markWidth(line: string, indent: number): number {
 }
 
 /** Takes the marks of new containers off a line, and adds them to `started`. */
-function takeMarks(
+function startContainers(
   line: string,
   started: number[],
   room: number,
@@ -1432,8 +1432,11 @@ function checkChoice(what: string, value: unknown, choices: readonly string[]): 
 }
 
 function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
-  const compile = () => new RegExp(source as string, (flags ?? undefined) as string);
-  return about(what, compile, `correct the bad regular expression in ${what}: `);
+  try {
+    return new RegExp(source as string, (flags ?? undefined) as string);
+  } catch (error) {
+    fail(`bad regular expression in ${what}: ${causeOf(error)}; correct it`);
+  }
 }
 
 async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
@@ -1966,7 +1969,7 @@ export {
   type Block, type Cut, type LoadedPatch, type Module, type Options, type Origin, type Page,
   type Rule, type RuleName, type Span, type Steps, type Transfer,
   GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
-  applyRules, buildPage, encodingOf, lineNumbers, readPage, tablesOfContents,
+  applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
   NODE_PORT_LIST, VERSION, covers, formatOf, quote, textReplacer, total,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,

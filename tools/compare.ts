@@ -2,7 +2,7 @@
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
-import { MODULES, type Options, wrongUsage } from "../adjust-pages.ts";
+import { isSameFile, MODULES, type Options, wrongUsage } from "../adjust-pages.ts";
 import {
   ADJUST_PAGES,
   copyModules,
@@ -47,11 +47,6 @@ function pagesIn(tmp: string): Set<string> {
   return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
 }
 
-/** One character for each byte, so that no difference is lost in decoding. */
-function bytesOf(path: string): string {
-  return new TextDecoder("latin1").decode(Deno.readFileSync(path));
-}
-
 /** Prints each difference, and gives whether there was none. `label` names the other side. */
 function report(theirs: string, ours: string, label: string): boolean {
   const [theirPages, ourPages] = [pagesIn(theirs), pagesIn(ours)];
@@ -63,7 +58,7 @@ function report(theirs: string, ours: string, label: string): boolean {
       console.log(`Only in ours, missing from ${label}: ${page}`);
     } else if (!ourPages.has(page)) {
       console.log(`Only in ${label}, missing from ours: ${page}`);
-    } else if (bytesOf(sides[0]) === bytesOf(sides[1])) {
+    } else if (isSameFile(sides[0], sides[1])) {
       identical++;
     } else {
       const labels = ["-L", `${label}/${page}`, "-L", `ours/tmp/${page}`];

@@ -2,7 +2,7 @@
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
-import { listModule, MODULES, NODE_PORT_LIST } from "../adjust-pages.ts";
+import { kindOf, listModule, MODULES, NODE_PORT_LIST } from "../adjust-pages.ts";
 
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
@@ -93,7 +93,7 @@ export function copyModules(site: string): string[] {
     return listModule(module, { checkouts });
   });
   for (const { origin, copy, stat } of files) {
-    if ((stat as Deno.FileInfo).isFile) writeFiles(site, { [copy]: Deno.readFileSync(origin) });
+    if (kindOf(stat) === "file") writeFiles(site, { [copy]: Deno.readFileSync(origin) });
   }
   return files.filter(({ isPage }) => isPage).map(({ copy }) => copy);
 }

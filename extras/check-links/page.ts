@@ -3,6 +3,7 @@
 import {
   buildPage,
   errorMessage,
+  kindOf,
   lineCounter,
   lineNumbers,
   type Message,
@@ -49,7 +50,7 @@ interface Draft {
 
 export function checkPage(file: Transfer, settings: Settings): CheckedPage {
   try {
-    const { drafts, messages } = adjust(file, settings);
+    const { drafts, messages } = draftsOf(file, settings);
     const { markdown, links: all, malformed } = trace(drafts);
     const links = all.filter((link) => !isExternal(link.typed) || !isExternal(link.destination));
     const addresses = all.length - links.length;
@@ -89,7 +90,7 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
 }
 
 /** The first draft is as typed, and the last as published. */
-function adjust(file: Transfer, settings: Settings): { drafts: Draft[]; messages: Message[] } {
+function draftsOf(file: Transfer, settings: Settings): { drafts: Draft[]; messages: Message[] } {
   const drafts: Draft[] = [];
   const links: Steps["links"] = (page, patch) => {
     const numbers = lineNumbers(page);
@@ -101,7 +102,7 @@ function adjust(file: Transfer, settings: Settings): { drafts: Draft[]; messages
     };
     return settings.steps.links(page, patch && watched);
   };
-  const isLink = (file.stat as Deno.FileInfo).isSymlink;
+  const isLink = kindOf(file.stat) === "link";
   const source = readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
   const page = buildPage(file.copy, source, { ...settings, steps: { ...settings.steps, links } });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");

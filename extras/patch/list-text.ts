@@ -47,8 +47,8 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
   const newline = newlineOf(text);
   const array = findArray(text, format);
   if (!array) return withLines(text, entry);
-  const added = flowEntry(fieldsOf(entry), newline);
-  const laidOut = format === "yml" && withLayout(text, array, (entries) => [...entries, added]);
+  const append = (entries: string[]) => [...entries, flowEntry(fieldsOf(entry), newline)];
+  const laidOut = format === "yml" && withLayout(text, array, append);
   if (laidOut) return laidOut;
 
   const { start, end, elements } = array;

@@ -7,6 +7,7 @@ import {
   errorMessage,
   fail,
   isReadable,
+  kindOf,
   listModule,
   type Module,
   MODULES,
@@ -63,7 +64,7 @@ export function readSources(settings: Settings, program: string): Sources {
   const sources: Sources = { pages: [], incomplete: new Set(absent.map(({ name }) => name)) };
   for (const module of present) {
     for (const file of listModule(module, settings)) {
-      if (!file.isPage || !(file.stat as Deno.FileInfo).isFile) continue;
+      if (!file.isPage || kindOf(file.stat) !== "file") continue;
       try {
         sources.pages.push({ ...file, module, text: readPage(file) });
       } catch (error) {

@@ -3,6 +3,7 @@
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
   GITHUB,
+  isAtOrBelow,
   isReadable,
   type Module,
   MODULES,
@@ -58,7 +59,7 @@ export class Repositories {
     if (!module || view && !["blob", "tree", "raw"].includes(view)) return;
     // A branch may have slashes in its name.
     const ref = this.refOf(module);
-    const depth = `${rest.join("/")}/`.startsWith(`${ref}/`) ? ref.split("/").length : 1;
+    const depth = isAtOrBelow(rest.join("/"), ref) ? ref.split("/").length : 1;
     return { module, path: join(".", ...rest.slice(depth)) };
   }
 

@@ -3,7 +3,7 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { type Module, originOf, type Transfer } from "../../adjust-pages.ts";
+import { kindOf, type Module, originOf, type Transfer } from "../../adjust-pages.ts";
 import type { Link } from "../markdown/read.ts";
 import {
   asIndex,
@@ -39,7 +39,7 @@ export class SiteMap {
     for (const file of files) {
       this.present.add(originOf(file.copy)!.module.name);
       const mount = mountOf(file.copy);
-      if (!mount || (file.stat as Deno.FileInfo).isDirectory) continue;
+      if (!mount || kindOf(file.stat) === "folder") continue;
       const target = { ...targetAt(mount, mount.endsWith(".md")), file };
       this.targets.set(target.url, target);
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
