@@ -1,4 +1,5 @@
-// prune where a module is a git checkout: a patch goes only if the pinned release has the fix.
+// prune and export where a module is a git checkout. A patch goes only if the pinned release has
+// the fix.
 
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
@@ -101,3 +102,28 @@ testUnless(missingTool("git"), "prune takes community's pin as a commit", () => 
     assertHas(site.patch("prune", "--patches", "p.yml").stdout, words);
   }
 });
+
+for (
+  const hook of [
+    { GIT_DIR: ".git", GIT_INDEX_FILE: ".git/index" },
+    { GIT_INDEX_FILE: ".git/index.lock" },
+    { GIT_WORK_TREE: "." },
+    { GIT_COMMON_DIR: ".git", GIT_OBJECT_DIRECTORY: ".git/objects" },
+    { GIT_CONFIG: ".git/config", GIT_CEILING_DIRECTORIES: "." },
+  ]
+) {
+  testUnless(missingTool("git"), `export and prune in a hook with ${Object.keys(hook)}`, () => {
+    using site = checkedOutSite();
+    const paths = Object.entries(hook).map(([name, path]) => [name, join(site.path, path)]);
+    const patch = (...args) => {
+      const command = [...DENO_RUN, join(ROOT, "extras/patch.ts"), ...args, "--patches", "p.yml"];
+      return run(command, site.path, Object.fromEntries(paths)).stdout;
+    };
+    writeFiles(site.path, { [`${REPO}/untracked.txt`]: "old\n" });
+    assertEquals(patch("export", "a").match(/^\+.*/gm), ["+++ b/docs/a.md", "+new"]);
+    site.take("fix");
+    assertHas(patch("prune"), "is modified");
+    site.take("commit, pin 1.44.0, stage in the site");
+    assertHas(patch("prune"), "Removed");
+  });
+}

@@ -4,10 +4,19 @@ import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import type { Module, Settings } from "../../adjust-pages.ts";
 
-/** What it prints. Nothing if it fails, or if there is no git. */
+/**
+ * Git's variables, which in a hook name the site's repository and index. The user's configuration
+ * is not among them: it may be what lets git trust the folder.
+ */
+const NAMES_REPOSITORY = /^GIT_(?!CONFIG_|EXEC_PATH$)/;
+
+/** What it prints in `folder`. Nothing if it fails, or if there is no git. */
 function git(folder: string, ...args: string[]): string | undefined {
   try {
-    const { success, stdout } = new Deno.Command("git", { args, cwd: folder }).outputSync();
+    const variables = Object.entries(Deno.env.toObject());
+    const env = Object.fromEntries(variables.filter(([name]) => !NAMES_REPOSITORY.test(name)));
+    const command = new Deno.Command("git", { args, cwd: folder, env, clearEnv: true });
+    const { success, stdout } = command.outputSync();
     return success ? new TextDecoder().decode(stdout).trimEnd() : undefined;
   } catch {
     return undefined;
