@@ -452,15 +452,14 @@ interface Transfer {
 }
 
 /** What became of a page. Its messages and changes name the file that a reader can mend. */
-interface Outcome extends Pick<Page, "messages" | "changes" | "failures"> {
-  adjusted: boolean;
-}
+type Outcome = Pick<Page, "copy" | "messages" | "changes" | "failures"> & { adjusted: boolean };
+type Run = Map<string, Outcome>;
 
 async function adjustFiles(paths: string[], options: Options, settings: Settings): Promise<void> {
   const write = !options["dry-run"];
   const copies = options.copy ? prepareCopy(settings, write) : [];
   const named = paths.flatMap((typed) => findPages(sitePath(typed)));
-  const outcomes = new Map<string, Outcome>();
+  const outcomes: Run = new Map();
   const writes: unknown[] = [];
   for (const file of [...copies, ...named]) {
     if (outcomes.has(file.copy)) continue;
@@ -472,24 +471,25 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
     if (write) writes.push(writeResult(file, text));
   }
   await Promise.all(writes);
-  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, options)));
+  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, settings.pins, options)));
 }
 
 /** Reads and adjusts one page. Gives no text if it must stay as it is. */
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
-  const skipped = { adjusted: false, changes: [], failures: new Map() };
+  const { copy } = file;
+  const skipped = { copy, adjusted: false, changes: [], failures: new Map() };
   if (kindOf(file.stat) === "link") {
     const advice = "skipped a symbolic link; copy its target here to have it adjusted";
     return [{ ...skipped, messages: [warning(advice, file.origin)] }];
   }
   try {
-    const { text, messages, changes, failures } = buildPage(file.copy, readPage(file), settings);
+    const { text, messages, changes, failures } = buildPage(copy, readPage(file), settings);
     const notes = [...messages, ...changes, ...failures.values()];
     const path = notes.length ? pathToReport(file, settings) : "";
     for (const note of notes) note.path = path;
     // Cloned, since a piece of a string keeps the whole page in memory.
     const cloned = changes.map((change) => structuredClone(change));
-    return [{ adjusted: text !== undefined, messages, changes: cloned, failures }, text];
+    return [{ copy, adjusted: text !== undefined, messages, changes: cloned, failures }, text];
   } catch (error) {
     return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
   }
@@ -1093,79 +1093,75 @@ function changedLines(change: Change): Change[] {
   return [at(same, was.slice(same).join(""), now.slice(same).join(""))];
 }
 
-/** What a patch did in this run. */
-function reportPatch(patch: LoadedPatch, run: Map<string, Outcome>, options: Options): Message[] {
-  const { id, module, pin, minVers, maxVers, state, entry } = patch;
-  const pages = [...run].filter(([copy]) => covers(patch, copy)).map(([, outcome]) => outcome);
-  if (!pages.length) return reportNoPages(patch, run);
+/** What a patch did in a run, and its one verdict, from which the build and `prune` both speak. */
+function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
+  const { module, pin, state, maxVers = "" } = patch;
+  const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
+  const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
+  const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
+  const found = <const Verdict>(verdict: Verdict) => ({ verdict, pages, changes, failures });
+  if (state === "pending") return found("pending");
+  if (changes.length) return found(state === "active" ? "applied" : "still needed");
+  if (failures.length) return found("failed");
+  // The site's main branch has the release before a `git describe` pin, and may need the patch.
+  const endedSince = isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
+  if (state === "obsolete") return found(endedSince ? "awaits release" : "obsolete");
+  const hasError = pages.some(({ messages }) => messages.some(({ level }) => level === "ERROR"));
+  if (hasError || pages.length && !pages.some(({ adjusted }) => adjusted)) return found("unread");
+  const modules = [module, ...pages.flatMap(({ copy }) => originOf(copy)?.module.name ?? [])];
+  if (modules.some((name) => isBetweenReleases(pins[name]))) return found("awaits release");
+  if (!pages.length) return found("no page");
+  return found(maxVers ? "no match" : "obsolete");
+}
 
-  const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
+/** A warning fails the site's CI, so it is only for what somebody on this branch can mend. */
+function reportPatch(patch: LoadedPatch, run: Run, pins: Pins, options: Options): Message[] {
+  const { id, module, pin, minVers, maxVers, file, entry } = patch;
+  const { verdict, pages, changes, failures } = trialOf(patch, run, pins);
+  const lacksText = !maxVers && (verdict === "obsolete" || verdict === "awaits release");
+  if ((lacksText || !pages.length) && !options.copy && hasOtherPages(patch, run)) return [];
+
   const report = options.verbose ? changes.map((change) => describeChange(change, patch)) : [];
-  const failed = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  if (failed.length && state === "pending" && !options.verbose) {
+  if (failures.length && verdict === "pending" && !options.verbose) {
     // The page's name or the cause may hold "error", which fails the site's check of its build log.
     report.push(info(`patch '${id}' failed on trial; --verbose says where and why`));
-  } else if (failed.length) {
-    const text = `${failed[0].text} (it failed on ${count(failed.length, "page")})`;
-    report.push({ ...failed[0], text });
+  } else if (failures.length) {
+    const text = `${failures[0].text} (it failed on ${count(failures.length, "page")})`;
+    report.push({ ...failures[0], text });
   }
+  if (verdict === "failed") return report;
 
   const version = `spec '${module}' is at version '${pin}'`;
-  const isObsolete = `patch '${id}' is probably obsolete now that ${version}`;
-  const obsolete = (reason: string) => info(`${isObsolete} ${reason}; if so, remove the patch`);
-  const allRead = pages.some(({ adjusted }) => adjusted) &&
-    !pages.some(({ messages }) => messages.some(({ level }) => level === "ERROR"));
-  if (state === "pending") {
-    const advice = `it would change ${total(changes)}, and starts when the pin reaches minVers`;
-    report.push(info(`skipping patch '${id}' since ${version} < '${minVers}'; ${advice}`));
-  } else if (state === "obsolete") {
-    report.push(obsolete(`>= '${entry.maxVers == null ? minVers : maxVers}'`));
-    if (changes.length) report.push(warning(stillNeeded(patch, changes)));
-  } else if (changes.length) {
-    const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
-    const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
-    report.push(info(`applying patch '${id}' ${reason}: changed ${total(changes)}`));
-  } else if (!maxVers && allRead) {
-    if (options.copy || !hasOtherPages(patch, run)) report.push(obsolete("and lacks its text"));
-  } else if (!failed.length) {
-    report.push(warning(changedNothing(patch, pages)));
-  }
-  return report;
-}
-
-/** Whether the patch has pages in tmp/ that may be in another of the site's calls. */
-function hasOtherPages(patch: LoadedPatch, run: Map<string, Outcome>): boolean {
-  return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
-}
-
-function reportNoPages(patch: LoadedPatch, run: Map<string, Outcome>): Message[] {
-  const ownPages = moduleOf(patch.module).pages!;
-  if (![...run.keys()].some((copy) => ownPages.test(copy)) || hasOtherPages(patch, run)) return [];
-  const text = `patch '${patch.id}' matches no page: nothing under tmp/ fits ${patch.file}; ` +
-    "the page may have moved, or README.md be _index.md by now; correct 'file'";
-  return [warning(text)];
-}
-
-function stillNeeded({ id, pin }: LoadedPatch, changes: Change[]): string {
+  const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
+  const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
+  const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
   const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
   if (changes.length > places.length) places.push("and more: see --verbose");
-  return `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) ` +
-    "but was not applied; the fix is probably not upstream yet, " +
-    `and raising maxVers above '${pin}' keeps the patch`;
+  const text = {
+    "pending": `skipping patch '${id}' since ${version} < '${minVers}'; ` +
+      `it would change ${total(changes)}, and starts when the pin reaches minVers`,
+    "applied": `applying patch '${id}' ${reason}: changed ${total(changes)}`,
+    "awaits release": `patch '${id}' is probably fixed upstream, and stays until the release`,
+    "obsolete": `patch '${id}' is probably obsolete now that ${version} ${end}; ` +
+      "if so, remove the patch",
+    "still needed": `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) ` +
+      `but was not applied, since its range has ended; raising maxVers above '${pin}' keeps it`,
+    "no match": `patch '${id}' is active but changed nothing; the text may be fixed upstream, ` +
+      "or the patch is wrong ('from' takes whole words; a body patch sees a line after the link " +
+      "rules); look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch",
+    "no page": `patch '${id}' matches no page: nothing under tmp/ fits ${file}; the page may ` +
+      "have moved, or README.md be _index.md by now; correct 'file', or remove the patch",
+    "unread": `patch '${id}' is active but changed nothing; not all of its pages were adjusted ` +
+      "in this run, so mend them, or copy them afresh with cp-pages.sh",
+  }[verdict];
+  const isFine = ["pending", "applied", "awaits release", "obsolete"].includes(verdict);
+  return [...report, isFine ? info(text) : warning(text)];
 }
 
-function changedNothing({ id, context }: LoadedPatch, pages: Outcome[]): string {
-  const cause = pages.some(({ adjusted }) => adjusted)
-    ? "the text may be fixed upstream, or the pattern or context is wrong"
-    : "none of its pages was adjusted in this run, so copy them afresh with cp-pages.sh";
-  const sees = {
-    source: "it sees whole words of the source",
-    body: "body patches see links after the link rules, one line at a time",
-    frontmatter:
-      "this one sees the front matter block; body patches see links after the link rules",
-  };
-  return `patch '${id}' is active but changed nothing; ${cause} (${sees[context]}); ` +
-    "look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch";
+/** Whether the patch may have pages in another of the site's calls. */
+function hasOtherPages(patch: LoadedPatch, run: Run): boolean {
+  if (![...run.keys()].some((copy) => moduleOf(patch.module).pages!.test(copy))) return true;
+  return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
 }
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
@@ -1296,6 +1292,10 @@ function checkVersion(what: string, value: unknown): string {
 
 function releaseOf(version: string): string {
   return version.split("-")[0];
+}
+
+function isBetweenReleases(version: string): boolean {
+  return Number(VERSION.exec(version)?.groups?.commits) > 0;
 }
 
 /** Semver's order of the tags, and then the count of commits. Loaded late, as few runs need it. */
@@ -1967,10 +1967,10 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export {
   type Block, type Cut, type LoadedPatch, type Module, type Options, type Origin, type Page,
-  type Rule, type RuleName, type Span, type Steps, type Transfer,
+  type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
   GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
   applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
-  NODE_PORT_LIST, VERSION, covers, formatOf, quote, textReplacer, total,
+  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, wrongUsage,

@@ -79,8 +79,7 @@ for (
 
   Deno.test(`${context}: an obsolete patch that still matches says where, and is not applied`, () => {
     const { code, stdout, stderr, page } = on(`minVers: "1.50.0"`, "--strict", "tmp");
-    assertEquals([code, page], [1, UNPATCHED]);
-    assertHas(stdout, "is probably obsolete");
+    assertEquals([code, stdout, page], [1, "", UNPATCHED]);
     assertHas(stderr, "WARN", "'p1' still matches", `${PAGE}:${line}`, "raising maxVers");
   });
 

@@ -85,7 +85,7 @@ for (
     [{ minVers: "1.59.0" }, "old", true, /applying.*>= '1.59.0' and < '1.59.1'/, /^$/],
     [{ minVers: "1.59.0" }, "other", false, /^$/, /changed nothing.*patch\.ts find/],
     [{ maxVers: "1.60.0" }, "old", true, /applying.*'1.59.0' < '1.60.0'/, /^$/],
-    [{ maxVers: "1.59.0" }, "old", false, /probably obsolete/, /still matches 1 line/],
+    [{ maxVers: "1.59.0" }, "old", false, /^$/, /still matches 1 line/],
     [{ file: "gone" }, "old", false, /^$/, /matches no page/],
   ]
 ) {

@@ -1,0 +1,109 @@
+// A patch has one verdict: what the build and prune say of it, at a release and between two.
+
+import { assertEquals, assertMatch, assertNotMatch } from "@std/assert";
+import { assertHas, makeFullSite, patchList, SEMCONV, SPEC } from "./support/helpers.ts";
+
+const [RELEASE, BETWEEN] = ["v1.59.0", "v1.59.0-35-g0abcdef"];
+const TEXT = `apply: undefined, from: "old", to: "new"`;
+const KINDS = {
+  "a body patch": "",
+  "a front matter patch": `context: "frontmatter"`,
+  "a text patch": TEXT,
+};
+const GONE = "file: /recording-errors/";
+const WITH_TEXT = "<!--- Hugo\nalias: old\n--->\n# T\nold\n";
+
+/** The one line that a strict build prints of the patch, and the one that prune prints. */
+function said(pin, fields, files = {}) {
+  using site = makeFullSite({
+    ".gitmodules": `spec-pin = ${pin}\n`,
+    "p.ts": patchList(fields.filter(Boolean).join(", ")),
+    ...files,
+  });
+  const { code, stdout, stderr } = site.adjust("--copy", "--strict", "--patches", "p.ts");
+  const build = stdout + stderr;
+  assertMatch(build, /^.*\n$/);
+  assertEquals(code, /warn|error/i.test(build) ? 1 : 0);
+  const pruned = site.patch("prune", "--patches", "p.ts");
+  return [build, pruned.stdout + pruned.stderr];
+}
+
+const FIXED = /^INFO.*probably fixed upstream, and stays until the release/;
+const WAITS = /^Kept.*matches nothing.*between releases.*until the release/;
+const OBSOLETE = /^INFO.*probably obsolete.*remove the patch/;
+const BY_HAND = /^Kept.*matches nothing.*active until spec reaches 1\.59\.1: remove it by hand/;
+const REMOVED = /^Removed|delete the entries/;
+const ENDED = `minVers: "1.50.0"`;
+
+for (const [kind, fields] of Object.entries(KINDS)) {
+  for (
+    const [name, pin, more, build, prune] of [
+      ["whose text is gone", BETWEEN, "", FIXED, WAITS],
+      ["whose page is gone", BETWEEN, GONE, FIXED, WAITS],
+      ["whose range ended after the release", BETWEEN, `maxVers: "1.59.0-9-gabc"`, FIXED, WAITS],
+      ["past its range", BETWEEN, ENDED, OBSOLETE, /^Kept.*matches nothing.*on the main branch/],
+      ["whose text is gone", RELEASE, "", /^WARN.*changed nothing.*remove the patch/, BY_HAND],
+      ["whose text is gone", `${RELEASE}-0-gabc`, "", /^WARN.*changed nothing/, BY_HAND],
+      ["whose page is gone", RELEASE, GONE, /^WARN.*matches no page.*remove the patch/, BY_HAND],
+      ["past its range, whose page is gone", RELEASE, `${ENDED}, ${GONE}`, OBSOLETE, REMOVED],
+      ["for a page to come", RELEASE, `minVers: "1.60.0", ${GONE}`, /^INFO.*skipping/, /pending/],
+    ]
+  ) {
+    Deno.test(`${kind} ${name}, at ${pin}`, () => {
+      const lines = said(pin, [fields, more]);
+      assertMatch(lines[0], build);
+      assertMatch(lines[1], prune);
+    });
+  }
+
+  Deno.test(`${kind} past its range that still matches is only told to raise maxVers`, () => {
+    for (const pin of [RELEASE, BETWEEN]) {
+      for (const line of said(pin, [fields, ENDED], { [`${SPEC}/a.md`]: WITH_TEXT })) {
+        assertMatch(line, /still matches .*rais\w+ maxVers/);
+        assertNotMatch(line, /remove|obsolete/);
+      }
+    }
+  });
+}
+
+Deno.test("a patch with no range waits for the release too", () => {
+  for (const more of ["", GONE]) {
+    const [build, prune] = said(BETWEEN, [TEXT, "minVers: undefined", more]);
+    assertMatch(build, FIXED);
+    assertMatch(prune, WAITS);
+  }
+});
+
+Deno.test("the pins that count are those of the patch's module and of its pages", () => {
+  const semconv = `module: "semconv", minVers: "1.43.0"`;
+  assertMatch(said(BETWEEN, [semconv, "file: /^tmp.otel/"])[0], FIXED);
+  assertMatch(said(BETWEEN, [semconv, "file: /^tmp.semconv/"])[0], /^WARN.*changed nothing/);
+});
+
+Deno.test("a patch past its range that throws is not called obsolete", () => {
+  const [build, prune] = said(RELEASE, [ENDED, "apply: (text) => text.none.x"], {
+    [`${SPEC}/a.md`]: WITH_TEXT,
+  });
+  assertMatch(build, /^WARN.*'p1' failed/);
+  assertHas(prune, "Kept", "it fails on some page");
+});
+
+Deno.test("prune says so if a pattern matches only with --corrections", () => {
+  const fields = `apply: (line) => line.replace("otel/a.md", "otel/b.md")`;
+  const [, prune] = said(RELEASE, [fields], {
+    [`${SPEC}/a.md`]: "# T\n[a](/specification/a.md)\n",
+  });
+  assertHas(prune, "with --corrections, it still matches 1 line");
+});
+
+Deno.test("between releases, a page that was not adjusted is not taken for a fix", () => {
+  using site = makeFullSite({
+    ".gitmodules": "semconv-pin = v1.43.0-3-gabc\n",
+    [`${SEMCONV}/a.md`]: "<!--- Hugo\nother\n",
+    "p.yml": "- { id: a, module: semconv, from: old, to: new }\n",
+  });
+  const { stdout, stderr } = site.adjust("--copy", "--patches", "p.yml");
+  assertEquals(stdout, "");
+  assertHas(stderr, "not all of its pages were adjusted");
+  assertHas(site.patch("prune", "--patches", "p.yml").stdout, "may still match");
+});
