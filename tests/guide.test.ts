@@ -1,0 +1,39 @@
+// The switch of docs/migration.md: what it deletes, and how it finds what still names that.
+
+import { assertEquals } from "@std/assert";
+import { join } from "@std/path";
+import { mustRun, ROOT, tempFolder, writeFiles } from "../tools/site.ts";
+import { git, missingTool, testUnless } from "./support/helpers.ts";
+
+const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
+const OLD = "scripts/content-modules";
+const MENTIONS = {
+  "content/en/checks.md": `See [the folder](https://example.org/tree/main/${OLD}/adjust-pages).\n`,
+  "content/ja/patching.md": "`cp-pages.sh` を実行します。\n",
+  "content/ro/checks.md": `Vezi \`${OLD}/adjust-pages.pl\`.\n`,
+};
+
+for (
+  const [kind, deleted, kept] of [
+    ["Node", ["adjust-pages/cli.mjs", "adjust-pages/index.test.mjs"], ["adjust-pages/patches.yml"]],
+    ["Perl", ["adjust-pages.pl"], []],
+  ]
+) {
+  testUnless(missingTool("git"), `the guide finds what names a ${kind} site's old files`, () => {
+    using site = tempFolder();
+    const scripts = ["cp-pages.sh", ...deleted, ...kept].map((name) => `${OLD}/${name}`);
+    writeFiles(site.path, {
+      ...MENTIONS,
+      ...Object.fromEntries(scripts.map((path) => [path, "# Part of adjust-pages.\n"])),
+      "scripts/adjust-pages/README.md": "# adjust-pages\n",
+    });
+    git(site.path, "init");
+    git(site.path, "add", "--all");
+    git(site.path, "commit", "-m", "Before");
+    const steps = GUIDE.split(`\n## Switch a ${kind} site\n`)[1].split("\n## ")[0];
+    const [remove, find] = steps.match(/^ +git (?:rm|grep) .*/gm);
+    mustRun(["sh", "-c", remove], site.path);
+    const found = mustRun(["sh", "-c", find], site.path).stdout.match(/^[^:\n]+/gm);
+    assertEquals(found, [...Object.keys(MENTIONS), ...kept.map((name) => `${OLD}/${name}`)]);
+  });
+}
