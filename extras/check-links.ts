@@ -4,16 +4,17 @@ import {
   fail,
   listModule,
   loadSettings,
-  type Module,
+  type Message,
   type Options,
   print,
   runCommand,
   type Settings,
   wrongUsage,
 } from "../adjust-pages.ts";
+import { Adviser } from "./check-links/advice.ts";
+import { Base } from "./check-links/base.ts";
 import { LinkChecker } from "./check-links/checker.ts";
-import { describe, type Faults } from "./check-links/findings.ts";
-import { isBroken } from "./check-links/judge.ts";
+import { describe, distinct } from "./check-links/findings.ts";
 import { asAnnotation, asLine, summary } from "./check-links/report.ts";
 import { isCheckedOut, PAGE_MODULES } from "./site/modules.ts";
 
@@ -29,49 +30,64 @@ Run it from the site's root. It needs no Hugo and no network, and writes nothing
   --corrections        Check the pages as --corrections writes them
   --source MODULE=DIR  Read a module from this checkout of its repository. May repeat.
                        Needs no site: links into absent modules are not checked
+  --base MODULE=DIR    Report only what this checkout, from before the change, lacks.
+                       May repeat
   --json               Print an array of { path, line, page, destination, why, kind }
-  --github             Print each finding as a GitHub Actions error annotation
+  --github             Print each finding as a GitHub Actions error annotation,
+                       with advice for the page's author
   --help               Print this text
 
 Exit status: 0 no finding, 1 a finding or an error, 2 wrong usage.`;
 
+/** The folder of each module that an option names. */
+type Checkouts = Settings["checkouts"];
+
 async function main(options: Options, operands: string[]): Promise<number> {
   if (operands.length) wrongUsage(`unexpected '${operands[0]}'; it checks every page`);
   if (options.json && options.github) wrongUsage("give --json or --github, not both");
-  const sources = Object.fromEntries((options.source ?? []).map(parseSource));
-  const load = async (corrections: boolean): Promise<Settings> => {
+  const sources = parseCheckouts("source", options);
+  const bases = parseCheckouts("base", options);
+  const load = async (corrections: boolean, checkouts: Checkouts): Promise<Settings> => {
     const settings = await loadSettings({ patches: options.patches?.at(-1), corrections });
-    return { ...settings, checkouts: { ...settings.checkouts, ...sources } };
+    return { ...settings, checkouts: { ...settings.checkouts, ...checkouts } };
   };
-  const settings = await load(!!options.corrections);
+  const settings = await load(!!options.corrections, sources);
   print(settings.messages, NAME);
-  const files = modulesToRead(sources, settings).flatMap((module) => listModule(module, settings));
-  const checker = new LinkChecker(files, settings);
-
-  const counts = { pages: checker.pages.length, failed: 0, checked: 0, unchecked: 0 };
-  const faults: Faults[] = [];
-  for (const page of checker.pages) {
-    const { addresses, malformed, hasError } = checker.page(page);
-    const verdicts = checker.verdicts(page);
-    const checked = verdicts.filter(([, { state }]) => state !== "not checked");
-    counts.checked += checked.length + malformed.length;
-    counts.unchecked += addresses + verdicts.length - checked.length;
-    if (hasError) counts.failed++;
-    const links = checked.filter(([, verdict]) => isBroken(verdict));
-    if (links.length || malformed.length) faults.push({ page, links, malformed });
-  }
-  const corrected = faults.length && !options.corrections
-    ? new LinkChecker(files, await load(true))
-    : undefined;
-  const findings = describe(faults, checker, corrected);
-
-  // A patch that fails does so on many pages, in the same words.
-  const messages = checker.pages.flatMap((page) => checker.page(page).messages);
-  const byPatch = Map.groupBy(
-    messages,
-    (said) => /^patch '.*?' failed/.exec(said.text)?.[0] ?? said,
+  requireCheckouts("source", sources, settings);
+  // Without --source every module must be there, so that an empty checkout cannot pass.
+  const modules = PAGE_MODULES.filter((module) =>
+    !options.source || isCheckedOut(module, settings)
   );
-  print([...byPatch.values()].map(([first]) => first), NAME);
+  const checkerOf = (settings: Settings) =>
+    new LinkChecker(modules.flatMap((module) => listModule(module, settings)), settings);
+  const checker = checkerOf(settings);
+
+  let base: Base | undefined;
+  if (options.base) {
+    const stray = Object.keys(bases).find((name) =>
+      !modules.some((module) => module.name === name)
+    );
+    if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
+    const before = await load(settings.corrections, { ...sources, ...bases });
+    requireCheckouts("base", bases, before);
+    base = new Base(checkerOf(before), checker);
+  }
+
+  const { faults, checked, unchecked } = checker.survey(checker.pages);
+  const mayMend = faults.length && !options.corrections && !options.github;
+  const corrected = mayMend ? checkerOf(await load(true, sources)) : undefined;
+  const all = describe(faults, checker, corrected, options.github && new Adviser(checker));
+  const findings = distinct(base?.newFindings(all) ?? all);
+
+  const said = checker.pages.flatMap((page) => checker.page(page).messages);
+  const messages = base?.newMessages() ?? said;
+  printOnce(messages);
+  const failed = failedPages(messages);
+  const leftOut = base && {
+    findings: distinct(all).length - findings.length,
+    failed: failedPages(said) - failed,
+  };
+  const counts = { pages: checker.pages.length, failed, checked, unchecked, leftOut };
 
   if (options.json) {
     console.log("%s", JSON.stringify(findings, null, 2));
@@ -80,26 +96,37 @@ async function main(options: Options, operands: string[]): Promise<number> {
     const lines = findings.map(options.github ? asAnnotation : asLine);
     console.log("%s", [...lines, summary(findings, counts)].join("\n"));
   }
-  return findings.length || counts.failed ? 1 : 0;
+  return findings.length || failed ? 1 : 0;
 }
 
-function parseSource(typed: string): [string, string] {
-  const [, name, folder] = /^(\w+)=(.+)/s.exec(typed) ?? [];
-  if (PAGE_MODULES.some((module) => module.name === name)) return [name, folder];
-  const names = PAGE_MODULES.map((module) => module.name).join(", ");
-  return wrongUsage(`--source takes MODULE=DIR, where MODULE is one of: ${names}`);
+function parseCheckouts(option: string, options: Options): Checkouts {
+  return Object.fromEntries((options[option] ?? []).map((typed) => {
+    const [, name, folder] = /^(\w+)=(.+)/s.exec(typed) ?? [];
+    if (PAGE_MODULES.some((module) => module.name === name)) return [name, folder];
+    const names = PAGE_MODULES.map((module) => module.name).join(", ");
+    return wrongUsage(`--${option} takes MODULE=DIR, where MODULE is one of: ${names}`);
+  }));
 }
 
-/** Without --source every module must be there, so that an empty checkout cannot pass. */
-function modulesToRead(sources: Record<string, string>, settings: Settings): Module[] {
-  if (!Object.keys(sources).length) return PAGE_MODULES;
-  const present = PAGE_MODULES.filter((module) => isCheckedOut(module, settings));
-  const missing = PAGE_MODULES.find((module) => sources[module.name] && !present.includes(module));
-  if (!missing) return present;
-  const { name, from, repo } = missing;
-  return fail(
-    `${sources[name]} has no '${from}'; give --source ${name} the root of ${repo}`,
+function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {
+  for (const module of PAGE_MODULES) {
+    const { name, from, repo } = module;
+    if (!given[name] || isCheckedOut(module, settings)) continue;
+    fail(`${given[name]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
+  }
+}
+
+function failedPages(messages: Message[]): number {
+  return new Set(messages.filter(({ level }) => level === "ERROR").map(({ path }) => path)).size;
+}
+
+/** A patch that fails does so on many pages, in the same words. */
+function printOnce(messages: Message[]): void {
+  const byPatch = Map.groupBy(
+    messages,
+    (said) => /^patch '.*?' failed/.exec(said.text)?.[0] ?? said,
   );
+  print([...byPatch.values()].map(([first]) => first), NAME);
 }
 
 if (import.meta.main) await runCommand(NAME, USAGE, main);

@@ -37,7 +37,10 @@ for (
       "[a](api.md#span-kind) [b](api.md#Old) [c](api.md#caf%C3%A9) [d](#top) [e](api.md?a=1#)",
       "[a](./Flow.png) ![b](../Flow.png) <a href='../api/#span-kind'> <a href=../api>",
       "[a](/docs/concepts/a.md) [b](/img/a.png) [c](../configuration/types.md#a) [d](https://a.example/b.md)",
-      "[a](gone.md?link-check=no) `[b](gone.md)` \\[c](gone.md) <!-- [d](gone.md) --> [e](#) [f](../../status.md)",
+      "[a](gone/?link-check=no) `[b](gone.md)` \\[c](gone.md) <!-- [d](gone.md) --> [e](#) [f](../../status.md)",
+      "[a](api.md?link-check=no#gone) ![b](gone.md?link-check=no) <a href='gone.md?link-check=no'>",
+      "[a](gone.md?link-check=no) ✗",
+      "[a](../../CONTRIBUTING.md?a=1&link-check=no#b) ✗",
       "[a](readme.md) ✗",
       "[a](../bare/) ✗",
       "[a](Flow.png) ✗",
@@ -64,6 +67,7 @@ for (
       "[a](/docs/specs/otel/trace/api.md) [b](../roadmap/)",
       "[a](/docs/specs/otel/trace/README.md) ✗",
       "[a](roadmap.md) ✗",
+      "[a](gone.md?link-check=no)",
     ],
   ]
 ) {
@@ -173,6 +177,9 @@ for (
     [["tmp"], {}, 2, "unexpected 'tmp'"],
     [["--source", "specs=."], {}, 2, "MODULE=DIR"],
     [["--source", "spec=none"], {}, 1, "none has no 'specification'"],
+    [["--base", "old"], {}, 2, "--base takes MODULE=DIR"],
+    [["--base", "spec=none"], {}, 1, "none has no 'specification'; give --base spec"],
+    [["--base", "semconv=old"], { "old/docs/.keep": "" }, 1, "old has no 'docs'"],
     [[], { "content-modules/opamp-spec/specification.md": "" }, 1, "initialise the submodules"],
     [[], { [`${SPEC}/a.md`]: "<!--- Hugo\n" }, 1, `${SPEC}/a.md:1: this front matter`],
     [
@@ -214,23 +221,33 @@ Deno.test("--github prints annotations, escaped, with paths from the repository'
     assertEquals([code, summary.slice(0, 16)], [1, "1 dead of 1 link"]);
     assertMatch(
       annotation,
-      /^::error file=docs\/a%2Cb%3A 1%25\.md,line=3,title=dead::b%2520c\.md: /,
+      /^::error file=docs\/a%2Cb%3A 1%25\.md,line=3,title=dead::docs\/a,b: 1%25\.md:3: b%2520c\.md: /,
     );
   }
 });
 
-Deno.test("the workflow in docs/links.md fails a pull request with a broken link", () => {
+Deno.test("the workflow in docs/links.md fails a pull request for what it broke", () => {
   const workflow = parse(
     /```yaml\n([^]*?)```/.exec(Deno.readTextFileSync(join(ROOT, "docs/links.md")))[1],
   );
-  const { steps } = workflow.jobs.links;
-  const { path, "sparse-checkout": tool } = steps[1].with;
+  const steps = workflow.jobs.links.steps.slice(0, -1);
+  for (const step of steps) {
+    assertMatch(step.uses, /^actions\/checkout@[\da-f]{40}$/);
+    assertEquals(step.with["persist-credentials"], false);
+  }
+  const base = steps.find((step) => step.with.ref?.includes("pull_request.base.sha")).with.path;
+  const { path, "sparse-checkout": tool } = steps.find((step) => step.with.repository).with;
   using repository = tempFolder();
   Deno.mkdirSync(join(repository.path, path, tool, ".."), { recursive: true });
   Deno.symlinkSync(ROOT, join(repository.path, path, tool));
   for (const [link, status] of [["a.md", 0], ["b.md", 1]]) {
-    writeFiles(repository.path, { "docs/a.md": `# A\n[a](${link})\n` });
-    const { code, stdout } = run(["bash", "-ec", steps.at(-1).run], repository.path);
-    assertEquals([code, stdout.startsWith("::error file=docs/a.md,line=2,")], [status, !!status]);
+    writeFiles(repository.path, {
+      [`${base}/docs/a.md`]: "# A\n[old](gone.md)\n",
+      "docs/a.md": `# A\n[a](${link})\n[old](gone.md)\n`,
+    });
+    const script = workflow.jobs.links.steps.at(-1).run;
+    const { code, stdout } = run(["bash", "-ec", script], repository.path);
+    const annotations = stdout.match(/^::error .*?(?=,title)/gm);
+    assertEquals([code, annotations], [status, status ? ["::error file=docs/a.md,line=2"] : null]);
   }
 });

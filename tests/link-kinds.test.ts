@@ -69,7 +69,9 @@ const PAGES = {
     ["[a](../../../../trace/api.md)", "dead", "dead"],
     ["[a](../../../README.md)", "dead", "dead"],
     ["[a](../../../concepts/a.md) [b](/blog/a.md) [c](/new-section/) [d](/llms.txt) [e](/docs/new/)"],
-    ["[a](/specification/gone.md?link-check=no)"],
+    ["[a](/specification/gone/?link-check=no) [b](../../oteps/gone.md?link-check=no)"],
+    ["[a](<>)", "malformed", "malformed"],
+    ["[a](50%off.md?link-check=no)", "malformed", "malformed"],
     [`[a](${ON_GITHUB}/gone.md) [b](https://a.example/https://opentelemetry.io/b)`],
     [`[a](${ON_GITHUB}/specification/trace/api.md#L2)`, "dead"],
     ["<https://opentelemetry.io/docs/>", "malformed"],
@@ -209,12 +211,37 @@ for (
     "[the spec][1]",
     "[`a.b`][a.b]",
     "[known][unknown]",
+    "[a]((b.md)",
+    "![a]((../img/b.png)",
+    "[1]((https://a.example/b#c)",
+    "[a]((setup)",
+    "(https://a.example)[the guide]",
+    "(../model/a.yaml)[`a`]",
+    "!(a.png)[a]",
+    "(#a-b)[x]",
+    "[https://a.example](the guide)",
+    "[x]()",
+    "![a]( )",
+    "[known]()",
   ]
 ) {
   Deno.test(`malformed: ${JSON.stringify(text)}`, () => {
     for (const around of ["", "- See ", "> **"]) assertEquals(malformedIn(around + text), [text]);
   });
 }
+
+Deno.test("malformed: a definition right below a paragraph, an item, a quote or a table", () => {
+  const definitions = ["[a]: https://a.example", '[b c]: <../d.yaml> "E"', "[1]: #f-g", "[h]: h"];
+  for (const above of ["See [H].\n", "- [h]\n  ", "- [h]\n", "> [h]\n> ", "| [h] |\n| - |\n"]) {
+    assertEquals(malformedIn(above + definitions.join("\n")), definitions);
+  }
+});
+
+Deno.test("maths hides only the brackets within it", () => {
+  for (const around of ["$$\nx\n$$\n@\n$$y$$", "$$ a\n\n@\n\n$$", "`$$` @ `$$`", "$5, @ or $6"]) {
+    assertEquals(malformedIn(around.replace("@", "[a][b]")), ["[a][b]"]);
+  }
+});
 
 Deno.test("malformed: swapped brackets, and a link in a link", () => {
   assertEquals(malformedIn("(a)[https://a.example]"), ["[https://a.example]"]);
@@ -235,6 +262,12 @@ for (
     "\\[a](b.md) \\[a\\](b.md [a]\\(b.md) \\[a][b] [a]\\[b]",
     "`[a](b.md` <!-- [a][b] -->\n\n    [a] (b.md)\n\n```\n[a][b]\n```",
     "[a][known] [known][] [known] (b.md) [1][a](b.md) [alone] [a]({{< ref b >}})",
+    "$$\nx = [a + b][c + d] + [e]() + [f] (g.md)\n$$",
+    "> $$ x = [a + b][c + d] $$, or $y = [a + b][c + d]$",
+    "calls[0](), int[]() and handlers[0]((a) => b)",
+    "[a](b.md)[note], f(a.md)[key], (https://a.example)[1], (a remark)[more] and (b.md) [c]",
+    "Notes:\n[1]: The first.\n[2]: unused\n**[3]:** a.md\n[a]: b.md and more\nsee [c]: d.md",
+    "## A\n[a]: a.md\n\n<!-- b -->\n[b]: b.md\n\nc\n- [c]: c.md\n\nd\n[^d]: d.md",
     "| [a] | (b.md) |\n| - | - |\n| [a]|(b.md) |",
   ]
 ) {

@@ -1,10 +1,11 @@
-// On generated sites, --corrections kills no link that works without it.
+// On generated sites, --corrections kills no link that works without it, and advice works.
 
-import { assert } from "@std/assert";
-import { relative } from "@std/path";
+import { assert, assertEquals } from "@std/assert";
+import { existsSync } from "@std/fs";
+import { join, relative } from "@std/path";
+import { Adviser } from "../extras/check-links/advice.ts";
 import { describe } from "../extras/check-links/findings.ts";
 import { isBroken } from "../extras/check-links/judge.ts";
-import { writeFiles } from "../tools/site.ts";
 import { random } from "./support/generate.ts";
 import { makeFullSite, OTLP, SEMCONV, SPEC } from "./support/helpers.ts";
 import { checkerOf, MENDED } from "./support/links.ts";
@@ -72,15 +73,18 @@ function page(choose, path) {
   ].join("\n\n");
 }
 
+function generatedSite(seed) {
+  const choose = random(seed);
+  return makeFullSite({
+    ...Object.fromEntries(PAGES.map((path) => [path, page(choose, path)])),
+    ...Object.fromEntries(FILES.filter(() => choose.below(3)).map((path) => [path, ""])),
+  });
+}
+
 Deno.test("--corrections kills no link that the check finds alive without it, and mends what it says", async () => {
   const seen = { alive: 0, mended: 0 };
   for (let seed = 0; seed < 40; seed++) {
-    const choose = random(seed);
-    using site = makeFullSite();
-    writeFiles(site.path, {
-      ...Object.fromEntries(PAGES.map((path) => [path, page(choose, path)])),
-      ...Object.fromEntries(FILES.filter(() => choose.below(3)).map((path) => [path, ""])),
-    });
+    using site = generatedSite(seed);
     const [plain, corrected] = [await checkerOf(site.path), await checkerOf(site.path, true)];
     for (const page of plain.pages) {
       const others = corrected.verdicts(page);
@@ -107,4 +111,52 @@ Deno.test("--corrections kills no link that the check finds alive without it, an
     }
   }
   assert(seen.alive > 500 && seen.mended > 500, JSON.stringify(seen));
+});
+
+/** The file that GitHub shows for a destination on the page at `path`, if there is one. */
+function onGitHub(path, destination) {
+  const [modules, repo] = /(.*content-modules)\/([^/]+)/.exec(path).slice(1);
+  const typed = destination.replace(/#.*/, "");
+  const address = /^https:\/\/github.com\/open-telemetry\/([^/]+)\/\w+\/\w+(.*)/.exec(typed);
+  let file = join(path, typed && "..", typed);
+  if (typed.startsWith("/")) file = join(modules, repo, typed);
+  if (address) file = join(modules, address[1], address[2]);
+  const isThere = file.startsWith(join(modules, address?.[1] ?? repo)) && existsSync(file);
+  return isThere ? file.replace(/\/(?:README\.md)?$/, "") : undefined;
+}
+
+Deno.test("advice clears its finding, and names the same file on GitHub", async () => {
+  let followed = 0;
+  for (let seed = 0; seed < 10; seed++) {
+    using site = generatedSite(seed);
+    const checker = await checkerOf(site.path);
+    const adviser = new Adviser(checker);
+    const added = [];
+    for (const { page, links } of checker.survey(checker.pages).faults) {
+      const { origin } = page.file;
+      let text = Deno.readTextFileSync(origin);
+      for (const [link, verdict] of links) {
+        const advice = adviser.advise(page, link, verdict);
+        const file = onGitHub(origin, link.typed);
+        const story = `seed ${seed}, ${origin}: ${link.kind} ${link.typed}: ${advice}`;
+        // On this page semconv-png-up puts ../ before any .png, so no address of one works.
+        const isHopeless = origin.endsWith("attributes.md") && link.typed.endsWith(".png");
+        assert(advice || !file || link.typed.includes("#") || isHopeless, story);
+        // advice.test.ts follows the advice that edits a heading.
+        if (!advice || !file || advice.includes("<a id")) continue;
+        const [, destination] = /`(.*)`$/.exec(advice);
+        assertEquals(onGitHub(origin, destination), file, story);
+        const forms = { link: "[a](@)", image: "![a](@)", href: 'a <a href="@">' };
+        text += `\n\n${forms[link.kind].replace("@", destination)}`;
+        added.push([`${origin}:${text.split("\n").length}`, story]);
+      }
+      Deno.writeTextFileSync(origin, text);
+    }
+    const after = await checkerOf(site.path);
+    const places = describe(after.survey(after.pages).faults, after)
+      .map(({ path, line }) => `${path}:${line}`);
+    assertEquals(added.filter(([place]) => places.includes(place)), []);
+    followed += added.length;
+  }
+  assert(followed > 200, `${followed}`);
 });

@@ -1,12 +1,13 @@
-// Puts what is broken into words: why, what is near, and whether --corrections mends it.
+// Puts what is broken into words: why, what is near, and what mends it.
 
 import type { Origin, Transfer } from "../../adjust-pages.ts";
-import { isExternal } from "../markdown/destination.ts";
-import type { Target } from "../site/mounts.ts";
-import type { LinkChecker } from "./checker.ts";
+import { isExternal, partsOf } from "../markdown/destination.ts";
+import type { Resolver } from "../site/resolver.ts";
+import type { Adviser } from "./advice.ts";
+import type { Faults, LinkChecker } from "./checker.ts";
 import { isBroken, type Verdict } from "./judge.ts";
 import { Suggester } from "./nearest.ts";
-import type { TextLink, TracedLink } from "./page.ts";
+import type { TracedLink } from "./page.ts";
 
 export const KINDS = ["dead", "misdirected", "malformed", "clash"] as const;
 
@@ -20,45 +21,59 @@ export interface Finding {
   kind: typeof KINDS[number];
 }
 
-/** A page's broken links. */
-export interface Faults {
-  page: Target;
-  links: [TracedLink, Verdict][];
-  malformed: TextLink[];
+/** A finding, with what tells it again in another checkout. */
+export interface Found extends Finding {
+  /** The fault, and the link as its author typed it. */
+  asTyped: string;
+  /** The same, but with the file that the link names, from whichever folder. */
+  asNamed: string;
 }
 
 const MENDED = "--corrections mends it";
 
-/** `corrected` is the same site with --corrections, unless `checker` is that. */
+/**
+ * The site's maintainer is told what is gone in the `corrected` site. An author, who cannot change
+ * the build, gets the word of the `adviser`.
+ */
 export function describe(
   faults: Faults[],
   checker: LinkChecker,
   corrected?: LinkChecker,
-): Finding[] {
+  adviser?: Adviser,
+): Found[] {
   const suggester = new Suggester([...checker.map.targets.keys()]);
   const inPages = faults.flatMap((fault) => {
     const { page, links, malformed } = fault;
+    const { resolver } = checker.judgeOf(page);
     const mends = corrected && mendsIn(fault, corrected);
     const findings = [
       ...links.map(([link, verdict]) => {
         const [cause, nearest] = explain(link, verdict, checker, suggester);
         const kind = verdict.state === "misdirected" ? "misdirected" : "dead";
-        const why = [cause, nearest && `nearest: ${nearest}`, mends?.link(link) && MENDED];
-        return finding(kind, page.file!, link.line, link.destination, why);
+        const advice = adviser?.advise(page, link, verdict) ?? (nearest && `nearest: ${nearest}`);
+        const why = [cause, advice, mends?.link(link) && MENDED];
+        const found = finding(kind, page.file!, link.line, link.destination, why);
+        return { ...found, ...namesOf(link, verdict, resolver) };
       }),
-      ...malformed.map(({ line, text, mistake }) => {
-        const why = [`published as text, since ${mistake}`, mends?.text(line) && MENDED];
-        return finding("malformed", page.file!, line, text, why);
+      ...malformed.map(({ line, text, why }) => {
+        return finding("malformed", page.file!, line, text, [why, mends?.text(line) && MENDED]);
       }),
     ];
-    const distinct = new Map(findings.map((found) => [JSON.stringify(found), found]));
-    return [...distinct.values()].sort((a, b) => a.line - b.line);
+    return findings.sort((a, b) => a.line - b.line);
   });
   const clashes = checker.clashes.map(({ file, url, rival }) => {
     const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
-    return finding("clash", file, 1, url, [why]);
+    // The rest of its URL changes when its folder moves.
+    const name = `clash ${url.split("/").at(-2)}`;
+    return { ...finding("clash", file, 1, url, [why]), asTyped: name, asNamed: name };
   });
   return [...inPages, ...clashes];
+}
+
+/** A line may have the same link twice. */
+export function distinct(found: Found[]): Finding[] {
+  const findings = found.map(({ asTyped: _typed, asNamed: _named, ...finding }) => finding);
+  return [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
 }
 
 function finding(
@@ -66,9 +81,24 @@ function finding(
   { origin, copy }: Transfer,
   line: number,
   destination: string,
-  why: (string | false | undefined)[],
-): Finding {
-  return { path: origin, line, page: copy, destination, why: why.filter(Boolean).join("; "), kind };
+  reasons: (string | false | undefined)[],
+): Found {
+  const why = reasons.filter(Boolean).join("; ");
+  const name = `${kind} ${destination}`;
+  return { path: origin, line, page: copy, destination, why, kind, asTyped: name, asNamed: name };
+}
+
+/** A link that only lacked its anchor is broken anew when its page goes. */
+function namesOf(
+  { typed }: TracedLink,
+  { state }: Verdict,
+  resolver: Resolver,
+): Pick<Found, "asTyped" | "asNamed"> {
+  const fault = state.startsWith("no anchor") || state === "misdirected" ? state : "no file";
+  const { path, fragment } = partsOf(typed);
+  const origin = path && !isExternal(typed) && resolver.names(path).origin;
+  const named = origin ? `${origin.module.name} ${origin.path}${fragment}` : typed;
+  return { asTyped: `${fault} ${typed}`, asNamed: `${fault} ${named}` };
 }
 
 interface Mends {

@@ -40,7 +40,7 @@ export class Judge {
 
   /** `idsOf` gives the ids that a page is published with. */
   constructor(
-    private readonly resolver: Resolver,
+    readonly resolver: Resolver,
     private readonly idsOf: (page: Target) => Set<string>,
     private readonly sourceIds: PageIds,
   ) {}
@@ -55,12 +55,14 @@ export class Judge {
 
   private judge(link: TracedLink): Verdict {
     const { destination, typed, kind } = link;
-    const isHome = destination === "#" && kind === "link";
-    if (isHome || /^[^#]*[?&;]link-check=no\b/.test(typed)) return NOT_CHECKED;
+    if (destination === "#" && kind === "link") return NOT_CHECKED;
     const { resolver } = this;
     const reached = isExternal(destination)
       ? undefined
       : resolver.reaches(partsOf(destination).path, kind);
+    if (/^[^#]*[?&;]link-check=no\b/.test(typed) && !this.hookWarns(link, reached)) {
+      return NOT_CHECKED;
+    }
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
     if (isBroken(arrival) || isExternal(typed)) return arrival;
 
@@ -71,6 +73,12 @@ export class Judge {
     const { path } = partsOf(typed);
     const { origin } = resolver.names(path);
     return { state: "names nothing", origin, meant: this.urlIfThere(path) };
+  }
+
+  /** The site's hook warns of a .md file that it cannot find, whatever the query says. */
+  private hookWarns({ destination, kind }: TracedLink, reached?: Reached): boolean {
+    if (!reached || reached.target || !usesHook(this.resolver.here, kind)) return false;
+    return decode(partsOf(destination).path).endsWith(".md");
   }
 
   /** Nothing if the link, as typed, finds no file of the modules on GitHub or on the site. */
@@ -172,7 +180,7 @@ function nameOf({ origin, target, id }: Meant): string {
 }
 
 /** The id that a destination asks for, without a text fragment. The top of a page has none. */
-function idOf(destination: string): string {
+export function idOf(destination: string): string {
   const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
   return id === "top" ? "" : id;
 }

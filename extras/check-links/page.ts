@@ -14,31 +14,35 @@ import {
 } from "../../adjust-pages.ts";
 import { idsOf } from "../markdown/anchors.ts";
 import { isExternal } from "../markdown/destination.ts";
-import { malformedLinks } from "../markdown/malformed.ts";
+import { malformedLinks, NO_DESTINATION } from "../markdown/malformed.ts";
 import { type Link, type Markdown, matchAt, readMarkdown } from "../markdown/read.ts";
+import { parseFault } from "../site/addresses.ts";
 
-export interface TracedLink extends Pick<Link, "destination" | "kind"> {
+export interface TracedLink
+  extends Pick<Link, "destination" | "kind" | "isDefinition" | "isLinked"> {
   /** In the source. */
   line: number;
   /** The destination as the author, or a patch, wrote it. */
   typed: string;
 }
 
-/** What was meant as a link, but is published as text. */
-export interface TextLink {
+/** What was meant as a link, but is published as text, leads nowhere or stops the build. */
+export interface MalformedLink {
   line: number;
   text: string;
-  mistake: string;
+  why: string;
 }
 
 export interface CheckedPage {
   links: TracedLink[];
   /** How many more are addresses on other hosts, as typed and as published. */
   addresses: number;
-  malformed: TextLink[];
+  malformed: MalformedLink[];
   ids: Set<string>;
   messages: Message[];
   hasError: boolean;
+  /** If not, it is published as it is. */
+  isAdjusted: boolean;
 }
 
 /** The body at some point of the link step, and the source's number for each of its lines. */
@@ -48,27 +52,51 @@ interface Draft {
   isByPatch?: boolean;
 }
 
-export function checkPage(file: Transfer, settings: Settings): CheckedPage {
+/** `source` stands in for the file's text. */
+export function checkPage(file: Transfer, settings: Settings, source?: string): CheckedPage {
   try {
-    const { drafts, messages } = draftsOf(file, settings);
+    const { drafts, messages } = draftsOf(file, source ?? sourceOf(file), settings);
     const { markdown, links: all, malformed } = trace(drafts);
-    const links = all.filter((link) => !isExternal(link.typed) || !isExternal(link.destination));
-    const addresses = all.length - links.length;
+    const links: TracedLink[] = [];
+    let addresses = 0;
+    for (const link of all) {
+      const why = faultOf(link);
+      if (why) malformed.push({ line: link.line, text: link.destination || "<>", why });
+      else if (isExternal(link.typed) && isExternal(link.destination)) addresses++;
+      else links.push(link);
+    }
     const ids = new Set(idsOf(markdown));
     const hasError = messages.some(({ level }) => level === "ERROR");
+    const isAdjusted = drafts.length > 1;
     // Cloned, since a piece of a string keeps the whole page in memory.
-    return structuredClone({ links, addresses, malformed, ids, messages, hasError });
+    return structuredClone({ links, addresses, malformed, ids, messages, hasError, isAdjusted });
   } catch (error) {
     const messages = [errorMessage(error, file.origin)];
-    return { links: [], addresses: 0, malformed: [], ids: new Set(), messages, hasError: true };
+    const nothing = { links: [], addresses: 0, malformed: [], ids: new Set<string>() };
+    return { ...nothing, messages, hasError: true, isAdjusted: false };
   }
+}
+
+function sourceOf(file: Transfer): string {
+  const isLink = kindOf(file.stat) === "link";
+  return readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
+}
+
+/** What is wrong with a destination, wherever it leads. */
+function faultOf({ destination, kind, isLinked }: TracedLink): string | undefined {
+  if (!destination) return NO_DESTINATION;
+  // Images and raw HTML do not meet the site's link hook.
+  const fault = (kind === "link" || kind === "autolink" || isLinked) && parseFault(destination);
+  if (!fault) return;
+  return `Hugo cannot parse it, which stops the whole site's build: ${fault}; ` +
+    "correct it, or write it as code if it is only an example";
 }
 
 /** Follows the links from each draft to the next. */
 function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { markdown: Markdown } {
   let markdown = readMarkdown(drafts[0].body);
   let links = linksOf(markdown, drafts[0]);
-  let malformed = textLinksOf(markdown, drafts[0]);
+  let malformed = malformedIn(markdown, drafts[0]);
   for (const [i, draft] of drafts.slice(1).entries()) {
     if (draft.body === drafts[i].body) continue;
     const edited = !draft.isByPatch && editedDestinations(markdown, draft.body);
@@ -81,7 +109,7 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
     links = linksOf(markdown, draft);
     if (draft.isByPatch) {
       traceUnchanged(before, links);
-      malformed = textLinksOf(markdown, draft);
+      malformed = malformedIn(markdown, draft);
     } else {
       malformed = malformed.concat(traceInOrder(before, links));
     }
@@ -90,7 +118,11 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
 }
 
 /** The first draft is as typed, and the last as published. */
-function draftsOf(file: Transfer, settings: Settings): { drafts: Draft[]; messages: Message[] } {
+function draftsOf(
+  file: Transfer,
+  source: string,
+  settings: Settings,
+): { drafts: Draft[]; messages: Message[] } {
   const drafts: Draft[] = [];
   const links: Steps["links"] = (page, patch) => {
     const numbers = lineNumbers(page);
@@ -102,8 +134,6 @@ function draftsOf(file: Transfer, settings: Settings): { drafts: Draft[]; messag
     };
     return settings.steps.links(page, patch && watched);
   };
-  const isLink = kindOf(file.stat) === "link";
-  const source = readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
   const page = buildPage(file.copy, source, { ...settings, steps: { ...settings.steps, links } });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
@@ -126,17 +156,22 @@ function sourceLines({ body, numbers }: Draft): (at: number) => number {
 
 function linksOf({ links }: Markdown, draft: Draft): TracedLink[] {
   const lineOf = sourceLines(draft);
-  return links.filter(({ isUnused }) => !isUnused).map(({ destination, kind, start }) => {
-    return { destination, kind, line: lineOf(start), typed: destination };
+  return links.filter(({ isUnused }) => !isUnused).map((link) => {
+    const { destination, kind, isDefinition, isLinked, start } = link;
+    return { destination, kind, isDefinition, isLinked, line: lineOf(start), typed: destination };
   });
 }
 
-function textLinksOf(markdown: Markdown, draft: Draft): TextLink[] {
+function malformedIn(markdown: Markdown, draft: Draft): MalformedLink[] {
   const lineOf = sourceLines(draft);
   return malformedLinks(markdown).sort((a, b) => a.at - b.at).map(({ start, end, at, mistake }) => {
     const text = markdown.text.slice(Math.max(start, at - 200), end).replace(/\s+/g, " ");
-    return { line: lineOf(at), text, mistake: mistake.replace(/\s+/g, " ") };
+    return { line: lineOf(at), text, why: mistake === NO_DESTINATION ? mistake : asText(mistake) };
   });
+}
+
+function asText(mistake: string): string {
+  return `published as text, since ${mistake.replace(/\s+/g, " ")}`;
 }
 
 /** What can stand wherever a destination stood, and leaves the page around it as it was. */
@@ -171,7 +206,7 @@ function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
 }
 
 /** Rules keep the links of a line in order. Gives those that they made text of. */
-function traceInOrder(before: TracedLink[], after: TracedLink[]): TextLink[] {
+function traceInOrder(before: TracedLink[], after: TracedLink[]): MalformedLink[] {
   const key = ({ line, kind }: TracedLink) => kind === "autolink" ? -line : line;
   const later = Map.groupBy(after, key);
   return [...Map.groupBy(before, key)].flatMap(([line, was]) => {
@@ -184,7 +219,7 @@ function traceInOrder(before: TracedLink[], after: TracedLink[]): TextLink[] {
     const changed = was.filter(({ destination }) => !kept.has(destination));
     return changed.slice(0, Math.max(0, was.length - now.length)).map(({ line, typed, kind }) => {
       const advice = kind === "autolink" ? "; write it as [text](address)" : "";
-      return { line, text: typed, mistake: `a rule rewrites it into no link${advice}` };
+      return { line, text: typed, why: asText(`a rule rewrites it into no link${advice}`) };
     });
   });
 }

@@ -1,13 +1,15 @@
-// Finds what was meant as a link, but is shown as text. Where in doubt, brackets are just brackets.
+// Finds what was meant as a link, but is none. Where in doubt, brackets are just brackets.
 
 import type { Span } from "../../adjust-pages.ts";
-import { type Markdown, matchAt, type Stray } from "./read.ts";
+import { type Markdown, matchAt, NO_TARGET, normalLabel, type Stray } from "./read.ts";
 
 export interface Malformed extends Span {
   /** Where the mistake is. */
   at: number;
   mistake: string;
 }
+
+export const NO_DESTINATION = "it has no destination";
 
 /** Every pattern is bounded, so that a page of brackets takes linear time. */
 const FILE = String.raw`\.(?:md|png|svg|jpe?g|gif)\b`;
@@ -19,18 +21,31 @@ const DESTINATION = [
   String.raw`#(?![\da-f]{3,8}\b)[a-z]${WORD}`,
   String.raw`\.{0,2}/${WORD}/(?:#${WORD})?`,
 ].join("|");
+/** Where the slip itself is plain, any path will do. */
+const PATH = String.raw`<?(?:${DESTINATION}|\.{0,2}/\w)${WORD}`;
 
 const IN_PARENTHESES = new RegExp(
   String.raw`\(<?(?:${DESTINATION})>?(?: "[^"\n]{0,199}")?\)`,
   "iy",
 );
-const AFTER_PARENTHESIS = new RegExp(String.raw`\( ?<?(?:${DESTINATION}|\.{0,2}/\w)${WORD}`, "iy");
+const AFTER_PARENTHESIS = new RegExp(String.raw`\( ?${PATH}`, "iy");
+const DOUBLED = new RegExp(String.raw`\( ?\(${PATH}\)?`, "iy");
+const DOUBLED_WORD = new RegExp(String.raw`\(\([a-z]${WORD}\)`, "iy");
+const ADDRESS_FIRST = new RegExp(String.raw`!?\(${PATH}\)$`, "i");
+const WHOLE_PATH = new RegExp(`^${PATH}$`, "i");
+const WORDS = /\([^()\n]{1,199}\)/y;
 const FILE_WITH_SPACES = new RegExp(String.raw`\(\w[^()[\]\n]{0,199}${FILE}${WORD}\)`, "iy");
 /** A word, and then no closing parenthesis in the rest of the paragraph. */
 const UNCLOSED = new RegExp(String.raw`\([a-z]${WORD}(?!\S)(?=[^)]{0,999}?(?:\n\n|$))`, "iy");
 const BRACKETED = new RegExp(String.raw`\[(?:${DESTINATION})\]`, "iy");
 /** What stands between a bracket and a parenthesis: white space, or one word. */
 const BETWEEN = /(?:[ \t]{0,9}\n[ \t>]{0,19}|[ \t]{1,9}|[^\s()[\]|]{1,199})(?=\()/y;
+
+/** What follows a definition's label, to the end of its line. */
+const DEFINED =
+  /:[ \t]{0,9}(?:\n[ \t>]{0,19})?(\S{1,999})(?:[ \t]{1,9}["'(].{0,199}["')])?[ \t]{0,99}$/my;
+/** As on GitHub: `$$` to `$$` within a paragraph, or `$` to `$` within a line. */
+const MATHS = /\$\$(?:(?!\n[ \t>]*\n)[^])+?\$\$|(?<![\w$])\$(?![\s$])[^$\n]+(?<!\s)\$(?![\w{$])/g;
 
 const LABEL = /^(?=\s*\S)[^[\]]{1,999}$/;
 /** Numbers, indices, intervals, ranges of characters, quoted keys, and the box of a task. */
@@ -40,9 +55,14 @@ const NOTATION =
 const SYNTAX = /^(?:![A-Z]+$|[-^:/?;,|\\@])/;
 
 export function malformedLinks(page: Markdown): Malformed[] {
-  return page.strays.flatMap((stray, i) => {
-    return inlineMistake(page, stray) ?? referenceMistake(page, stray, page.strays[i + 1]) ?? [];
+  const mistakes = page.strays.flatMap((stray, i) => {
+    return inlineMistake(page, stray) ?? swapMistake(page, stray) ??
+      referenceMistake(page, stray, page.strays[i + 1]) ?? [];
   });
+  const all = mistakes.concat(clingingDefinitions(page));
+  if (!all.length) return all;
+  const blanked = page.blanked.replace(MATHS, (maths) => "$".repeat(maths.length));
+  return all.filter(({ at }) => blanked[at] !== "$");
 }
 
 function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | undefined {
@@ -59,16 +79,58 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
   const isText = () => standsFree(text, start) && !isNotation(content);
   if (blanked[end] === "(") {
     const mistake = "its destination has no closing parenthesis, or holds a space";
+    const doubled = "its opening parenthesis is doubled";
     const sure = found(IN_PARENTHESES, end, "its text holds another link") ??
-      found(AFTER_PARENTHESIS, end, mistake);
-    if (sure || !isText()) return sure;
-    return found(FILE_WITH_SPACES, end, mistake) ?? found(UNCLOSED, end, mistake);
+      found(AFTER_PARENTHESIS, end, mistake) ?? found(DOUBLED, end, doubled);
+    if (sure || !standsFree(text, start)) return sure;
+    const empty = content && found(NO_TARGET, end, NO_DESTINATION);
+    if (empty || isNotation(content)) return empty || undefined;
+    return found(FILE_WITH_SPACES, end, mistake) ?? found(UNCLOSED, end, mistake) ??
+      found(DOUBLED_WORD, end, doubled);
   }
   const between = matchAt(BETWEEN, blanked, end)?.[0];
   if (between && isText()) {
     return found(IN_PARENTHESES, end + between.length, "something stands between ] and (");
   }
-  if (blanked[start - 1] === ")") return found(BRACKETED, start, "its [ ] and ( ) are swapped");
+}
+
+/** `(text)[address]`, `(address)[text]` or `[address](some text)`. */
+function swapMistake({ text, blanked }: Markdown, stray: Stray): Malformed | undefined {
+  const { start, end, content } = stray;
+  if (!content) return;
+  const mistake = "its address stands before its text";
+  const words = matchAt(WORDS, blanked, end)?.[0];
+  if (words && WHOLE_PATH.test(content)) {
+    return { start, end: end + words.length, at: start, mistake };
+  }
+  if (blanked[start - 1] !== ")") return;
+  if (matchAt(BRACKETED, text, start)) {
+    return { start, end, at: end - 1, mistake: "its [ ] and ( ) are swapped" };
+  }
+  const before = blanked.slice(Math.max(0, start - 999), start);
+  const address = ADDRESS_FIRST.exec(before.slice(Math.max(0, before.lastIndexOf("(") - 1)))?.[0];
+  const isCitation = /^\d+$/.test(content) || SYNTAX.test(content);
+  if (!address || isCitation || !standsFree(text, start - address.length)) return;
+  return { start: start - address.length, end, at: start, mistake };
+}
+
+/** A definition cannot interrupt a paragraph, so right below one it is text. */
+function clingingDefinitions({ text, strays }: Markdown): Malformed[] {
+  const candidates = strays.filter(({ start, end, content }) => {
+    if (!content || text[end] !== ":" || SYNTAX.test(content)) return false;
+    return /[^\s>][ \t>]*\n[ \t>]*$/.test(text.slice(Math.max(0, start - 99), start));
+  });
+  if (!candidates.length) return [];
+  const uses = strays.filter(({ end }) => text[end] !== ":");
+  const used = new Set(uses.map(({ content = "" }) => normalLabel(content.slice(0, 999))));
+  return candidates.flatMap(({ start, end, content }) => {
+    const [rest, destination] = matchAt(DEFINED, text, end) ?? [];
+    if (!rest) return [];
+    const isUsed = used.has(normalLabel(content!)) && !isNotation(content!);
+    const mistake = "this definition clings to the paragraph above; put a blank line before it";
+    const isMeant = isUsed || WHOLE_PATH.test(destination);
+    return isMeant ? { start, end: end + rest.length, at: start, mistake } : [];
+  });
 }
 
 /** `[text][label]` or `[label][]`. */

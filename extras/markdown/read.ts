@@ -16,6 +16,8 @@ export interface Link extends Span {
   /** A definition is an image if an image uses it. `href` and `src` are raw HTML. */
   kind: "link" | "image" | "href" | "src" | "autolink";
   isDefinition?: boolean;
+  /** A definition that a link uses, whether or not an image does too. */
+  isLinked?: boolean;
   /** A definition that nothing uses, or a link in such a footnote: the reader never sees it. */
   isUnused?: boolean;
 }
@@ -83,6 +85,8 @@ const BARE = [1, 2, 3].reduce(
 const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![\s<)]|$)(${BARE}))(?:${TITLE})?`;
 
 const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
+/** It makes a link to nowhere, which is left among the strays. */
+export const NO_TARGET = new RegExp(String.raw`\(${GAP}\)`, "y");
 const REFERENCE = new RegExp(LABEL, "y");
 const DEFINITION = new RegExp(
   String.raw`(${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
@@ -172,7 +176,7 @@ function readDefinitions(
   return prose;
 }
 
-function normalLabel(label: string): string {
+export function normalLabel(label: string): string {
   return label.trim().replace(/\s+/g, " ").toLowerCase();
 }
 
@@ -198,6 +202,7 @@ function addLink(
 /** Until a definition is used, only its file's name tells whether it is an image. */
 function useDefinition(definition: Link, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;
+  if (kind === "link") definition.isLinked = true;
   definition.isUnused = false;
 }
 
@@ -278,7 +283,7 @@ function closeBracket(
     const end = textEnd + 1 + target[0].length;
     return { kind, start, end, textEnd, target: destinationOf(target, offset) };
   }
-  if (!labels.size) return;
+  if (!labels.size || matchAt(NO_TARGET, text, closer + 1)) return;
   const own = matchAt(REFERENCE, text, text.indexOf("[", opener));
   const ownLabel = normalLabel(own?.[1] ?? "");
   if (ownLabel.startsWith("^") && labels.has(ownLabel)) {

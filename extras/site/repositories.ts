@@ -47,8 +47,12 @@ export class Repositories {
     return id.startsWith("user-content-") || (this.ids.get(path)?.has(id.toLowerCase()) ?? true);
   }
 
-  address({ module, path }: Origin, view: "blob" | "tree" | "raw"): string {
-    return `${GITHUB}/${module.repo}/${view}/${this.refOf(module)}/${path.replace(/^\.\/?$/, "")}`;
+  address(
+    { module, path }: Origin,
+    view: "blob" | "tree" | "raw",
+    ref = this.refOf(module),
+  ): string {
+    return `${GITHUB}/${module.repo}/${view}/${ref}/${path.replace(/^\.\/?$/, "")}`;
   }
 
   /** The reverse, at any ref. */

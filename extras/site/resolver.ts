@@ -50,6 +50,14 @@ export class Resolver {
     return { origin, mount: copy && mountOf(copy) };
   }
 
+  /** The page or file that the site makes of it, if any. */
+  published(origin: Origin): Target | undefined {
+    const copy = copyOf(origin);
+    const mount = copy && mountOf(copy);
+    const target = mount ? this.map.named(join(decode(mount))) : undefined;
+    return target?.file && target;
+  }
+
   /** What does this destination reach on the site? `assumed` is taken to exist. */
   reaches(path: string, kind: Link["kind"], assumed?: Target): Reached {
     const url = this.map.follow(this.here, decode(path), kind, assumed);

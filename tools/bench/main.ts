@@ -2,6 +2,7 @@
 
 import { join } from "@std/path";
 import { MODULES, type Options, wrongUsage } from "../../adjust-pages.ts";
+import { PAGE_MODULES } from "../../extras/site/modules.ts";
 import {
   ADJUST_PAGES,
   copyFolder,
@@ -40,6 +41,15 @@ const CHECK_LINKS: Contender = {
   name: "check-links.ts",
   command: [...DENO_RUN, join(ROOT, "extras/check-links.ts")],
   alsoFine: 1,
+};
+
+/** With the site as its own base, each finding must be sought and matched. */
+const CHECK_NEW_LINKS: Contender = {
+  name: "check-links.ts --base",
+  command: [
+    ...CHECK_LINKS.command,
+    ...PAGE_MODULES.map(({ name, repo }) => `--base=${name}=content-modules/${repo}`),
+  ],
 };
 
 function peers(commands: string[] = []): Contender[] {
@@ -121,6 +131,7 @@ async function timeCopy(
     { name: "ours, ten text patches", command: [CP_PAGES, "--patches", TEXT_PATCHES] },
     { name: "ours, --corrections", command: [CP_PAGES, "--corrections"] },
     CHECK_LINKS,
+    CHECK_NEW_LINKS,
   ];
   const empty = (folder: string) => scratchSite(site, folder);
   const filled = (folder: string, contender: Contender) => runContender(contender, empty(folder));
@@ -132,17 +143,18 @@ async function timeCopy(
 }
 
 async function timeWorstLinks(runs: number): Promise<void> {
-  const rows = [["", "12,500", "50,000"]];
+  const rows = [["", "12,500", "50,000", "--base 12,500", "50,000"]];
   for (const [name, line] of Object.entries(WORST_LINKS)) {
-    const times = [];
+    const runsBySize: Figures[][] = [];
     for (const count of [12_500, 50_000]) {
       const page = `# T\n\n${Array.from({ length: count }, (_, i) => line(i)).join("")}`;
       const prepare = (folder: string) => {
         copyFolder(FIXTURE_SITE, folder);
         writeFiles(folder, { "content-modules/semantic-conventions/docs/worst.md": page });
       };
-      times.push((await measure([CHECK_LINKS], prepare, runs))[0].median.toFixed(0));
+      runsBySize.push(await measure([CHECK_LINKS, CHECK_NEW_LINKS], prepare, runs));
     }
+    const times = [0, 1].flatMap((i) => runsBySize.map((figures) => figures[i].median.toFixed(0)));
     rows.push([name, ...times]);
   }
   printTable("A page that repeats one piece: ms of check-links.ts. Linear time is 4 to 1", rows);

@@ -21,6 +21,7 @@ export const WORST_LINKS: Record<string, (i: number) => string> = {
   "closing brackets": () => "](".repeat(20),
   "pairs of brackets": () => "[1] [[]]".repeat(5),
   "unclosed links": (i) => `[a](gone-${i}.md `.padEnd(40),
+  "slips and maths": (i) => `[a]((b (c)[d] $e $$ [f]()\n[g${i}]: "h\n`.padEnd(40),
 };
 
 /** Between them, these pages get every rule that scans ahead. */

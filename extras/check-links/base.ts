@@ -1,0 +1,121 @@
+// --base: tells what a change broke from what was broken before it.
+
+import type { Message } from "../../adjust-pages.ts";
+import type { Target } from "../site/mounts.ts";
+import type { LinkChecker } from "./checker.ts";
+import { describe, type Found } from "./findings.ts";
+
+/** A finding, or a message about a page. */
+type Entry = Pick<Found, "path" | "page" | "asTyped" | "asNamed"> & { line?: number };
+
+/** What the comparison knows of an entry. */
+interface Traits extends Entry {
+  /** Whether the other checkout lacks its page. */
+  mayHaveMoved: boolean;
+  /** See `linesOf`. */
+  lines: number[];
+  /** Its own place in them. */
+  at: number;
+}
+
+/**
+ * Two entries are one if they agree in a row of each table. The closest likeness comes first, so
+ * that of several copies the one that was added is left over.
+ */
+const SAME_PAGE: ((entry: Traits) => string | false)[] = [
+  ({ page }) => page,
+  ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
+  ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
+  ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
+];
+const SAME_FAULT: ((entry: Traits) => string)[] = [
+  ({ asTyped, lines, at }) => `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
+  ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
+  ({ asTyped }) => asTyped,
+  ({ asNamed }) => asNamed,
+];
+
+export class Base {
+  private readonly lines = new Map<string, number[]>();
+  private readonly numbers = new Map<string, number>();
+
+  constructor(private readonly before: LinkChecker, private readonly after: LinkChecker) {}
+
+  newFindings(found: Found[]): Found[] {
+    const { faults } = this.before.survey(this.formerPages(found));
+    const fresh = this.unmatched(found, describe(faults, this.before));
+    return fresh.filter((finding) => !this.wasHidden(finding));
+  }
+
+  newMessages(): Message[] {
+    const said = messagesOf(this.after, this.after.pages);
+    return this.unmatched(said, messagesOf(this.before, this.formerPages(said)));
+  }
+
+  /** Only these need reading: the pages of the entries, and those that may have become them. */
+  private formerPages(entries: Entry[]): Target[] {
+    const pages = new Set(entries.map(({ page }) => page));
+    return this.before.pages.filter(({ file }) => {
+      return pages.has(file!.copy) || pages.size && !this.after.pageAt(file!.copy);
+    });
+  }
+
+  /** Each entry of the base answers for one of the change. */
+  private unmatched<T extends Entry>(entries: T[], former: Entry[]): T[] {
+    const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
+    const old = new Set(former.map((entry) => this.traitsOf(entry, this.after)));
+    for (const samePage of SAME_PAGE) {
+      for (const sameFault of SAME_FAULT) {
+        const key = (entry: Traits) => samePage(entry) && `${samePage(entry)} ${sameFault(entry)}`;
+        const twins = Map.groupBy(old, key);
+        for (const entry of fresh.keys()) {
+          const twin = key(entry) && twins.get(key(entry))?.pop();
+          if (!twin) continue;
+          old.delete(twin);
+          fresh.delete(entry);
+        }
+      }
+    }
+    return [...fresh.values()];
+  }
+
+  /** A page that the base could not adjust shows its findings only once it is mended. */
+  private wasHidden({ path, page, line }: Found): boolean {
+    const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));
+    if (!was || !is || this.before.page(was).isAdjusted) return false;
+    const hasLine = this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
+    return hasLine && this.after.page(is).isAdjusted;
+  }
+
+  private traitsOf(entry: Entry, other: LinkChecker): Traits {
+    const mayHaveMoved = !other.pageAt(entry.page);
+    return { ...entry, mayHaveMoved, lines: this.linesOf(entry.path), at: (entry.line ?? 1) - 1 };
+  }
+
+  /** A number for each line, the same for the same text in any encoding and spacing. */
+  private linesOf(path: string): number[] {
+    if (!this.lines.has(path)) {
+      const texts = readLoosely(path).split("\n").map((line) => line.replace(/[^!-~]+/g, ""));
+      for (const text of texts) this.numbers.set(text, this.numbers.get(text) ?? this.numbers.size);
+      this.lines.set(path, texts.map((text) => this.numbers.get(text)!));
+    }
+    return this.lines.get(path)!;
+  }
+}
+
+function messagesOf(checker: LinkChecker, pages: Target[]): (Message & Entry)[] {
+  return pages.flatMap((page) => {
+    const { origin: path, copy } = page.file!;
+    return checker.page(page).messages.map((said) => {
+      return { ...said, path, page: copy, asTyped: said.text, asNamed: said.text };
+    });
+  });
+}
+
+function readLoosely(path: string): string {
+  try {
+    return Deno.readTextFileSync(path);
+  } catch {
+    return ""; // The page has an error that says why.
+  }
+}

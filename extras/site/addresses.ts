@@ -1,0 +1,25 @@
+// Tells which destinations stop the site's build. Its link hook gives each one to Go's url.Parse.
+
+const PARTS =
+  /^(?<scheme>[a-z][a-z\d+.-]*:)?(?:\/\/(?:(?<user>[^/?#]*)@)?(?<host>[^/?#]*))?(?<path>[^?#]*)[^#]*(?<fragment>.*)$/is;
+const BAD_ESCAPE = /%(?![\da-f]{2})/i;
+/** A % in a host may only escape itself, or a byte that is not ASCII. */
+const NOT_IN_HOST = /[ \\^`{|}]|%(?!25|[89a-f][\da-f])/i;
+const NOT_IN_USER = /[^\w.:~!$&'()*+,;=%@-]/;
+
+/** Why Hugo cannot parse a destination, if it cannot. */
+export function parseFault(destination: string): string | undefined {
+  const { scheme, user = "", host = "", path, fragment } = PARTS.exec(destination)!.groups!;
+  // As in mailto:, what follows a scheme without a slash is not read. Nor is a query.
+  const isOpaque = scheme && !path.startsWith("/");
+  if ([user, isOpaque ? "" : path, fragment].some((part) => BAD_ESCAPE.test(part))) {
+    return "a % lacks its two hex digits (write %25 for the sign itself)";
+  }
+  if (/[^ -~\x80-\uffff]/.test(destination.split("#")[0])) return "it holds a control character";
+  if (!scheme && /^[^/]*:/.test(path)) return "what stands before its : is no scheme";
+
+  const stray = NOT_IN_HOST.exec(host) ?? NOT_IN_USER.exec(user);
+  if (stray) return `'${stray[0]}' cannot stand in its host`;
+  const port = host.startsWith("[") ? /^(?:.*\])?(.*)/.exec(host)![1] : /:[^:]*$/.exec(host)?.[0];
+  if (port && !/^:\d*$/.test(port)) return "its port is no number";
+}
