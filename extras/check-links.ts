@@ -5,6 +5,7 @@ import {
   listModule,
   loadSettings,
   type Message,
+  type Module,
   type Options,
   print,
   runCommand,
@@ -53,29 +54,14 @@ async function main(options: Options, operands: string[]): Promise<number> {
   };
   const settings = await load(!!options.corrections, sources);
   print(settings.messages, NAME);
-  requireCheckouts("source", sources, settings);
-  // Without --source every module must be there, so that an empty checkout cannot pass.
-  const modules = PAGE_MODULES.filter((module) =>
-    !options.source || isCheckedOut(module, settings)
-  );
-  const checkerOf = (settings: Settings) =>
-    new LinkChecker(modules.flatMap((module) => listModule(module, settings)), settings);
-  const checker = checkerOf(settings);
-
-  let base: Base | undefined;
-  if (options.base) {
-    const stray = Object.keys(bases).find((name) =>
-      !modules.some((module) => module.name === name)
-    );
-    if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
-    const before = await load(settings.corrections, { ...sources, ...bases });
-    requireCheckouts("base", bases, before);
-    base = new Base(checkerOf(before), checker);
-  }
+  const modules = modulesToRead(sources, settings);
+  const checker = checkerOf(modules, settings);
+  const base = options.base &&
+    baseOf(bases, modules, await load(settings.corrections, { ...sources, ...bases }), checker);
 
   const { faults, checked, unchecked } = checker.survey(checker.pages);
   const mayMend = faults.length && !options.corrections && !options.github;
-  const corrected = mayMend ? checkerOf(await load(true, sources)) : undefined;
+  const corrected = mayMend ? checkerOf(modules, await load(true, sources)) : undefined;
   const all = describe(faults, checker, corrected, options.github && new Adviser(checker));
   const findings = distinct(base?.newFindings(all) ?? all);
 
@@ -106,6 +92,24 @@ function parseCheckouts(option: string, options: Options): Checkouts {
     const names = PAGE_MODULES.map((module) => module.name).join(", ");
     return wrongUsage(`--${option} takes MODULE=DIR, where MODULE is one of: ${names}`);
   }));
+}
+
+/** Without --source every module must be there, so that an empty checkout cannot pass. */
+function modulesToRead(sources: Checkouts, settings: Settings): Module[] {
+  if (!Object.keys(sources).length) return PAGE_MODULES;
+  requireCheckouts("source", sources, settings);
+  return PAGE_MODULES.filter((module) => isCheckedOut(module, settings));
+}
+
+function checkerOf(modules: Module[], settings: Settings): LinkChecker {
+  return new LinkChecker(modules.flatMap((module) => listModule(module, settings)), settings);
+}
+
+function baseOf(bases: Checkouts, modules: Module[], before: Settings, after: LinkChecker): Base {
+  const stray = Object.keys(bases).find((name) => !modules.some((read) => read.name === name));
+  if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
+  requireCheckouts("base", bases, before);
+  return new Base(checkerOf(modules, before), after);
 }
 
 function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {

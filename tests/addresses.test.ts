@@ -30,6 +30,7 @@ const PASS = [
   "[a](https://a.example/b%20c?d=50%#e%2F) [b](https://é.example:/{id}|x) [c](https://%c3%a9.example)",
   "[a](http://user:p@ss@a.example:80/b:c) [b](http://[::1]) [c](http://$HOST/) [d](localhost:4318/v1)",
   "[a](mailto:50%off@a.example) [b](urn:a:b) <host:port>",
+  "[a](<https://a.example/{{% param title %}}>)",
   "![a][image]\n\n[image]: http://host:port/a.png\n[unused]: http://host:port/",
 ];
 

@@ -62,25 +62,28 @@ export class Adviser {
     const judge = this.checker.judgeOf(page);
     const broken = caseOf(link, verdict, judge);
     if (!broken) return;
-    const { fragment, cause, isNew } = this.anchorFor(broken);
-    const { path: typed, query } = partsOf(link.typed);
-    const view = SOURCE_VIEW.test(link.typed) ? query : "";
-    const pathFor = (form: TracedLink) =>
-      [typed, ...spellings(broken, judge)].find((path) => {
-        return this.works(page, written(form, path + view + (isNew ? "" : fragment) || "#top"));
-      });
-    const whole = (path: string) => path + view + fragment || "#top";
+    const anchor = this.anchorFor(broken);
+    const typed = partsOf(link.typed).path;
+    const others = spellings(broken, judge);
+    const path = this.firstThatWorks([typed, ...others], page, link, anchor);
+    if (path === undefined || path === typed && !anchor.cause) return;
 
-    const path = pathFor(link);
-    if (path === undefined || path === typed && !cause) return;
-    const causes = [path !== typed && CAUSES.find(({ holds }) => holds(broken))!.says, cause];
-    const first = isNew ? `put <a id="${fragment.slice(1)}"></a> above that heading, and ` : "";
+    const causes = [
+      path !== typed && CAUSES.find(({ holds }) => holds(broken))!.says,
+      anchor.cause,
+    ];
+    let advice = `\`${destinationOf(path, link, anchor.fragment)}\``;
     // An address leads off the site, which a Markdown link need not.
-    const local = link.kind === "href" && isExternal(path) && pathFor({ ...link, kind: "link" });
-    const or = local && !isExternal(local)
-      ? `a Markdown link, [text](${whole(local)}), or inside an HTML block `
-      : "";
-    return [...causes.filter(Boolean), `${first}write ${or}\`${whole(path)}\``].join("; ");
+    if (link.kind === "href" && isExternal(path)) {
+      const local = this.firstThatWorks(others, page, { ...link, kind: "link" }, anchor);
+      if (local && !isExternal(local)) {
+        const markdown = `[text](${destinationOf(local, link, anchor.fragment)})`;
+        advice = `a Markdown link, ${markdown}, or inside an HTML block ${advice}`;
+      }
+    }
+    const id = anchor.fragment.slice(1);
+    const first = anchor.isNew ? `put <a id="${id}"></a> above that heading, and ` : "";
+    return [...causes.filter(Boolean), `${first}write ${advice}`].join("; ");
   }
 
   private anchorFor({ link, target }: Case): Anchor {
@@ -103,13 +106,21 @@ export class Adviser {
     return { fragment: `#${id}-section`, cause, isNew: true };
   }
 
-  /** Builds and judges a page that has nothing but this link, so that no advice is a guess. */
-  private works(page: Target, link: string): boolean {
+  /** Builds and judges a page that has nothing but the link, so that no advice is a guess. */
+  private firstThatWorks(
+    paths: string[],
+    page: Target,
+    link: TracedLink,
+    { fragment, isNew }: Anchor,
+  ): string | undefined {
     const { checker } = this;
-    const title = checker.page(page).isAdjusted ? "# T\n" : "";
-    const { links, addresses } = checkPage(page.file!, checker.settings, title + link);
     const judge = checker.judgeOf(page);
-    return addresses > 0 || links.some((tried) => judge.verdict(tried).state === "alive");
+    const title = checker.page(page).isAdjusted ? "# T\n" : "";
+    return paths.find((path) => {
+      const source = title + written(link, destinationOf(path, link, isNew ? "" : fragment));
+      const { links, addresses } = checkPage(page.file!, checker.settings, source);
+      return addresses > 0 || links.some((tried) => judge.verdict(tried).state === "alive");
+    });
   }
 }
 
@@ -150,6 +161,12 @@ function relative(page: string, path: string): string {
 
 function isFolder({ path }: Origin): boolean {
   return /(?:^|\/)(?:\.|[^./]*)$/.test(path);
+}
+
+/** Of a query, only `?plain=1` changes what a link shows. */
+function destinationOf(path: string, { typed }: TracedLink, fragment: string): string {
+  const query = SOURCE_VIEW.test(typed) ? partsOf(typed).query : "";
+  return path + query + fragment || "#top";
 }
 
 /** The rules tell these forms apart. */

@@ -9,6 +9,8 @@ const NOT_IN_USER = /[^\w.:~!$&'()*+,;=%@-]/;
 
 /** Why Hugo cannot parse a destination, if it cannot. */
 export function parseFault(destination: string): string | undefined {
+  // Hugo fills a shortcode in first, and only the site knows with what.
+  if (/\{\{[<%]/.test(destination)) return;
   const { scheme, user = "", host = "", path, fragment } = PARTS.exec(destination)!.groups!;
   // As in mailto:, what follows a scheme without a slash is not read. Nor is a query.
   const isOpaque = scheme && !path.startsWith("/");
