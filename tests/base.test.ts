@@ -30,6 +30,7 @@ for (
     ["wraps a line with two copies", { "a.md": page(`${DEAD} ${DEAD}`) }, {
       "a.md": page(DEAD, DEAD),
     }],
+    ["trims a line", { "a.md": page("A", "[a]: b.md  ") }, { "a.md": page("A", "[a]: b.md") }],
     ["changes what is nearest", { "a.md": page(DEAD) }, { "a.md": page(DEAD), "gona.md": page() }],
     ["renames a page", { "a.md": page(DEAD, "[b](#t)") }, { "b/c.md": page(DEAD, "[b](#t)") }],
     ["moves a page, and adapts its links", { "a.md": page("[a](README.md#gone)", DEAD) }, {
@@ -53,6 +54,9 @@ for (
     }, "a.md:3"],
     ["adds an equal line above", { "a.md": page("A", "B", "C", DEAD) }, {
       "a.md": page(DEAD, "A", "B", "C", DEAD),
+    }, "a.md:3"],
+    ["adds a copy above, with CR line ends", { "a.md": page(`Old ${DEAD}`) }, {
+      "a.md": page(`New ${DEAD}`, `Old ${DEAD}`).replaceAll("\n", "\r"),
     }, "a.md:3"],
     [
       "adds a copy to the line",

@@ -95,7 +95,7 @@ export class Base {
   /** A number for each line, the same for the same text in any encoding and spacing. */
   private linesOf(path: string): number[] {
     if (!this.lines.has(path)) {
-      const texts = readLoosely(path).split("\n").map((line) => line.replace(/[^!-~]+/g, ""));
+      const texts = readLoosely(path).split(/\r\n?|\n/).map((line) => line.replace(/[^!-~]+/g, ""));
       for (const text of texts) this.numbers.set(text, this.numbers.get(text) ?? this.numbers.size);
       this.lines.set(path, texts.map((text) => this.numbers.get(text)!));
     }

@@ -43,7 +43,7 @@ const BETWEEN = /(?:[ \t]{0,9}\n[ \t>]{0,19}|[ \t]{1,9}|[^\s()[\]|]{1,199})(?=\(
 
 /** What follows a definition's label, to the end of its line. */
 const DEFINED =
-  /:[ \t]{0,9}(?:\n[ \t>]{0,19})?(\S{1,999})(?:[ \t]{1,9}["'(].{0,199}["')])?[ \t]{0,99}$/my;
+  /:[ \t]{0,9}(?:\n[ \t>]{0,19})?(\S{1,999})(?:[ \t]{1,9}["'(].{0,199}["')])?(?=[ \t]{0,99}$)/my;
 /** As on GitHub: `$$` to `$$` within a paragraph, or `$` to `$` within a line. */
 const MATHS = /\$\$(?:(?!\n[ \t>]*\n)[^])+?\$\$|(?<![\w$])\$(?![\s$])[^$\n]+(?<!\s)\$(?![\w{$])/g;
 
