@@ -76,20 +76,19 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
     const isEscaped = unopened && text.slice(Math.max(0, start - 999), start).includes("\\[");
     return isEscaped ? undefined : unopened;
   }
-  const isText = () => standsFree(text, start) && !isNotation(content);
   if (blanked[end] === "(") {
     const mistake = "its destination has no closing parenthesis, or holds a space";
     const doubled = "its opening parenthesis is doubled";
     const sure = found(IN_PARENTHESES, end, "its text holds another link") ??
       found(AFTER_PARENTHESIS, end, mistake) ?? found(DOUBLED, end, doubled);
     if (sure || !standsFree(text, start)) return sure;
-    const empty = content && found(NO_TARGET, end, NO_DESTINATION);
-    if (empty || isNotation(content)) return empty || undefined;
+    if (content && matchAt(NO_TARGET, text, end)) return found(NO_TARGET, end, NO_DESTINATION);
+    if (isNotation(content)) return;
     return found(FILE_WITH_SPACES, end, mistake) ?? found(UNCLOSED, end, mistake) ??
       found(DOUBLED_WORD, end, doubled);
   }
   const between = matchAt(BETWEEN, blanked, end)?.[0];
-  if (between && isText()) {
+  if (between && standsFree(text, start) && !isNotation(content)) {
     return found(IN_PARENTHESES, end + between.length, "something stands between ] and (");
   }
 }
