@@ -10,6 +10,7 @@ import {
   print,
   runCommand,
   type Settings,
+  type Transfer,
   wrongUsage,
 } from "../adjust-pages.ts";
 import { Adviser } from "./check-links/advice.ts";
@@ -55,13 +56,14 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const settings = await load(!!options.corrections, sources);
   print(settings.messages, NAME);
   const modules = modulesToRead(sources, settings);
-  const checker = checkerOf(modules, settings);
+  const files = filesOf(modules, settings);
+  const checker = new LinkChecker(files, settings);
   const base = options.base &&
     baseOf(bases, modules, await load(settings.corrections, { ...sources, ...bases }), checker);
 
   const { faults, checked, unchecked } = checker.survey(checker.pages);
   const mayMend = faults.length && !options.corrections && !options.github;
-  const corrected = mayMend ? checkerOf(modules, await load(true, sources)) : undefined;
+  const corrected = mayMend ? new LinkChecker(files, await load(true, sources)) : undefined;
   const all = describe(faults, checker, corrected, options.github && new Adviser(checker));
   const findings = distinct(base?.newFindings(all) ?? all);
 
@@ -101,15 +103,15 @@ function modulesToRead(sources: Checkouts, settings: Settings): Module[] {
   return PAGE_MODULES.filter((module) => isCheckedOut(module, settings));
 }
 
-function checkerOf(modules: Module[], settings: Settings): LinkChecker {
-  return new LinkChecker(modules.flatMap((module) => listModule(module, settings)), settings);
+function filesOf(modules: Module[], settings: Settings): Transfer[] {
+  return modules.flatMap((module) => listModule(module, settings));
 }
 
 function baseOf(bases: Checkouts, modules: Module[], before: Settings, after: LinkChecker): Base {
   const stray = Object.keys(bases).find((name) => !modules.some((read) => read.name === name));
   if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
   requireCheckouts("base", bases, before);
-  return new Base(checkerOf(modules, before), after);
+  return new Base(new LinkChecker(filesOf(modules, before), before), after);
 }
 
 function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {

@@ -1,7 +1,6 @@
 // For the author of a link that works on GitHub: why the site differs, and what works on both.
 
 import { type Origin, originOf } from "../../adjust-pages.ts";
-import { idOnSite } from "../markdown/anchors.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
@@ -88,8 +87,7 @@ export class Adviser {
 
   private anchorFor({ link, target }: Case): Anchor {
     const id = idOf(link.typed);
-    const anchors = id && target?.isPage && this.checker.sourceIds.ofFile(target.file!)(id);
-    const onSite = anchors ? idOnSite(anchors, id) : id;
+    const onSite = id && target?.isPage ? this.checker.sourceIds.onSite(target.file!, id) : id;
     if (onSite === id) return { fragment: partsOf(link.typed).fragment };
     if (!onSite) {
       const cause = "GitHub gives a page's title an anchor, " +

@@ -82,9 +82,9 @@ export class Base {
   /** A page that the base could not adjust shows its findings only once it is mended. */
   private wasHidden({ path, page, line }: Found): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));
-    if (!was || !is || this.before.page(was).isAdjusted) return false;
-    const hasLine = this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
-    return hasLine && this.after.page(is).isAdjusted;
+    if (!was || !is) return false;
+    const isMended = !this.before.page(was).isAdjusted && this.after.page(is).isAdjusted;
+    return isMended && this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
   }
 
   private traitsOf(entry: Entry, other: LinkChecker): Traits {

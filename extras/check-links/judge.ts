@@ -2,7 +2,6 @@
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { copyOf, type Origin } from "../../adjust-pages.ts";
-import { idOnSite } from "../markdown/anchors.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
@@ -142,8 +141,7 @@ export class Judge {
     const id = idOf(typed);
     // Only a numbered id can pass to another heading, so most pages need no second reading.
     if (!id || !isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
-    const anchors = this.sourceIds.ofFile(file!)(id);
-    return anchors ? idOnSite(anchors, id) : id;
+    return this.sourceIds.onSite(file!, id);
   }
 
   private anchorIn(target: Target, id: string): Verdict {

@@ -7,7 +7,7 @@ import {
   type Settings,
   type Transfer,
 } from "../../adjust-pages.ts";
-import { type Anchors, anchorsOf, settledIds } from "../markdown/anchors.ts";
+import { type Anchors, anchorsOf, idOnSite, settledIds } from "../markdown/anchors.ts";
 import { readMarkdown } from "../markdown/read.ts";
 
 /** Gives a page's anchors, unless `id` is sure to be right or the page is published as it is. */
@@ -31,6 +31,12 @@ export class PageIds {
       this.byCopy.set(file.copy, unlessSettled(settled, () => this.readAnchors(file)));
     }
     return this.byCopy.get(file.copy)!;
+  }
+
+  /** The site's id for what `id` names in the file on GitHub, or "" if that is not published. */
+  onSite(file: Transfer, id: string): string {
+    const anchors = this.ofFile(file)(id);
+    return anchors ? idOnSite(anchors, id) : id;
   }
 
   private readAnchors(file: Transfer): Anchors | undefined {
