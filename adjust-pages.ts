@@ -1114,54 +1114,87 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   return found(maxVers ? "no match" : "obsolete");
 }
 
-/** A warning fails the site's CI, so it is only for what somebody on this branch can mend. */
+type Trial = ReturnType<typeof trialOf>;
+
 function reportPatch(patch: LoadedPatch, run: Run, pins: Pins, options: Options): Message[] {
-  const { id, module, pin, minVers, maxVers, file, entry } = patch;
-  const { verdict, pages, changes, failures } = trialOf(patch, run, pins);
-  const lacksText = !maxVers && (verdict === "obsolete" || verdict === "awaits release");
-  if ((lacksText || !pages.length) && !options.copy && hasOtherPages(patch, run)) return [];
+  const trial = trialOf(patch, run, pins);
+  // Only --copy sees every page. The call that has the patch's pages speaks for it.
+  const mayBeElsewhere = !options.copy && foundNothing(patch, trial) && hasOtherPages(patch, run);
+  if (mayBeElsewhere) return [];
 
-  const report = options.verbose ? changes.map((change) => describeChange(change, patch)) : [];
-  if (failures.length && verdict === "pending" && !options.verbose) {
-    // The page's name or the cause may hold "error", which fails the site's check of its build log.
-    report.push(info(`patch '${id}' failed on trial; --verbose says where and why`));
-  } else if (failures.length) {
-    const text = `${failures[0].text} (it failed on ${count(failures.length, "page")})`;
-    report.push({ ...failures[0], text });
-  }
-  if (verdict === "failed") return report;
+  const changes = options.verbose ? trial.changes : [];
+  const report = [
+    ...changes.map((change) => describeChange(change, patch)),
+    describeFailures(patch, trial, options),
+    describeVerdict(patch, trial),
+  ];
+  return report.filter((message) => message !== undefined);
+}
 
-  const version = `spec '${module}' is at version '${pin}'`;
-  const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
-  const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
-  const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
-  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
-  if (changes.length > places.length) places.push("and more: see --verbose");
-  const text = {
-    "pending": `skipping patch '${id}' since ${version} < '${minVers}'; ` +
-      `it would change ${total(changes)}, and starts when the pin reaches minVers`,
-    "applied": `applying patch '${id}' ${reason}: changed ${total(changes)}`,
-    "awaits release": `patch '${id}' is probably fixed upstream, and stays until the release`,
-    "obsolete": `patch '${id}' is probably obsolete now that ${version} ${end}; ` +
-      "if so, remove the patch",
-    "still needed": `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) ` +
-      `but was not applied, since its range has ended; raising maxVers above '${pin}' keeps it`,
-    "no match": `patch '${id}' is active but changed nothing; the text may be fixed upstream, ` +
-      "or the patch is wrong ('from' takes whole words; a body patch sees a line after the link " +
-      "rules); look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch",
-    "no page": `patch '${id}' matches no page: nothing under tmp/ fits ${file}; the page may ` +
-      "have moved, or README.md be _index.md by now; correct 'file', or remove the patch",
-    "unread": `patch '${id}' is active but changed nothing; not all of its pages were adjusted ` +
-      "in this run, so mend them, or copy them afresh with cp-pages.sh",
-  }[verdict];
-  const isFine = ["pending", "applied", "awaits release", "obsolete"].includes(verdict);
-  return [...report, isFine ? info(text) : warning(text)];
+/** Whether the run lacks the patch's pages, or the text that keeps a patch with no range alive. */
+function foundNothing({ maxVers }: LoadedPatch, { verdict, pages }: Trial): boolean {
+  if (!pages.length) return true;
+  return !maxVers && (verdict === "obsolete" || verdict === "awaits release");
 }
 
 /** Whether the patch may have pages in another of the site's calls. */
 function hasOtherPages(patch: LoadedPatch, run: Run): boolean {
   if (![...run.keys()].some((copy) => moduleOf(patch.module).pages!.test(copy))) return true;
   return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
+}
+
+/** A warning fails the site's CI, so it is only for what somebody on this branch can mend. */
+function describeVerdict(patch: LoadedPatch, { verdict, changes }: Trial): Message | undefined {
+  const { id, module, pin, minVers, maxVers, file, entry } = patch;
+  const version = `spec '${module}' is at version '${pin}'`;
+  const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
+  const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
+  const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
+  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
+  if (changes.length > places.length) places.push("and more: see --verbose");
+  return {
+    "pending": info(
+      `skipping patch '${id}' since ${version} < '${minVers}'; ` +
+        `it would change ${total(changes)}, and starts when the pin reaches minVers`,
+    ),
+    "applied": info(`applying patch '${id}' ${reason}: changed ${total(changes)}`),
+    "awaits release": info(`patch '${id}' is probably fixed upstream, and stays until the release`),
+    "obsolete": info(
+      `patch '${id}' is probably obsolete now that ${version} ${end}; if so, remove the patch`,
+    ),
+    "still needed": warning(
+      `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) but was not applied, ` +
+        `since its range has ended; raising maxVers above '${pin}' keeps it`,
+    ),
+    "no match": warning(
+      `patch '${id}' is active but changed nothing; the text may be fixed upstream, or the patch ` +
+        "is wrong ('from' takes whole words; a body patch sees a line after the link rules); " +
+        "look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch",
+    ),
+    "no page": warning(
+      `patch '${id}' matches no page: nothing under tmp/ fits ${file}; the page may have moved, ` +
+        "or README.md be _index.md by now; correct 'file', or remove the patch",
+    ),
+    "unread": warning(
+      `patch '${id}' is active but changed nothing; not all of its pages were adjusted in this ` +
+        "run, so mend them, or copy them afresh with cp-pages.sh",
+    ),
+    "failed": undefined, // Its failure says it all.
+  }[verdict];
+}
+
+function describeFailures(
+  { id }: LoadedPatch,
+  { verdict, failures }: Trial,
+  options: Options,
+): Message | undefined {
+  if (!failures.length) return;
+  if (verdict === "pending" && !options.verbose) {
+    // The page's name or the cause may hold "error", which fails the site's check of its build log.
+    return info(`patch '${id}' failed on trial; --verbose says where and why`);
+  }
+  const [first] = failures;
+  return { ...first, text: `${first.text} (it failed on ${count(failures.length, "page")})` };
 }
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
