@@ -18,22 +18,30 @@ interface Traits extends Entry {
   at: number;
 }
 
-/**
- * Two entries are one if they agree in a row of each table. The closest likeness comes first, so
- * that of several copies the one that was added is left over.
- */
-const SAME_PAGE: ((entry: Traits) => string | false)[] = [
-  ({ page }) => page,
-  ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
-  ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
-  ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
-];
-const SAME_FAULT: ((entry: Traits) => string)[] = [
-  ({ asTyped, lines, at }) => `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
-  ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
-  ({ asTyped }) => asTyped,
-  ({ asNamed }) => asNamed,
-];
+/** What two entries must share to be alike in one way. False if this entry cannot be. */
+type Likeness = (entry: Traits) => string | false;
+
+// Two entries are one if they agree in a likeness of each table. The closest comes first, so that
+// of several copies the one that was added is left over. docs/links.md has a row for each change.
+
+const SAME_PAGE: Record<string, Likeness> = {
+  pageStayed: ({ page }) => page,
+  // "Moves or renames its page"
+  pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
+  pageRenamed: ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
+  pageRenamedAndRetitled: ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
+};
+
+const SAME_FAULT: Record<string, Likeness> = {
+  // "Adds one more copy of it": the old copy is the one among the old lines.
+  sameLinesAround: ({ asTyped, lines, at }) =>
+    `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
+  sameLine: ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
+  // "Moves a broken link to another line"
+  sameSpelling: ({ asTyped }) => asTyped,
+  // "Spells its path another way", or "adapts the link's ../"
+  sameFileNamed: ({ asNamed }) => asNamed,
+};
 
 export class Base {
   private readonly lines = new Map<string, number[]>();
@@ -64,8 +72,8 @@ export class Base {
   private unmatched<T extends Entry>(entries: T[], former: Entry[]): T[] {
     const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
     const old = new Set(former.map((entry) => this.traitsOf(entry, this.after)));
-    for (const samePage of SAME_PAGE) {
-      for (const sameFault of SAME_FAULT) {
+    for (const samePage of Object.values(SAME_PAGE)) {
+      for (const sameFault of Object.values(SAME_FAULT)) {
         const key = (entry: Traits) => samePage(entry) && `${samePage(entry)} ${sameFault(entry)}`;
         const twins = Map.groupBy(old, key);
         for (const entry of fresh.keys()) {
