@@ -26,21 +26,45 @@ const FAIL = [
   "[a]((https://a.example))",
   "![a][both] [b][both]\n\n[both]: http://host:port/a.png",
 ];
+/** Debian's Hugo takes these: it has no image hook, and is built with a Go before 1.26. */
+const FAIL_IN_PINNED_HUGO = [
+  "![a](https://a.example/50%off.png)",
+  "[![a](http://host:port/a.png)](https://a.example)",
+  "![a][image]\n\n[image]: http://host:port/a.png",
+  "[a](https://[host]/v1)",
+  "[a](grpc://[host]:4317)",
+  "[a](http://[127.0.0.1]/)",
+  "[a](http://[]/)",
+  "[a](http://[1:2:3]/)",
+  "[a](http://[1::2::3]/)",
+  "[a](http://[::12345]/)",
+  "[a](http://[::1.2.3.256]/)",
+  "[a](http://[fe80::1%25]/)",
+  "[a](https://api.[region].example/)",
+  "[a](http://a[::1]/)",
+  "<http://a.example:4317:4318>",
+  "[a](HTTPS://a.example::443/)",
+  "[a](http://::1/)",
+];
 const PASS = [
   "[a](https://a.example/b%20c?d=50%#e%2F) [b](https://é.example:/{id}|x) [c](https://%c3%a9.example)",
   "[a](http://user:p@ss@a.example:80/b:c) [b](http://[::1]) [c](http://$HOST/) [d](localhost:4318/v1)",
   "[a](mailto:50%off@a.example) [b](urn:a:b) <host:port>",
   "[a](<https://a.example/{{% param title %}}>)",
-  "![a][image]\n\n[image]: http://host:port/a.png\n[unused]: http://host:port/",
+  "[unused]: http://host:port/",
+  "![a](data:image/svg+xml,100%) <img src='http://host:port/a.png' srcset='http://[host]/a.png'>",
+  "[a](http://[::]) [b](http://[1:2:3:4:5:6:7:F]:80) [c](//[::ffff:1.2.3.4]) <http://[fe80::1%25en0]>",
+  "[a](mongodb://a:1,b:2/c) [b](//a:1:2) [c](http://a:b:c@a.example:80/[d]:1:2?[e]#[f])",
 ];
 
 Deno.test("each address that Hugo cannot parse is malformed, and no other", () => {
-  const pages = [...FAIL, ...PASS].map((body, i) => [`${SEMCONV}/${i}.md`, `# T\n${body}\n`]);
+  const failing = [...FAIL, ...FAIL_IN_PINNED_HUGO];
+  const pages = [...failing, ...PASS].map((body, i) => [`${SEMCONV}/${i}.md`, `# T\n${body}\n`]);
   using site = makeFullSite(Object.fromEntries(pages));
   const found = findingsOf(site.path)
     .map(({ page, kind, why }) => [Number(/\d+/.exec(page)), kind, why.startsWith("Hugo")])
     .sort(([a], [b]) => a - b);
-  assertEquals(found, FAIL.map((_, i) => [i, "malformed", true]));
+  assertEquals(found, failing.map((_, i) => [i, "malformed", true]));
 });
 
 testUnless(NO_HUGO, "Hugo agrees, with a link hook that only parses", () => {

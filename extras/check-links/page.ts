@@ -18,8 +18,7 @@ import { malformedLinks, NO_DESTINATION } from "../markdown/malformed.ts";
 import { type Link, type Markdown, matchAt, readMarkdown } from "../markdown/read.ts";
 import { parseFault } from "../site/addresses.ts";
 
-export interface TracedLink
-  extends Pick<Link, "destination" | "kind" | "isDefinition" | "isLinked"> {
+export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefinition"> {
   /** In the source. */
   line: number;
   /** The destination as the author, or a patch, wrote it. */
@@ -83,10 +82,10 @@ function sourceOf(file: Transfer): string {
 }
 
 /** What is wrong with a destination, wherever it leads. */
-function faultOf({ destination, kind, isLinked }: TracedLink): string | undefined {
+function faultOf({ destination, kind }: TracedLink): string | undefined {
   if (!destination) return NO_DESTINATION;
-  // Images and raw HTML do not meet the site's link hook.
-  const fault = (kind === "link" || kind === "autolink" || isLinked) && parseFault(destination);
+  // Raw HTML meets no hook.
+  const fault = kind !== "href" && kind !== "src" && parseFault(destination);
   if (!fault) return;
   return `Hugo cannot parse it, which stops the whole site's build: ${fault}; ` +
     "correct it, or write it as code if it is only an example";
@@ -157,8 +156,8 @@ function sourceLines({ body, numbers }: Draft): (at: number) => number {
 function linksOf({ links }: Markdown, draft: Draft): TracedLink[] {
   const lineOf = sourceLines(draft);
   return links.filter(({ isUnused }) => !isUnused).map((link) => {
-    const { destination, kind, isDefinition, isLinked, start } = link;
-    return { destination, kind, isDefinition, isLinked, line: lineOf(start), typed: destination };
+    const { destination, kind, isDefinition, start } = link;
+    return { destination, kind, isDefinition, line: lineOf(start), typed: destination };
   });
 }
 

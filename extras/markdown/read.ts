@@ -16,8 +16,6 @@ export interface Link extends Span {
   /** A definition is an image if an image uses it. `href` and `src` are raw HTML. */
   kind: "link" | "image" | "href" | "src" | "autolink";
   isDefinition?: boolean;
-  /** A definition that a link uses, whether or not an image does too. */
-  isLinked?: boolean;
   /** A definition that nothing uses, or a link in such a footnote: the reader never sees it. */
   isUnused?: boolean;
 }
@@ -202,7 +200,6 @@ function addLink(
 /** Until a definition is used, only its file's name tells whether it is an image. */
 function useDefinition(definition: Link, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;
-  if (kind === "link") definition.isLinked = true;
   definition.isUnused = false;
 }
 

@@ -1,4 +1,4 @@
-// Tells which destinations stop the site's build. Its link hook gives each one to Go's url.Parse.
+// Tells which destinations stop the site's build. Its hooks give each one to Go 1.26's url.Parse.
 
 const PARTS =
   /^(?<scheme>[a-z][a-z\d+.-]*:)?(?:\/\/(?:(?<user>[^/?#]*)@)?(?<host>[^/?#]*))?(?<path>[^?#]*)[^#]*(?<fragment>.*)$/is;
@@ -6,6 +6,8 @@ const BAD_ESCAPE = /%(?![\da-f]{2})/i;
 /** A % in a host may only escape itself, or a byte that is not ASCII. */
 const NOT_IN_HOST = /[ \\^`{|}]|%(?!25|[89a-f][\da-f])/i;
 const NOT_IN_USER = /[^\w.:~!$&'()*+,;=%@-]/;
+/** An IPv6 address may end in a zone, such as %25eth0. */
+const BRACKETED = /^\[(?<address>[\da-f:.]+)(?:%25[^[]+)?\](?<port>[^[\]]*)$/i;
 
 /** Why Hugo cannot parse a destination, if it cannot. */
 export function parseFault(destination: string): string | undefined {
@@ -22,6 +24,21 @@ export function parseFault(destination: string): string | undefined {
 
   const stray = NOT_IN_HOST.exec(host) ?? NOT_IN_USER.exec(user);
   if (stray) return `'${stray[0]}' cannot stand in its host`;
-  const port = host.startsWith("[") ? /^(?:.*\])?(.*)/.exec(host)![1] : /:[^:]*$/.exec(host)?.[0];
-  if (port && !/^:\d*$/.test(port)) return "its port is no number";
+  return hostFault(host, /^https?:/i.test(destination));
+}
+
+function hostFault(host: string, isWeb: boolean): string | undefined {
+  const { address, port } = BRACKETED.exec(host)?.groups ?? {};
+  if (host.includes("[")) {
+    const isIPv6 = address && URL.canParse(`http://[${address}]`);
+    return isIPv6 ? portFault(port) : "brackets in its host may only enclose an IPv6 address";
+  }
+  const ports = host.match(/:[^:]*/g) ?? [];
+  // Other schemes may list several hosts, as databases do.
+  if (isWeb && ports.length > 1) return "its host has a second :";
+  return portFault(ports.at(-1));
+}
+
+function portFault(port = ""): string | undefined {
+  if (!/^(?::\d*)?$/.test(port)) return "its port is no number";
 }
