@@ -223,6 +223,12 @@ for (
     "[x]()",
     "![a]( )",
     "[known]()",
+    "[a]([b](c.md)",
+    "[1]([`b[0]` and c](https://a.example/d)",
+    "![a](![b](c.png)",
+    "[a]([![b](c.png)](d.md)",
+    "[a](../[b](c.md)",
+    "[a]( [b][known]",
   ]
 ) {
   Deno.test(`malformed: ${JSON.stringify(text)}`, () => {
@@ -245,6 +251,7 @@ Deno.test("maths hides only the brackets within it", () => {
 
 Deno.test("malformed: swapped brackets, and a link in a link", () => {
   assertEquals(malformedIn("(a)[https://a.example]"), ["[https://a.example]"]);
+  assertEquals(malformedIn("[a]([b c](d.md))"), ["[a]([b c](d.md)"]);
   assertEquals(malformedIn("[a [b](b.md)](c.md)"), ["[a [b](b.md)](c.md)"]);
 });
 
@@ -264,6 +271,7 @@ for (
     "[a][known] [known][] [known] (b.md) [1][a](b.md) [alone] [a]({{< ref b >}})",
     "$$\nx = [a + b][c + d] + [e]() + [f] (g.md)\n$$",
     "> $$ x = [a + b][c + d] $$, or $y = [a + b][c + d]$",
+    "calls[0]([an event](a.md), b), [a] ([b](c.md)), [a](b.md)([c](d.md)) and [f]([0, 1] or [2])",
     "calls[0](), int[]() and handlers[0]((a) => b)",
     "[a](b.md)[note], f(a.md)[key], (https://a.example)[1], (a remark)[more] and (b.md) [c]",
     "Notes:\n[1]: The first.\n[2]: unused\n**[3]:** a.md\n[a]: b.md and more\nsee [c]: d.md",

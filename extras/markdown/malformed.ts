@@ -31,6 +31,12 @@ const IN_PARENTHESES = new RegExp(
 const AFTER_PARENTHESIS = new RegExp(String.raw`\( ?${PATH}`, "iy");
 const DOUBLED = new RegExp(String.raw`\( ?\(${PATH}\)?`, "iy");
 const DOUBLED_WORD = new RegExp(String.raw`\(\([a-z]${WORD}\)`, "iy");
+/** A whole link where a destination belongs. Its text may hold brackets, as an image's. */
+const PASTED = new RegExp(
+  String.raw`\(\s?${WORD}\[(?:[^[\]]|\[[^[\]]{0,99}\]){0,199}\]` +
+    String.raw`(?:\([^)]{1,999}\)|\[[^[\]]{0,199}\])`,
+  "y",
+);
 const ADDRESS_FIRST = new RegExp(String.raw`!?\(${PATH}\)$`, "i");
 const WHOLE_PATH = new RegExp(`^${PATH}$`, "i");
 const WORDS = /\([^()\n]{1,199}\)/y;
@@ -83,7 +89,8 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
       found(AFTER_PARENTHESIS, end, mistake) ?? found(DOUBLED, end, doubled);
     if (sure || !standsFree(text, start)) return sure;
     if (content && matchAt(NO_TARGET, text, end)) return found(NO_TARGET, end, NO_DESTINATION);
-    if (isNotation(content)) return;
+    const pasted = found(PASTED, end, "another link stands in place of its destination");
+    if (pasted || isNotation(content)) return pasted;
     return found(FILE_WITH_SPACES, end, mistake) ?? found(UNCLOSED, end, mistake) ??
       found(DOUBLED_WORD, end, doubled);
   }
