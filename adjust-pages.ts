@@ -478,10 +478,7 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const { copy } = file;
   const skipped = { copy, adjusted: false, changes: [], failures: new Map() };
-  if (kindOf(file.stat) === "link") {
-    const advice = "skipped a symbolic link; copy its target here to have it adjusted";
-    return [{ ...skipped, messages: [warning(advice, file.origin)] }];
-  }
+  if (kindOf(file.stat) === "link") return [{ ...skipped, messages: [skippedLink(file)] }];
   try {
     const { text, messages, changes, failures } = buildPage(copy, readPage(file), settings);
     const notes = [...messages, ...changes, ...failures.values()];
@@ -1237,6 +1234,8 @@ export interface Settings {
   checkouts: Record<string, string>;
   stages: readonly [linkRules: Rule[], lateRules: Rule[]];
   steps: Steps;
+  /** For each page. See `warn`. */
+  maxWarnings?: number;
 }
 
 type Fields = Record<string, unknown>;
@@ -1876,13 +1875,16 @@ function warning(text: string, path?: string, line?: number): Message {
   return { level: "WARN", text, path, line };
 }
 
-const MAX_WARNINGS = 10;
+function skippedLink({ origin }: Transfer): Message {
+  return warning("skipped a symbolic link; copy its target here to have it adjusted", origin);
+}
 
 /** Past the limit, a page's warnings are only counted. */
 function warn(page: Page, text: string, line?: number): void {
-  const more = ++page.warnings - MAX_WARNINGS;
+  const { maxWarnings = 10 } = page.settings;
+  const more = ++page.warnings - maxWarnings;
   if (more <= 0) page.messages.push(warning(text, page.copy, line));
-  else page.messages[MAX_WARNINGS] = warning(`and ${count(more, "more warning")}`, page.copy);
+  else page.messages[maxWarnings] = warning(`and ${count(more, "more warning")}`, page.copy);
 }
 
 function errorMessage(error: unknown, path?: string): Message {
@@ -2006,7 +2008,7 @@ export {
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
-  UsageError, causeOf, count, errorMessage, fail, print, runCommand, wrongUsage,
+  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,
 };
 
 // No await: extras/corrections.ts imports this file, and would wait for it for ever.

@@ -4,7 +4,6 @@ import {
   fail,
   listModule,
   loadSettings,
-  type Message,
   type Module,
   type Options,
   print,
@@ -16,8 +15,9 @@ import {
 import { Adviser } from "./check-links/advice.ts";
 import { Base } from "./check-links/base.ts";
 import { LinkChecker } from "./check-links/checker.ts";
-import { describe, distinct } from "./check-links/findings.ts";
-import { asAnnotation, asLine, summary } from "./check-links/report.ts";
+import { withoutEffects } from "./check-links/effects.ts";
+import { describe, fails } from "./check-links/findings.ts";
+import { report } from "./check-links/report.ts";
 import { isCheckedOut, PAGE_MODULES } from "./site/modules.ts";
 
 const NAME = "check-links.ts";
@@ -34,9 +34,11 @@ Run it from the site's root. It needs no Hugo and no network, and writes nothing
                        Needs no site: links into absent modules are not checked
   --base MODULE=DIR    Report only what this checkout, from before the change, lacks.
                        May repeat
+  --strict             Exit 1 on a warning too. A page that is not adjusted gets that
+                       one cause, in place of findings for its links
   --json               Print an array of { path, line, page, destination, why, kind }
-  --github             Print each finding as a GitHub Actions error annotation,
-                       with advice for the page's author
+  --github             Print each finding, and each page's error or warning, as a GitHub
+                       Actions annotation, in words for the page's author
   --help               Print this text
 
 Exit status: 0 no finding, 1 a finding or an error, 2 wrong usage.`;
@@ -57,34 +59,23 @@ async function main(options: Options, operands: string[]): Promise<number> {
   print(settings.messages, NAME);
   const modules = modulesToRead(sources, settings);
   const files = filesOf(modules, settings);
-  const checker = new LinkChecker(files, settings);
+  const strict = !!options.strict;
+  const checker = new LinkChecker(files, settings, strict);
   const base = options.base &&
     baseOf(bases, modules, await load(settings.corrections, { ...sources, ...bases }), checker);
 
-  const { faults, checked, unchecked } = checker.survey(checker.pages);
+  const { faults, checked, unchecked } = checker.survey(checker.watched);
   const mayMend = faults.length && !options.corrections && !options.github;
   const corrected = mayMend ? new LinkChecker(files, await load(true, sources)) : undefined;
-  const all = describe(faults, checker, corrected, options.github && new Adviser(checker));
-  const findings = distinct(base?.newFindings(all) ?? all);
+  const adviser = options.github && new Adviser(checker, base?.before);
+  const all = describe(faults, checker, corrected, adviser);
+  const fresh = base?.onlyNew(all);
+  const shown = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
+  report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);
 
-  const said = checker.pages.flatMap((page) => checker.page(page).messages);
-  const messages = base?.newMessages() ?? said;
-  printOnce(messages);
-  const failed = failedPages(messages);
-  const leftOut = base && {
-    findings: distinct(all).length - findings.length,
-    failed: failedPages(said) - failed,
-  };
-  const counts = { pages: checker.pages.length, failed, checked, unchecked, leftOut };
-
-  if (options.json) {
-    console.log("%s", JSON.stringify(findings, null, 2));
-    console.error(summary(findings, counts));
-  } else {
-    const lines = findings.map(options.github ? asAnnotation : asLine);
-    console.log("%s", [...lines, summary(findings, counts)].join("\n"));
-  }
-  return findings.length || failed ? 1 : 0;
+  // A base has the same configuration, so a warning about that is never new.
+  const isMisconfigured = strict && !base && settings.messages.length > 0;
+  return isMisconfigured || shown.some((entry) => fails(entry, strict)) ? 1 : 0;
 }
 
 function parseCheckouts(option: string, options: Options): Checkouts {
@@ -111,7 +102,7 @@ function baseOf(bases: Checkouts, modules: Module[], before: Settings, after: Li
   const stray = Object.keys(bases).find((name) => !modules.some((read) => read.name === name));
   if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
   requireCheckouts("base", bases, before);
-  return new Base(new LinkChecker(filesOf(modules, before), before), after);
+  return new Base(new LinkChecker(filesOf(modules, before), before, after.strict), after);
 }
 
 function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {
@@ -120,19 +111,6 @@ function requireCheckouts(option: string, given: Checkouts, settings: Settings):
     if (!given[name] || isCheckedOut(module, settings)) continue;
     fail(`${given[name]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
   }
-}
-
-function failedPages(messages: Message[]): number {
-  return new Set(messages.filter(({ level }) => level === "ERROR").map(({ path }) => path)).size;
-}
-
-/** A patch that fails does so on many pages, in the same words. */
-function printOnce(messages: Message[]): void {
-  const byPatch = Map.groupBy(
-    messages,
-    (said) => /^patch '.*?' failed/.exec(said.text)?.[0] ?? said,
-  );
-  print([...byPatch.values()].map(([first]) => first), NAME);
 }
 
 if (import.meta.main) await runCommand(NAME, USAGE, main);

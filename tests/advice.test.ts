@@ -3,6 +3,7 @@
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { writeFiles } from "../tools/site.ts";
 import { assertHas, makeFullSite, SEMCONV, SPEC } from "./support/helpers.ts";
+import { checkChange } from "./support/links.ts";
 
 const GITHUB = "https://github.com/open-telemetry";
 const REPO = `${GITHUB}/opentelemetry-specification`;
@@ -84,10 +85,10 @@ for (
 
 Deno.test("a heading that repeats the title is given an id", () => {
   using site = makeFullSite({ ...FILES, [LOGS]: "# T\n[a](../trace/api.md#api-1)\n" });
-  const [, tag, advised] = /put (<a .*a>) above that heading, and write `(.*)`/
+  const [, tag, advised] = /put (<a .*a>) above that heading, and write `(.*)`; leave a blank line/
     .exec(annotations(site)[0]);
   writeFiles(site.path, {
-    [API]: FILES[API].replace("## API", `${tag}\n$&`),
+    [API]: FILES[API].replace("## API", `${tag}\n\n$&`),
     [LOGS]: `# T\n[a](${advised})\n`,
   });
   assertEquals([advised, annotations(site)], ["../trace/api.md#api-1-section", []]);
@@ -101,3 +102,102 @@ Deno.test("a link that is dead on GitHub too gets the nearest name, and no advic
   assertHas(found[0], "nearest: #span");
   assertNotMatch(found.join(), /write|corrections/);
 });
+
+const SPEC_LACKS = "opentelemetry-specification has no specification";
+
+// A link, and all that its annotation says after the place.
+for (
+  const [link, says, path = LOGS] of [
+    ["[a](x.md)", `x.md: ${SPEC_LACKS}/logs/x.md`],
+    ["![a](img/x.png)", `img/x.png: ${SPEC_LACKS}/logs/img/x.png`],
+    ['a <a href="../x%20y/">', `../x%2520y/: ${SPEC_LACKS}/x y/`],
+    [
+      "[a](../trace/apis.md#span)",
+      `../trace/apis.md#span: ${SPEC_LACKS}/trace/apis.md; nearest: specification/trace/api.md`,
+    ],
+    [
+      `[a](${REPO}/blob/main/specification/x.md)`,
+      `${REPO}/blob/main/specification/x.md: ${SPEC_LACKS}/x.md`,
+    ],
+    [
+      "[a](/model/x.yaml)",
+      "/model/x.yaml: semantic-conventions has no model/x.yaml",
+      `${SEMCONV}/a.md`,
+    ],
+    ["[a](/docs/x.md)", "/docs/x.md: semantic-conventions has no docs/x.md", `${SEMCONV}/a.md`],
+    ["[a](x.md)", "x.md: community has no x.md", "content-modules/community/roadmap.md"],
+    [
+      "[a](/docs/specs/otel/xyz/)",
+      "/docs/specs/otel/xyz/: the site has nothing at /docs/specs/otel/xyz/",
+    ],
+    [
+      "[a](https://opentelemetry.io/docs/specs/otel/xyz/)",
+      "https://opentelemetry.io/docs/specs/otel/xyz/: the site has nothing at /docs/specs/otel/xyz/",
+    ],
+  ]
+) {
+  Deno.test(`${link} in ${path} is shown as typed, with what is missing`, () => {
+    using site = makeFullSite({ ...FILES, [path]: `# T\n${link}\n` });
+    assertEquals(annotations(site).map((line) => line.split(`::${path}:2: `)[1]), [says]);
+  });
+}
+
+Deno.test("a misdirected or malformed link is shown as typed too", () => {
+  const links = "[a](/specification/trace/api.md)\n[b](https://opentelemetry.io/5%)";
+  using site = makeFullSite({ ...FILES, [LOGS]: `# T\n${links}\n` });
+  const [misdirected, malformed] = annotations(site);
+  assertHas(
+    misdirected,
+    ":2: /specification/trace/api.md: on the site it leads to /docs/specs/otel/,",
+  );
+  assertHas(malformed, ":3: https://opentelemetry.io/5%25: Hugo");
+});
+
+const AFTER_MERGE = "works only after the merge";
+
+/** What the author of a change to logs/a.md reads. The change adds the files `added`. */
+function adviceFor(link, added, old = {}, page = "logs/a.md") {
+  const after = { ...old, ...added, [page]: `# T\n\n${link}\n` };
+  return checkChange(old, after, "--github").stdout.match(/^::error.*/m)?.[0];
+}
+
+for (
+  const [link, added, old = {}] of [
+    ["[a](../../NEW.md)", { "../NEW.md": "# N\n" }],
+    ["[a](../../OLD.md#new)", { "../OLD.md": "# O\n## New\n" }, { "../OLD.md": "# O\n" }],
+    ["[a](../bare)", { "bare/a.md": "# A\n" }],
+    ['<div><a href="b.md">b</a></div>', { "logs/b.md": "# B\n" }],
+    ["![a](flow.png)", { "logs/flow.png": "" }, { "logs/img/flow.png": "another" }],
+  ]
+) {
+  Deno.test(`the address for ${link} works only after the merge, unless the base has it`, () => {
+    assertHas(adviceFor(link, added, old), REPO, `\`, which ${AFTER_MERGE}`);
+    const advice = adviceFor(link, {}, { ...old, ...added });
+    assertHas(advice, REPO);
+    assertNotMatch(advice, /merge/);
+  });
+}
+
+// A link, its new image, the advice, and the link and image of an author who follows it.
+for (
+  const [link, image, says, mended, moved, page] of [
+    ["![a](f.png)", "logs/f.png", "and write `img/f.png`", "![a](img/f.png)", "logs/img/f.png"],
+    ['<img src="f.png">', "logs/f.png", "![text](img/f.png)", "![a](img/f.png)", "logs/img/f.png"],
+    [
+      "![a](../../art/f.png)",
+      "../art/f.png",
+      "and write `./img/f.png`",
+      "![a](./img/f.png)",
+      "trace/img/f.png",
+      "trace/README.md",
+    ],
+    ["![a]\n\n[a]: img/f.png", "logs/img/f.png", "![text](img/f.png)", "![a](img/f.png)"],
+  ]
+) {
+  Deno.test(`a new image in ${JSON.stringify(link)} is sent to img/`, () => {
+    const advice = adviceFor(link, { [image]: "" }, {}, page);
+    assertHas(advice, says, AFTER_MERGE);
+    assertEquals(advice.includes("move the image to img/ beside this page"), !!moved);
+    assertEquals(adviceFor(mended, { [moved ?? image]: "" }, {}, page), undefined);
+  });
+}

@@ -1,24 +1,12 @@
 // check-links.ts --base: a change fails for what it broke, and for nothing else.
 
 import { assertEquals } from "@std/assert";
-import { join } from "@std/path";
 import { assertHas, encode, makeFullSite, SEMCONV, SPEC } from "./support/helpers.ts";
+import { checkChange } from "./support/links.ts";
 
 const DEAD = "[a](gone.md)";
 const FAULTY = "<!--- Hugo\n";
 const page = (...lines) => `# T\n\n${lines.join("\n")}\n`;
-
-/** A repository with the pages `after`, and its base with the pages `before`. */
-function check(before, after, ...flags) {
-  const under = (folder, pages) =>
-    Object.entries({ "README.md": "# Top\n\n## Part\n", ...pages })
-      .map(([name, text]) => [`${folder}/${name}`, text]);
-  using site = makeFullSite(
-    Object.fromEntries([...under("old/specification", before), ...under("specification", after)]),
-  );
-  Deno.removeSync(join(site.path, "content-modules"), { recursive: true });
-  return site.checkLinks("--source", "spec=.", "--base", "spec=old", ...flags);
-}
 
 for (
   const [name, before, after, ...fresh] of [
@@ -87,7 +75,7 @@ for (
   ]
 ) {
   Deno.test(`a change that ${name} ${fresh.length ? "fails" : "passes"}`, () => {
-    const { code, stdout, stderr } = check(before, after, "--json");
+    const { code, stdout, stderr } = checkChange(before, after, "--json");
     const places = JSON.parse(stdout).map(({ path, line }) => `${path}:${line}`);
     assertEquals(places, fresh.map((place) => `specification/${place}`));
     assertEquals([code, stderr.match(/^(?:WARN|ERROR).*/gm)], [fresh.length ? 1 : 0, null]);
@@ -95,7 +83,7 @@ for (
 }
 
 Deno.test("a page that the change made faulty fails it", () => {
-  const { code, stdout, stderr } = check({ "a.md": FAULTY, "b.md": page() }, {
+  const { code, stdout, stderr } = checkChange({ "a.md": FAULTY, "b.md": page() }, {
     "a.md": FAULTY,
     "b.md": FAULTY,
   });
@@ -106,7 +94,7 @@ Deno.test("a page that the change made faulty fails it", () => {
 Deno.test("every format prints only what is new, and counts the rest", () => {
   const old = ["[a](old.md)", "[b](older.md)"];
   for (const flags of [[], ["--json"], ["--github"], ["--corrections"]]) {
-    const output = check({ "a.md": page(...old) }, { "a.md": page(...old, DEAD) }, ...flags);
+    const output = checkChange({ "a.md": page(...old) }, { "a.md": page(...old, DEAD) }, ...flags);
     const all = output.stdout + output.stderr;
     assertHas(all, "gone.md", "1 dead of 3 links in 2 pages; 2 left out that the base has too");
     assertEquals([output.code, all.includes("old")], [1, false]);
@@ -126,7 +114,7 @@ Deno.test("on a site, it shows what new pins break, in other modules too", () =>
 });
 
 Deno.test("a base for a module that is not checked is an error", () => {
-  const { code, stderr } = check({}, {}, "--base", "semconv=old");
+  const { code, stderr } = checkChange({}, {}, "--base", "semconv=old");
   assertEquals(code, 1);
   assertHas(stderr, "--base semconv has nothing to compare with");
 });

@@ -2,18 +2,9 @@
 
 import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
-import { parse } from "@std/yaml/parse";
 import { idsOf } from "../extras/markdown/anchors.ts";
 import { readMarkdown } from "../extras/markdown/read.ts";
-import {
-  DENO_RUN,
-  listFiles,
-  NO_PATCHES,
-  ROOT,
-  run,
-  tempFolder,
-  writeFiles,
-} from "../tools/site.ts";
+import { DENO_RUN, listFiles, NO_PATCHES, ROOT, run, writeFiles } from "../tools/site.ts";
 import { assertHas, makeFullSite, OTLP, patchList, SEMCONV, SPEC } from "./support/helpers.ts";
 
 const TARGETS = {
@@ -113,13 +104,14 @@ Deno.test("a finding says why, what is near, and whether --corrections mends it"
   });
   const { stdout, stderr } = site.checkLinks();
   const trace = "/docs/specs/otel/trace/";
+  const lacks = "opentelemetry-specification has no specification";
   assertEquals(stderr, "");
   assertEquals(stdout.replaceAll(`${SPEC}/trace/b.md:2: `, "").split("\n"), [
     `api.md#span-kinds: ${trace}api/ has no such anchor; nearest: #span-kind`,
     `api.md#api: ${trace}api/ has no such anchor; --corrections mends it`,
-    `apis.md: the site has nothing at ${trace}b/apis.md; nearest: ${trace}api/`,
-    `../api.md: the site has nothing at ${trace}api.md; nearest: ${trace}api/`,
-    `zzz.md: the site has nothing at ${trace}b/zzz.md`,
+    `apis.md: ${lacks}/trace/apis.md; nearest: ${trace}api/`,
+    `../api.md: ${lacks}/api.md; nearest: ${trace}api/`,
+    `zzz.md: ${lacks}/trace/zzz.md`,
     "5 dead of 5 links in 10 pages; 1 not checked (other hosts, and the rest of the site)",
     "",
   ]);
@@ -143,7 +135,7 @@ Deno.test("it sees patches, and gives the source's line and the adjusted destina
     destination,
     kind: "dead",
   });
-  assertHas(why, "nothing at");
+  assertEquals(why.split(";")[0], "semantic-conventions has no docs/gone.md");
   const { code, stdout } = site.checkLinks("--json", "--patches", "p.yml");
   assertEquals([code, stdout], [0, "[]\n"]);
 });
@@ -223,31 +215,5 @@ Deno.test("--github prints annotations, escaped, with paths from the repository'
       annotation,
       /^::error file=docs\/a%2Cb%3A 1%25\.md,line=3,title=dead::docs\/a,b: 1%25\.md:3: b%2520c\.md: /,
     );
-  }
-});
-
-Deno.test("the workflow in docs/links.md fails a pull request for what it broke", () => {
-  const workflow = parse(
-    /```yaml\n([^]*?)```/.exec(Deno.readTextFileSync(join(ROOT, "docs/links.md")))[1],
-  );
-  const steps = workflow.jobs.links.steps.slice(0, -1);
-  for (const step of steps) {
-    assertMatch(step.uses, /^actions\/checkout@[\da-f]{40}$/);
-    assertEquals(step.with["persist-credentials"], false);
-  }
-  const base = steps.find((step) => step.with.ref?.includes("pull_request.base.sha")).with.path;
-  const { path, "sparse-checkout": tool } = steps.find((step) => step.with.repository).with;
-  using repository = tempFolder();
-  Deno.mkdirSync(join(repository.path, path, tool, ".."), { recursive: true });
-  Deno.symlinkSync(ROOT, join(repository.path, path, tool));
-  for (const [link, status] of [["a.md", 0], ["b.md", 1]]) {
-    writeFiles(repository.path, {
-      [`${base}/docs/a.md`]: "# A\n[old](gone.md)\n",
-      "docs/a.md": `# A\n[a](${link})\n[old](gone.md)\n`,
-    });
-    const script = workflow.jobs.links.steps.at(-1).run;
-    const { code, stdout } = run(["bash", "-ec", script], repository.path);
-    const annotations = stdout.match(/^::error .*?(?=,title)/gm);
-    assertEquals([code, annotations], [status, status ? ["::error file=docs/a.md,line=2"] : null]);
   }
 });

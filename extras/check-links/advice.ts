@@ -1,16 +1,18 @@
 // For the author of a link that works on GitHub: why the site differs, and what works on both.
 
-import { type Origin, originOf } from "../../adjust-pages.ts";
-import { isExternal, partsOf } from "../markdown/destination.ts";
+import type { Origin } from "../../adjust-pages.ts";
+import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import { SOURCE_VIEW } from "../site/repositories.ts";
 import type { LinkChecker } from "./checker.ts";
-import { idOf, type Judge, type Verdict } from "./judge.ts";
-import { checkPage, type TracedLink } from "./page.ts";
+import { idOf, isBroken, type Judge } from "./judge.ts";
+import { type CheckedPage, checkPage, type TracedLink } from "./page.ts";
 
 /** A broken link, and what it shows on GitHub. */
 interface Case {
+  page: Target;
+  judge: Judge;
   link: TracedLink;
   origin: Origin;
   /** None if the site does not publish it. */
@@ -54,35 +56,67 @@ interface Anchor {
 }
 
 export class Adviser {
-  constructor(private readonly checker: LinkChecker) {}
+  /** `before` is the base, which tells what GitHub has until the merge. */
+  constructor(private readonly checker: LinkChecker, private readonly before?: LinkChecker) {}
 
   /** Nothing if the link is dead on GitHub too. */
-  advise(page: Target, link: TracedLink, verdict: Verdict): string | undefined {
+  advise(page: Target, link: TracedLink): string | undefined {
     const judge = this.checker.judgeOf(page);
-    const broken = caseOf(link, verdict, judge);
-    if (!broken) return;
+    if (!judge.worksOnGitHub(link)) return;
+    const origin = judge.fileNamed(link)!;
+    const broken = { page, judge, link, origin, target: judge.resolver.published(origin) };
     const anchor = this.anchorFor(broken);
     const typed = partsOf(link.typed).path;
-    const others = spellings(broken, judge);
-    const path = this.firstThatWorks([typed, ...others], page, link, anchor);
+    const path = this.firstThatWorks([typed, ...spellings(broken)], broken, anchor);
     if (path === undefined || path === typed && !anchor.cause) return;
 
-    const causes = [
-      path !== typed && CAUSES.find(({ holds }) => holds(broken))!.says,
-      anchor.cause,
-    ];
-    let advice = `\`${destinationOf(path, link, anchor.fragment)}\``;
-    // An address leads off the site, which a Markdown link need not.
-    if (link.kind === "href" && isExternal(path)) {
-      const local = this.firstThatWorks(others, page, { ...link, kind: "link" }, anchor);
-      if (local && !isExternal(local)) {
-        const markdown = `[text](${destinationOf(local, link, anchor.fragment)})`;
-        advice = `a Markdown link, ${markdown}, or inside an HTML block ${advice}`;
-      }
+    const cause = path !== typed && CAUSES.find(({ holds }) => holds(broken))!.says;
+    const destination = destinationOf(path, link, anchor.fragment);
+    let advice = isExternal(path)
+      ? this.adviseAddress(destination, broken, anchor)
+      : `write \`${destination}\``;
+    if (anchor.isNew) {
+      advice = `put <a id="${anchor.fragment.slice(1)}"></a> above that heading, and ${advice}; ` +
+        "leave a blank line between the tag and the heading";
     }
-    const id = anchor.fragment.slice(1);
-    const first = anchor.isNew ? `put <a id="${id}"></a> above that heading, and ` : "";
-    return [...causes.filter(Boolean), `${first}write ${advice}`].join("; ");
+    return [cause, anchor.cause, advice].filter(Boolean).join("; ");
+  }
+
+  /** An address leads off the site, and is a 404 for what is not merged. A path may do better. */
+  private adviseAddress(destination: string, broken: Case, anchor: Anchor): string {
+    const { page, link } = broken;
+    const inBase = this.before?.judgeOf(page).onGitHub(destination);
+    const isNew = anchor.isNew || inBase && isBroken(inBase);
+    const address = `\`${destination}\`${isNew ? ", which works only after the merge" : ""}`;
+    if (!isNew && link.kind !== "href") return `write ${address}`;
+
+    const kind = isImage(link) ? "image" : "link";
+    const inline = { ...broken, link: { ...link, kind, isDefinition: false } } as const;
+    const markdown = (path: string) =>
+      `a Markdown ${kind}, ${written(inline.link, destinationOf(path, link, anchor.fragment))}`;
+    const local = this.firstThatWorks(spellings(broken), inline, anchor);
+    if (local && !isExternal(local)) {
+      const where = link.isDefinition ? "" : "inside an HTML block ";
+      return `write ${markdown(local)}, or ${where}${address}`;
+    }
+    const moved = kind === "image" && this.inImageFolder(inline);
+    if (!moved) return `write ${address}${isNew ? ", so add it in a later pull request" : ""}`;
+    const isInline = link.kind === "image" && !link.isDefinition;
+    return "an address on GitHub works only after the merge, so move the image to img/ beside " +
+      `this page, and write ${isInline ? `\`${moved}\`` : markdown(moved)}`;
+  }
+
+  /** A path that would work, if the image were moved to img/ beside the page. */
+  private inImageFolder(broken: Case): string | undefined {
+    const { resolver } = broken.judge;
+    const path = broken.origin.path.replace(/^(?:.*\/)?/, "img/");
+    const { origin, mount } = resolver.names(path);
+    if (!mount || resolver.repositories.has(origin!)) return;
+    return [path, `./${path}`].find((typed) =>
+      this.tryOut(broken, typed).links.some(({ destination }) => {
+        return resolver.reaches(destination, "image").url === decode(mount);
+      })
+    );
   }
 
   private anchorFor({ link, target }: Case): Anchor {
@@ -104,41 +138,24 @@ export class Adviser {
     return { fragment: `#${id}-section`, cause, isNew: true };
   }
 
-  /** Builds and judges a page that has nothing but the link, so that no advice is a guess. */
-  private firstThatWorks(
-    paths: string[],
-    page: Target,
-    link: TracedLink,
-    { fragment, isNew }: Anchor,
-  ): string | undefined {
-    const { checker } = this;
-    const judge = checker.judgeOf(page);
-    const title = checker.page(page).isAdjusted ? "# T\n" : "";
+  private firstThatWorks(paths: string[], broken: Case, anchor: Anchor): string | undefined {
+    const { link, judge } = broken;
     return paths.find((path) => {
-      const source = title + written(link, destinationOf(path, link, isNew ? "" : fragment));
-      const { links, addresses } = checkPage(page.file!, checker.settings, source);
+      const destination = destinationOf(path, link, anchor.isNew ? "" : anchor.fragment);
+      const { links, addresses } = this.tryOut(broken, destination);
       return addresses > 0 || links.some((tried) => judge.verdict(tried).state === "alive");
     });
   }
-}
 
-/** Nothing unless GitHub has the file and the anchor. */
-function caseOf(link: TracedLink, verdict: Verdict, judge: Judge): Case | undefined {
-  const { resolver } = judge;
-  const { path, query, fragment } = partsOf(link.typed);
-  let origin = path ? resolver.names(path).origin : resolver.origin;
-  if (isExternal(path)) {
-    const reached = verdict.state === "no anchor" ? originOf(verdict.target.file!.copy) : undefined;
-    origin = resolver.repositories.originAt(path) ?? reached;
+  /** Builds a page that has nothing but the link, so that no advice is a guess. */
+  private tryOut({ page, link }: Case, destination: string): CheckedPage {
+    const title = this.checker.page(page).isAdjusted ? "# T\n" : "";
+    return checkPage(page.file!, this.checker.settings, title + written(link, destination));
   }
-  if (!origin) return;
-  const address = resolver.repositories.address(origin, "blob") + query + fragment;
-  if (judge.onGitHub(address).state !== "alive") return;
-  return { link, origin, target: resolver.published(origin) };
 }
 
 /** Paths that name the file on GitHub, the plainest first. */
-function spellings({ link, origin }: Case, { resolver }: Judge): string[] {
+function spellings({ link, origin, judge: { resolver } }: Case): string[] {
   const view = isImage(link) ? "raw" : isFolder(origin) ? "tree" : "blob";
   // The rules make an address at main local, and leave one at HEAD.
   const addresses = ["main", "HEAD"].map((ref) => resolver.repositories.address(origin, view, ref));
@@ -170,6 +187,6 @@ function destinationOf(path: string, { typed }: TracedLink, fragment: string): s
 /** The rules tell these forms apart. */
 function written({ kind, isDefinition }: TracedLink, destination: string): string {
   if (kind === "href" || kind === "src") return `<a ${kind}="${destination}">`;
-  const text = kind === "image" ? "![a]" : "[a]";
-  return isDefinition ? `${text}\n\n[a]: ${destination}` : `${text}(${destination})`;
+  const text = kind === "image" ? "![text]" : "[text]";
+  return isDefinition ? `${text}\n\n[text]: ${destination}` : `${text}(${destination})`;
 }

@@ -1,12 +1,8 @@
 // --base: tells what a change broke from what was broken before it.
 
-import type { Message } from "../../adjust-pages.ts";
 import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
-import { describe, type Found } from "./findings.ts";
-
-/** A finding, or a message about a page. */
-type Entry = Pick<Found, "path" | "page" | "asTyped" | "asNamed"> & { line?: number };
+import { describe, type Entry } from "./findings.ts";
 
 /** What the comparison knows of an entry. */
 interface Traits extends Entry {
@@ -47,29 +43,24 @@ export class Base {
   private readonly lines = new Map<string, number[]>();
   private readonly numbers = new Map<string, number>();
 
-  constructor(private readonly before: LinkChecker, private readonly after: LinkChecker) {}
+  constructor(readonly before: LinkChecker, private readonly after: LinkChecker) {}
 
-  newFindings(found: Found[]): Found[] {
-    const { faults } = this.before.survey(this.formerPages(found));
-    const fresh = this.unmatched(found, describe(faults, this.before));
-    return fresh.filter((finding) => !this.wasHidden(finding));
-  }
-
-  newMessages(): Message[] {
-    const said = messagesOf(this.after, this.after.pages);
-    return this.unmatched(said, messagesOf(this.before, this.formerPages(said)));
+  onlyNew(entries: Entry[]): Entry[] {
+    const { faults } = this.before.survey(this.formerPages(entries));
+    const fresh = this.unmatched(entries, describe(faults, this.before));
+    return fresh.filter((entry) => !this.wasHidden(entry));
   }
 
   /** Only these need reading: the pages of the entries, and those that may have become them. */
   private formerPages(entries: Entry[]): Target[] {
     const pages = new Set(entries.map(({ page }) => page));
-    return this.before.pages.filter(({ file }) => {
+    return this.before.watched.filter(({ file }) => {
       return pages.has(file!.copy) || pages.size && !this.after.pageAt(file!.copy);
     });
   }
 
   /** Each entry of the base answers for one of the change. */
-  private unmatched<T extends Entry>(entries: T[], former: Entry[]): T[] {
+  private unmatched(entries: Entry[], former: Entry[]): Entry[] {
     const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
     const old = new Set(former.map((entry) => this.traitsOf(entry, this.after)));
     for (const samePage of Object.values(SAME_PAGE)) {
@@ -87,17 +78,21 @@ export class Base {
     return [...fresh.values()];
   }
 
-  /** A page that the base could not adjust shows its findings only once it is mended. */
-  private wasHidden({ path, page, line }: Found): boolean {
+  /**
+   * A page that the base could not adjust shows the faults of its body only once it is mended.
+   * What is wrong above the title is the mending's own.
+   */
+  private wasHidden({ path, page, line }: Entry): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));
-    if (!was || !is) return false;
-    const isMended = !this.before.page(was).isAdjusted && this.after.page(is).isAdjusted;
-    return isMended && this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
+    if (!was || !is || this.before.page(was).isAdjusted) return false;
+    const { isAdjusted, bodyLine } = this.after.page(is);
+    if (!isAdjusted || line < bodyLine!) return false;
+    return this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
   }
 
   private traitsOf(entry: Entry, other: LinkChecker): Traits {
     const mayHaveMoved = !other.pageAt(entry.page);
-    return { ...entry, mayHaveMoved, lines: this.linesOf(entry.path), at: (entry.line ?? 1) - 1 };
+    return { ...entry, mayHaveMoved, lines: this.linesOf(entry.path), at: entry.line - 1 };
   }
 
   /** A number for each line, the same for the same text in any encoding and spacing. */
@@ -109,15 +104,6 @@ export class Base {
     }
     return this.lines.get(path)!;
   }
-}
-
-function messagesOf(checker: LinkChecker, pages: Target[]): (Message & Entry)[] {
-  return pages.flatMap((page) => {
-    const { origin: path, copy } = page.file!;
-    return checker.page(page).messages.map((said) => {
-      return { ...said, path, page: copy, asTyped: said.text, asNamed: said.text };
-    });
-  });
 }
 
 function readLoosely(path: string): string {

@@ -1,7 +1,7 @@
 // The site as it would be built: its pages, each read once, and the verdicts on their links.
 
-import type { Settings, Transfer } from "../../adjust-pages.ts";
-import { mountOf, type Target } from "../site/mounts.ts";
+import { kindOf, type Settings, skippedLink, type Transfer } from "../../adjust-pages.ts";
+import { type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
 import { Resolver } from "../site/resolver.ts";
@@ -10,7 +10,7 @@ import { type Clash, clashesAmong } from "./clashes.ts";
 import { isBroken, Judge, type Verdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
-/** A page's broken links. */
+/** A page that has a broken link, an error or a warning. */
 export interface Faults {
   page: Target;
   links: [TracedLink, Verdict][];
@@ -21,30 +21,48 @@ export class LinkChecker {
   readonly map: SiteMap;
   /** The modules' published pages. */
   readonly pages: Target[];
+  /** Those, and if `strict` the unpublished ones, of which the site's build warns too. */
+  readonly watched: Target[];
   readonly clashes: Clash[];
   private readonly repositories: Repositories;
   readonly sourceIds: PageIds;
+  private readonly byCopy: Map<string, Target>;
   private readonly read = new Map<string, CheckedPage>();
 
   /** `files` are those of the modules to check. */
-  constructor(files: Transfer[], readonly settings: Settings) {
+  constructor(files: Transfer[], readonly settings: Settings, readonly strict = false) {
     this.clashes = clashesAmong(files);
     const lost = new Set(this.clashes.map(({ file }) => file));
     this.map = new SiteMap(files.filter((file) => !lost.has(file)));
     this.pages = [...this.map.targets.values()].filter(({ isPage, file }) => isPage && file);
+    const published = new Set(this.pages.map(({ file }) => file));
+    const others = strict ? files.filter((file) => file.isPage && !published.has(file)) : [];
+    this.watched = this.pages.concat(others.map((file) => ({ ...targetAt(file.copy), file })));
+    this.byCopy = new Map(this.watched.map((page) => [page.file!.copy, page]));
     this.repositories = new Repositories(settings);
     this.sourceIds = new PageIds(settings);
   }
 
-  page({ url, file }: Target): CheckedPage {
-    if (!this.read.has(url)) this.read.set(url, checkPage(file!, this.settings));
-    return this.read.get(url)!;
+  page(target: Target): CheckedPage {
+    const { copy } = target.file!;
+    if (!this.read.has(copy)) this.read.set(copy, this.check(target));
+    return this.read.get(copy)!;
   }
 
-  /** The page that a copy is published as. */
+  private check(target: Target): CheckedPage {
+    const file = target.file!;
+    let page = checkPage(file, this.settings);
+    if (!this.strict) return page;
+    if (kindOf(file.stat) === "link") {
+      page = { ...page, messages: [skippedLink(file)], isAdjusted: false };
+    }
+    const isPublished = this.map.targets.get(target.url) === target;
+    return isPublished ? page : { ...page, links: [], malformed: [], addresses: 0 };
+  }
+
+  /** The watched page that has this copy. */
   pageAt(copy: string): Target | undefined {
-    const page = this.map.named(mountOf(copy)!);
-    return page.file?.copy === copy ? page : undefined;
+    return this.byCopy.get(copy);
   }
 
   judgeOf(page: Target): Judge {
@@ -58,19 +76,29 @@ export class LinkChecker {
     return this.page(page).links.map((link) => [link, judge.verdict(link)]);
   }
 
+  /** Whether a verdict may change once a page's error or warning is mended. */
+  restsOnFault(page: Target, verdict: Verdict): boolean {
+    const { isAdjusted, messages } = this.page(page);
+    if (!isAdjusted && messages.length) return true;
+    // A page that cannot be read has no ids.
+    return verdict.state === "no anchor" && this.page(verdict.target).hasError;
+  }
+
   /** What is broken on `pages`, and how many of their links could be checked. */
   survey(pages: Target[]): { faults: Faults[]; checked: number; unchecked: number } {
     const faults: Faults[] = [];
     let checked = 0;
     let unchecked = 0;
     for (const page of pages) {
-      const { addresses, malformed } = this.page(page);
+      const { addresses, malformed, messages } = this.page(page);
       const verdicts = this.verdicts(page);
       const known = verdicts.filter(([, { state }]) => state !== "not checked");
       checked += known.length + malformed.length;
       unchecked += addresses + verdicts.length - known.length;
       const links = known.filter(([, verdict]) => isBroken(verdict));
-      if (links.length || malformed.length) faults.push({ page, links, malformed });
+      if (links.length || malformed.length || messages.length) {
+        faults.push({ page, links, malformed });
+      }
     }
     return { faults, checked, unchecked };
   }

@@ -1,13 +1,15 @@
-// Puts what is broken into words: why, what is near, and what mends it.
+// Makes one list of all that is broken, each entry with its cause and what mends it.
 
-import type { Origin, Transfer } from "../../adjust-pages.ts";
+import type { Message, Transfer } from "../../adjust-pages.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
 import type { Resolver } from "../site/resolver.ts";
 import type { Adviser } from "./advice.ts";
 import type { Faults, LinkChecker } from "./checker.ts";
+import type { Clash } from "./clashes.ts";
+import { Explainer } from "./explain.ts";
 import { isBroken, type Verdict } from "./judge.ts";
-import { Suggester } from "./nearest.ts";
 import type { TracedLink } from "./page.ts";
+import { forAuthor } from "./rewording.ts";
 
 export const KINDS = ["dead", "misdirected", "malformed", "clash"] as const;
 
@@ -21,71 +23,93 @@ export interface Finding {
   kind: typeof KINDS[number];
 }
 
-/** A finding, with what tells it again in another checkout. */
-export interface Found extends Finding {
-  /** The fault, and the link as its author typed it. */
+/** A finding, or a page's error or warning. Those have no destination, and may have line 0. */
+export interface Entry extends Omit<Finding, "kind"> {
+  kind: Finding["kind"] | "error" | "warning";
+  /** What tells it again in another checkout: the fault, and the link as its author typed it. */
   asTyped: string;
   /** The same, but with the file that the link names, from whichever folder. */
   asNamed: string;
+  /** Whether it is a good link that may only be broken since a page was not adjusted. */
+  isEffect?: boolean;
+}
+
+export function isFinding({ kind }: Entry): boolean {
+  return kind !== "error" && kind !== "warning";
+}
+
+export function fails({ kind }: Entry, strict: boolean): boolean {
+  return strict || kind !== "warning";
 }
 
 const MENDED = "--corrections mends it";
+const MEND_PAGE = "keep this link, and mend the error or warning of its page first";
 
 /**
  * The site's maintainer is told what is gone in the `corrected` site. An author, who cannot change
- * the build, gets the word of the `adviser`.
+ * the build, gets the word of the `adviser`, and each link as it was typed.
  */
 export function describe(
   faults: Faults[],
   checker: LinkChecker,
   corrected?: LinkChecker,
   adviser?: Adviser,
-): Found[] {
-  const suggester = new Suggester([...checker.map.targets.keys()]);
+): Entry[] {
+  const explainer = new Explainer(checker, !!adviser);
   const inPages = faults.flatMap((fault) => {
     const { page, links, malformed } = fault;
-    const { resolver } = checker.judgeOf(page);
+    const judge = checker.judgeOf(page);
     const mends = corrected && mendsIn(fault, corrected);
     const findings = [
       ...links.map(([link, verdict]) => {
-        const [cause, nearest] = explain(link, verdict, checker, suggester);
+        const [cause, nearest] = explainer.explain(link, verdict, judge);
         const kind = verdict.state === "misdirected" ? "misdirected" : "dead";
-        const advice = adviser?.advise(page, link, verdict) ?? (nearest && `nearest: ${nearest}`);
-        const why = [cause, advice, mends?.link(link) && MENDED];
-        const found = finding(kind, page.file!, link.line, link.destination, why);
-        return { ...found, ...namesOf(link, verdict, resolver) };
+        const isEffect = checker.restsOnFault(page, verdict) && judge.worksOnGitHub(link);
+        const advice = adviser && (isEffect ? MEND_PAGE : adviser.advise(page, link));
+        const hint = advice ?? (nearest && `nearest: ${nearest}`);
+        const why = [cause, hint, mends?.link(link) && MENDED];
+        const destination = adviser ? link.typed : link.destination;
+        const found = entry(kind, page.file!, link.line, destination, why);
+        return { ...found, ...namesOf(link, verdict, judge.resolver), isEffect };
       }),
-      ...malformed.map(({ line, text, why }) => {
-        return finding("malformed", page.file!, line, text, [why, mends?.text(line) && MENDED]);
+      ...malformed.map(({ line, text, typed, why }) => {
+        const reasons = [why, mends?.text(line) && MENDED];
+        const found = entry("malformed", page.file!, line, text, reasons);
+        return adviser && typed ? { ...found, destination: typed } : found;
       }),
     ];
     return findings.sort((a, b) => a.line - b.line);
   });
-  const clashes = checker.clashes.map(({ file, url, rival }) => {
-    const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
-    // The rest of its URL changes when its folder moves.
-    const name = `clash ${url.split("/").at(-2)}`;
-    return { ...finding("clash", file, 1, url, [why]), asTyped: name, asNamed: name };
+  const messages = faults.flatMap(({ page }) => {
+    return checker.page(page).messages.map((said) => messageEntry(page.file!, said, !!adviser));
   });
-  return [...inPages, ...clashes];
+  // Causes first, since GitHub shows only ten annotations.
+  return [...messages, ...inPages, ...checker.clashes.map(clashEntry)];
 }
 
-/** A line may have the same link twice. */
-export function distinct(found: Found[]): Finding[] {
-  const findings = found.map(({ asTyped: _typed, asNamed: _named, ...finding }) => finding);
-  return [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()];
+function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entry {
+  const kind = said.level === "ERROR" ? "error" : "warning";
+  const why = isForAuthor ? forAuthor(said) : said.text;
+  return { ...entry(kind, file, said.line ?? 0, said.text, [why]), destination: "" };
 }
 
-function finding(
-  kind: Finding["kind"],
-  { origin, copy }: Transfer,
+function clashEntry({ file, url, rival }: Clash): Entry {
+  const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
+  // The rest of its URL changes when its folder moves.
+  return { ...entry("clash", file, 1, url.split("/").at(-2)!, [why]), destination: url };
+}
+
+/** The entry for `subject`, which also tells it again in another checkout. */
+function entry(
+  kind: Entry["kind"],
+  { origin: path, copy: page }: Transfer,
   line: number,
-  destination: string,
+  subject: string,
   reasons: (string | false | undefined)[],
-): Found {
+): Entry {
   const why = reasons.filter(Boolean).join("; ");
-  const name = `${kind} ${destination}`;
-  return { path: origin, line, page: copy, destination, why, kind, asTyped: name, asNamed: name };
+  const name = `${kind} ${subject}`;
+  return { path, line, page, destination: subject, why, kind, asTyped: name, asNamed: name };
 }
 
 /** A link that only lacked its anchor is broken anew when its page goes. */
@@ -93,7 +117,7 @@ function namesOf(
   { typed }: TracedLink,
   { state }: Verdict,
   resolver: Resolver,
-): Pick<Found, "asTyped" | "asNamed"> {
+): Pick<Entry, "asTyped" | "asNamed"> {
   const fault = state.startsWith("no anchor") || state === "misdirected" ? state : "no file";
   const { path, fragment } = partsOf(typed);
   const origin = path && !isExternal(typed) && resolver.names(path).origin;
@@ -133,37 +157,4 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
 
 function linesOf(items: { line: number }[]): Set<number> {
   return new Set(items.map(({ line }) => line));
-}
-
-/** Why a link is broken, and the nearest thing that it could name. */
-function explain(
-  { typed }: TracedLink,
-  verdict: Verdict,
-  checker: LinkChecker,
-  suggester: Suggester,
-): [string, string?] {
-  switch (verdict.state) {
-    case "no anchor": {
-      const id = suggester.nearest(verdict.id, checker.page(verdict.target).ids);
-      return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
-    }
-    case "no target":
-      return [`the site has nothing at ${verdict.url}`, suggester.nearestUrl(verdict.meant)];
-    case "names nothing": {
-      const cause = verdict.origin ? lacks(verdict.origin) : `${typed} leaves the repository`;
-      return [cause, suggester.nearestUrl(verdict.meant)];
-    }
-    case "no file on GitHub":
-      return [lacks(verdict.origin)];
-    case "no anchor on GitHub":
-      return [`${verdict.origin.path} has no such anchor on GitHub`];
-    case "misdirected":
-      return [`typed as ${typed}, it should lead to ${verdict.meant}`];
-    default:
-      return ["the site does not publish this file of the repository"];
-  }
-}
-
-function lacks({ module, path }: Origin): string {
-  return `${module.repo} has no ${path}`;
 }

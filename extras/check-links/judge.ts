@@ -1,7 +1,7 @@
 // Judges a link by comparing what it names with what it reaches.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { copyOf, type Origin } from "../../adjust-pages.ts";
+import { copyOf, type Origin, originOf } from "../../adjust-pages.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
@@ -93,6 +93,25 @@ export class Judge {
     const target = targets.find((target) => target?.file);
     if (target) return { origin, target, id: this.idMeant(link, target) };
     return isOnGitHub ? { origin, id: idOf(link.typed) } : undefined;
+  }
+
+  /** The file that a link names on GitHub, as typed. It need not exist. */
+  fileNamed(link: TracedLink): Origin | undefined {
+    const { resolver } = this;
+    const { path } = partsOf(link.typed);
+    if (!isExternal(path)) return path ? resolver.names(path).origin : resolver.origin;
+    const verdict = this.verdict(link);
+    const reached = verdict.state === "no anchor" ? originOf(verdict.target.file!.copy) : undefined;
+    return resolver.repositories.originAt(path) ?? reached;
+  }
+
+  /** Whether GitHub has that file, and the anchor. */
+  worksOnGitHub(link: TracedLink): boolean {
+    const origin = this.fileNamed(link);
+    if (!origin) return false;
+    const { query, fragment } = partsOf(link.typed);
+    const address = this.resolver.repositories.address(origin, "blob") + query + fragment;
+    return this.onGitHub(address).state === "alive";
   }
 
   /** Whether an address on GitHub has its file and anchor in the checkout. */

@@ -29,6 +29,8 @@ export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefin
 export interface MalformedLink {
   line: number;
   text: string;
+  /** If `text` is a destination, which a rule may have rewritten. */
+  typed?: string;
   why: string;
 }
 
@@ -42,6 +44,8 @@ export interface CheckedPage {
   hasError: boolean;
   /** If not, it is published as it is. */
   isAdjusted: boolean;
+  /** The source's first line below the title. */
+  bodyLine?: number;
 }
 
 /** The body at some point of the link step, and the source's number for each of its lines. */
@@ -54,21 +58,22 @@ interface Draft {
 /** `source` stands in for the file's text. */
 export function checkPage(file: Transfer, settings: Settings, source?: string): CheckedPage {
   try {
-    const { drafts, messages } = draftsOf(file, source ?? sourceOf(file), settings);
+    const { drafts, ...built } = draftsOf(file, source ?? sourceOf(file), settings);
     const { markdown, links: all, malformed } = trace(drafts);
     const links: TracedLink[] = [];
     let addresses = 0;
     for (const link of all) {
+      const { line, destination, typed } = link;
       const why = faultOf(link);
-      if (why) malformed.push({ line: link.line, text: link.destination || "<>", why });
-      else if (isExternal(link.typed) && isExternal(link.destination)) addresses++;
+      if (why) malformed.push({ line, text: destination || "<>", typed, why });
+      else if (isExternal(typed) && isExternal(destination)) addresses++;
       else links.push(link);
     }
     const ids = new Set(idsOf(markdown));
-    const hasError = messages.some(({ level }) => level === "ERROR");
+    const hasError = built.messages.some(({ level }) => level === "ERROR");
     const isAdjusted = drafts.length > 1;
     // Cloned, since a piece of a string keeps the whole page in memory.
-    return structuredClone({ links, addresses, malformed, ids, messages, hasError, isAdjusted });
+    return structuredClone({ ...built, links, addresses, malformed, ids, hasError, isAdjusted });
   } catch (error) {
     const messages = [errorMessage(error, file.origin)];
     const nothing = { links: [], addresses: 0, malformed: [], ids: new Set<string>() };
@@ -121,7 +126,7 @@ function draftsOf(
   file: Transfer,
   source: string,
   settings: Settings,
-): { drafts: Draft[]; messages: Message[] } {
+): Pick<CheckedPage, "messages" | "bodyLine"> & { drafts: Draft[] } {
   const drafts: Draft[] = [];
   const links: Steps["links"] = (page, patch) => {
     const numbers = lineNumbers(page);
@@ -133,11 +138,14 @@ function draftsOf(
     };
     return settings.steps.links(page, patch && watched);
   };
-  const page = buildPage(file.copy, source, { ...settings, steps: { ...settings.steps, links } });
+  const steps = { ...settings.steps, links };
+  // Every warning, since "and 2 more" cannot be compared with a base.
+  const page = buildPage(file.copy, source, { ...settings, steps, maxWarnings: Infinity });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text !== undefined) {
-    return { drafts: [...drafts, { body: page.body, numbers: drafts.at(-1)!.numbers }], messages };
+    drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
+    return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
   }
   // A page that is left alone is published as it is.
   const body = source.replace(/^---\n[^]*?\n---/, (all) => all.replace(/.+/g, ""));

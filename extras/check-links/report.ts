@@ -1,50 +1,114 @@
-// Writes the findings for a terminal or for GitHub Actions, and sums them up.
+// Writes the entries for a terminal, as JSON or for GitHub Actions, and sums them up.
 
-import { count, sitePath } from "../../adjust-pages.ts";
-import { type Finding, KINDS } from "./findings.ts";
+import { count, type Message, type Options, print, sitePath } from "../../adjust-pages.ts";
+import { type Entry, fails, type Finding, isFinding, KINDS } from "./findings.ts";
 
-export interface Counts {
+interface Results {
+  all: Entry[];
+  /** Those that the base lacks, if there is one. */
+  fresh?: Entry[];
+  /** Those to print. */
+  shown: Entry[];
   pages: number;
-  /** The pages that have an error. */
-  failed: number;
   checked: number;
   unchecked: number;
-  /** What the base has too, if there is one. */
-  leftOut?: { findings: number; failed: number };
 }
 
-export function asLine({ path, line, destination, why, kind }: Finding): string {
+export function report(results: Results, options: Options, program: string): void {
+  const strict = !!options.strict;
+  const write = (lines: string[]) => console.log("%s", lines.join("\n"));
+  const entries = distinct(results.shown);
+  const total = summary(results, strict);
+  if (options.github) {
+    write([...entries.map((entry) => asAnnotation(entry, strict)), total]);
+    return;
+  }
+  print(entries.filter((entry) => !isFinding(entry)).map(asMessage), program);
+  const findings = entries.filter(isFinding);
+  if (options.json) {
+    write([JSON.stringify(findings.map(asFinding), null, 2)]);
+    console.error(total);
+  } else {
+    write([...findings.map(asLine), total]);
+  }
+}
+
+/** A line may have the same link twice, and a patch that fails does so on many pages. */
+function distinct(entries: Entry[]): Entry[] {
+  const twins = Map.groupBy(entries, (entry) => {
+    const failure = entry.kind === "error" && /patch '.*?' failed/.exec(entry.why);
+    return failure ? failure[0] : JSON.stringify(asFinding(entry));
+  });
+  return [...twins.values()].map(([first]) => first);
+}
+
+function asFinding({ path, line, page, destination, why, kind }: Entry): Finding {
+  return { path, line, page, destination, why, kind: kind as Finding["kind"] };
+}
+
+function asMessage({ path, line, why, kind }: Entry): Message {
+  return { level: kind === "error" ? "ERROR" : "WARN", text: why, path, line };
+}
+
+function asLine({ path, line, destination, why, kind }: Entry): string {
   return `${path}:${line}: ${destination}: ${kind === "dead" ? "" : `${kind}: `}${why}`;
 }
 
 /**
- * A workflow command, which puts the finding beside its line in a pull request. Past ten, the
+ * A workflow command, which puts the entry beside its line in a pull request. Past ten, the
  * runner only logs the message, so that has the place too.
  */
-export function asAnnotation({ path, line, destination, why, kind }: Finding): string {
+function asAnnotation(entry: Entry, strict: boolean): string {
   const escape = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
-  const file = sitePath(path);
-  const message = escape(`${file}:${line}: ${destination}: ${why}`, /[%\r\n]/g);
-  return `::error file=${escape(file, /[%\r\n:,]/g)},line=${line},title=${kind}::${message}`;
+  const file = sitePath(entry.path);
+  const line = entry.line || 1;
+  const message = [`${file}:${line}`, entry.destination, entry.why].filter(Boolean).join(": ");
+  const properties = `file=${escape(file, /[%\r\n:,]/g)},line=${line},title=${entry.kind}`;
+  const level = fails(entry, strict) ? "error" : "warning";
+  return `::${level} ${properties}::${escape(message, /[%\r\n]/g)}`;
 }
 
 /** Names only the kinds that were found, so that "0 dead" means that nothing was. */
-export function summary(findings: Finding[], counts: Counts): string {
+function summary(
+  { all, fresh, shown, pages, checked, unchecked }: Results,
+  strict: boolean,
+): string {
+  const found = findingsIn(shown);
   const kinds = KINDS.flatMap((kind) => {
-    const { length } = findings.filter((finding) => finding.kind === kind);
+    const { length } = found.filter((finding) => finding.kind === kind);
     return length ? `${length} ${kind === "clash" && length > 1 ? "clashes" : kind}` : [];
   });
-  const { checked, pages, failed, leftOut, unchecked } = counts;
+  const counted = findingsIn(fresh ?? all).length;
   const parts = [
     `${kinds.join(", ") || "0 dead"} of ${count(checked, "link")} in ${count(pages, "page")}` +
-    withError(failed, ", but"),
-    leftOut &&
-    `${leftOut.findings} left out that the base has too${withError(leftOut.failed, ", and")}`,
+    faultyPages(", but", strict, shown),
+    counted > found.length && `${counted - found.length} left out until a page is mended`,
+    fresh && `${findingsIn(all).length - counted} left out that the base has too` +
+      faultyPages(", and", strict, all, fresh),
     `${unchecked} not checked (other hosts, and the rest of the site)`,
   ];
   return parts.filter(Boolean).join("; ");
 }
 
-function withError(pages: number, lead: string): string {
-  return pages ? `${lead} ${count(pages, "page")} with an error` : "";
+function findingsIn(entries: Entry[]): Entry[] {
+  return distinct(entries.filter(isFinding));
+}
+
+/** Counts the pages whose own fault fails the check, but for those in `except`. */
+function faultyPages(
+  lead: string,
+  strict: boolean,
+  entries: Entry[],
+  except: Entry[] = [],
+): string {
+  const part = (kind: Entry["kind"], fault: string) => {
+    const pages = pagesWith(kind, entries) - pagesWith(kind, except);
+    return pages && `${count(pages, "page")} with ${fault}`;
+  };
+  const parts = [part("error", "an error"), strict && part("warning", "a warning")].filter(Boolean);
+  return parts.length ? `${lead} ${parts.join(" and ")}` : "";
+}
+
+function pagesWith(kind: Entry["kind"], entries: Entry[]): number {
+  return new Set(entries.filter((entry) => entry.kind === kind).map(({ page }) => page)).size;
 }

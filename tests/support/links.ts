@@ -5,6 +5,7 @@ import { listModule, loadSettings } from "../../adjust-pages.ts";
 import { LinkChecker } from "../../extras/check-links/checker.ts";
 import { PAGE_MODULES } from "../../extras/site/modules.ts";
 import { DENO_RUN, NO_PATCHES, ROOT, run } from "../../tools/site.ts";
+import { makeFullSite } from "./helpers.ts";
 
 export const MENDED = "--corrections mends it";
 
@@ -17,4 +18,16 @@ export function findingsOf(site, ...args) {
 export async function checkerOf(site, corrections = false) {
   const settings = await loadSettings({ site, patches: NO_PATCHES, corrections });
   return new LinkChecker(PAGE_MODULES.flatMap((module) => listModule(module, settings)), settings);
+}
+
+/** Checks a specification with the files `after`, against its base with the files `before`. */
+export function checkChange(before, after, ...flags) {
+  const under = (folder, pages) =>
+    Object.entries({ "README.md": "# Top\n\n## Part\n", ...pages })
+      .map(([name, text]) => [`${folder}/${name}`, text]);
+  using site = makeFullSite(
+    Object.fromEntries([...under("old/specification", before), ...under("specification", after)]),
+  );
+  Deno.removeSync(join(site.path, "content-modules"), { recursive: true });
+  return site.checkLinks("--source", "spec=.", "--base", "spec=old", ...flags);
 }

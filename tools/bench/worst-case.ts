@@ -21,6 +21,8 @@ export const WORST_LINKS: Record<string, (i: number) => string> = {
   "closing brackets": () => "](".repeat(20),
   "pairs of brackets": () => "[1] [[]]".repeat(5),
   "unclosed links": (i) => `[a](gone-${i}.md `.padEnd(40),
+  "pasted links": () => "[a]([[b] [c]([d](e".padEnd(40, "["),
+  "page warnings": () => "{{< a\n",
   "slips and maths": (i) => `[a]((b (c)[d] $e $$ [f]()\n[g${i}]: "h\n`.padEnd(40),
 };
 

@@ -1,0 +1,61 @@
+// Says why a link is broken, and the nearest thing that it could name.
+
+import { type Origin, originOf } from "../../adjust-pages.ts";
+import { decode, partsOf } from "../markdown/destination.ts";
+import { copyAt } from "../site/mounts.ts";
+import type { LinkChecker } from "./checker.ts";
+import type { Judge, Verdict } from "./judge.ts";
+import { Suggester } from "./nearest.ts";
+import type { TracedLink } from "./page.ts";
+
+type Explanation = [cause: string, nearest?: string];
+
+export class Explainer {
+  private readonly suggester: Suggester;
+
+  /** An author sees the link as it was typed, and knows files better than URLs. */
+  constructor(private readonly checker: LinkChecker, private readonly isForAuthor: boolean) {
+    this.suggester = new Suggester([...checker.map.targets.keys()]);
+  }
+
+  explain(link: TracedLink, verdict: Verdict, judge: Judge): Explanation {
+    const { checker, suggester } = this;
+    const { typed } = link;
+    switch (verdict.state) {
+      case "no anchor": {
+        const id = suggester.nearest(verdict.id, checker.page(verdict.target).ids);
+        return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
+      }
+      case "no target": {
+        const isForSite = copyAt(partsOf(typed).path);
+        const origin = !isForSite && judge.fileNamed(link);
+        const isGone = origin && !judge.resolver.repositories.has(origin);
+        if (isGone) return this.lacks(origin, verdict.meant);
+        return [`the site has nothing at ${verdict.url}`, suggester.nearestUrl(verdict.meant)];
+      }
+      case "names nothing":
+        if (verdict.origin) return this.lacks(verdict.origin, verdict.meant);
+        return [`${typed} leaves the repository`, suggester.nearestUrl(verdict.meant)];
+      case "no file on GitHub":
+        return this.lacks(verdict.origin);
+      case "no anchor on GitHub":
+        return [`${verdict.origin.path} has no such anchor on GitHub`];
+      case "misdirected":
+        if (this.isForAuthor) {
+          return [`on the site it leads to ${verdict.url}, not ${verdict.meant}`];
+        }
+        return [`typed as ${typed}, it should lead to ${verdict.meant}`];
+      default:
+        return ["the site does not publish this file of the repository"];
+    }
+  }
+
+  /** `url` is the one that the file would have. */
+  private lacks({ module, path }: Origin, url?: string): Explanation {
+    const cause = `${module.repo} has no ${decode(path)}`;
+    const nearest = url && this.suggester.nearestUrl(url);
+    const file = this.isForAuthor && nearest && this.checker.map.at(nearest)?.file;
+    const origin = file ? originOf(file.copy) : undefined;
+    return [cause, origin?.module === module ? origin.path : nearest];
+  }
+}
