@@ -1,9 +1,25 @@
-// The switch of docs/migration.md: what it deletes, and how it finds what still names that.
+// The switch of docs/migration.md: its comparison, what it deletes, and what still names that.
 
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { mustRun, ROOT, tempFolder, writeFiles } from "../tools/site.ts";
-import { git, missingTool, testUnless } from "./support/helpers.ts";
+import {
+  FIXTURE_SITE,
+  mustRun,
+  ROOT,
+  run,
+  scratchSite,
+  tempFolder,
+  writeFiles,
+} from "../tools/site.ts";
+import {
+  assertHas,
+  git,
+  linkStd,
+  makeArchive,
+  missingTool,
+  setPatches,
+  testUnless,
+} from "./support/helpers.ts";
 
 const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
 const OLD = "scripts/content-modules";
@@ -19,6 +35,26 @@ for (
     ["Perl", ["adjust-pages.pl"], []],
   ]
 ) {
+  const steps = GUIDE.split(`\n## Switch a ${kind} site\n`)[1].split("\n## ")[0];
+
+  Deno.test(`a ${kind} site can compare after an install from the archive`, () => {
+    using folder = tempFolder();
+    const site = scratchSite(FIXTURE_SITE, join(folder.path, "site"));
+    Deno.mkdirSync(join(site, "scripts"));
+    mustRun(["tar", "xzf", makeArchive(folder.path), "-C", "scripts"], site);
+    const installed = join(site, "scripts/adjust-pages");
+    setPatches(installed, "export const patches = [];");
+    linkStd(installed);
+    mustRun([join(installed, "cp-pages.sh")], site);
+    const [command] = steps.match(/^ +.*&& diff .*/m);
+    const compare = () => run(["sh", "-c", command], site, { TMPDIR: folder.path });
+    assertEquals(compare(), { code: 0, stdout: "", stderr: "" });
+    writeFiles(site, { "tmp/opamp/index.md": "Another text\n" });
+    const { code, stdout } = compare();
+    assertEquals(code, 1);
+    assertHas(stdout, "-Another text");
+  });
+
   testUnless(missingTool("git"), `the guide finds what names a ${kind} site's old files`, () => {
     using site = tempFolder();
     const scripts = ["cp-pages.sh", ...deleted, ...kept].map((name) => `${OLD}/${name}`);
@@ -30,7 +66,6 @@ for (
     git(site.path, "init");
     git(site.path, "add", "--all");
     git(site.path, "commit", "-m", "Before");
-    const steps = GUIDE.split(`\n## Switch a ${kind} site\n`)[1].split("\n## ")[0];
     const [remove, find] = steps.match(/^ +git (?:rm|grep) .*/gm);
     mustRun(["sh", "-c", remove], site.path);
     const found = mustRun(["sh", "-c", find], site.path).stdout.match(/^[^:\n]+/gm);

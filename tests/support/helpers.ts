@@ -54,9 +54,14 @@ export function installScript(site) {
     writeFiles(folder, { [name]: Deno.readFileSync(join(ROOT, name)) });
   }
   setPatches(folder, "export const patches: Patch[] = [];");
+  linkStd(folder);
+  return join(folder, "adjust-pages.ts");
+}
+
+/** Gives a copy of the script the @std that the tests run on. */
+export function linkStd(folder) {
   const std = join(ROOT, ".std");
   if (existsSync(std)) Deno.symlinkSync(std, join(folder, ".std"));
-  return join(folder, "adjust-pages.ts");
 }
 
 /** A .ts list of active patches p1, p2... from "old" to "new", with `fields` laid over each. */
