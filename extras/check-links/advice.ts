@@ -100,7 +100,7 @@ export class Adviser {
       return `write ${markdown(local)}, or ${where}${address}`;
     }
     const moved = kind === "image" && this.inImageFolder(inline);
-    if (!moved) return `write ${address}${isNew ? ", so add it in a later pull request" : ""}`;
+    if (!moved) return `write ${address}${isNew ? ", so link to it in a later pull request" : ""}`;
     const isInline = link.kind === "image" && !link.isDefinition;
     return "an address on GitHub works only after the merge, so move the image to img/ beside " +
       `this page, and write ${isInline ? `\`${moved}\`` : markdown(moved)}`;
