@@ -16,6 +16,7 @@ import { Adviser } from "./check-links/advice.ts";
 import { Base } from "./check-links/base.ts";
 import { LinkChecker } from "./check-links/checker.ts";
 import { withoutEffects } from "./check-links/effects.ts";
+import { Explainer } from "./check-links/explain.ts";
 import { describe, fails } from "./check-links/findings.ts";
 import { report } from "./check-links/report.ts";
 import { isCheckedOut, PAGE_MODULES } from "./site/modules.ts";
@@ -68,7 +69,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const mayMend = faults.length && !options.corrections && !options.github;
   const corrected = mayMend ? new LinkChecker(files, await load(true, sources)) : undefined;
   const adviser = options.github && new Adviser(checker, base?.before);
-  const all = describe(faults, checker, corrected, adviser);
+  const explainer = new Explainer(checker, !!adviser);
+  const all = describe(faults, checker, { explainer, corrected, adviser });
   const fresh = base?.onlyNew(all);
   const shown = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
   report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);

@@ -103,7 +103,7 @@ Deno.test("--corrections kills no link that the check finds alive without it, an
         const [{ why }] = describe(
           [{ page, links: [[link, was]], malformed: [] }],
           plain,
-          corrected,
+          { corrected },
         );
         assert(!why.includes(MENDED) || !isBroken(is), story);
         if (why.includes(MENDED)) seen.mended++;

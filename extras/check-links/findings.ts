@@ -6,7 +6,7 @@ import type { Resolver } from "../site/resolver.ts";
 import type { Adviser } from "./advice.ts";
 import type { Faults, LinkChecker } from "./checker.ts";
 import type { Clash } from "./clashes.ts";
-import { Explainer } from "./explain.ts";
+import type { Explainer } from "./explain.ts";
 import { isBroken, type Verdict } from "./judge.ts";
 import type { TracedLink } from "./page.ts";
 import { forAuthor } from "./rewording.ts";
@@ -45,24 +45,27 @@ export function fails({ kind }: Entry, strict: boolean): boolean {
 const MENDED = "--corrections mends it";
 const MEND_PAGE = "keep this link, and mend the error or warning of its page first";
 
-/**
- * The site's maintainer is told what is gone in the `corrected` site. An author, who cannot change
- * the build, gets the word of the `adviser`, and each link as it was typed.
- */
+/** What gives a broken link its words. Those of a base are only compared, and need none. */
+interface Wording {
+  explainer?: Explainer;
+  /** The site's maintainer is told what is gone in the site with --corrections. */
+  corrected?: LinkChecker;
+  /** An author, who cannot change the build, gets advice, and each link as it was typed. */
+  adviser?: Adviser;
+}
+
 export function describe(
   faults: Faults[],
   checker: LinkChecker,
-  corrected?: LinkChecker,
-  adviser?: Adviser,
+  { explainer, corrected, adviser }: Wording = {},
 ): Entry[] {
-  const explainer = new Explainer(checker, !!adviser);
   const inPages = faults.flatMap((fault) => {
     const { page, links, malformed } = fault;
     const judge = checker.judgeOf(page);
     const mends = corrected && mendsIn(fault, corrected);
     const findings = [
       ...links.map(([link, verdict]) => {
-        const [cause, nearest] = explainer.explain(link, verdict, judge);
+        const [cause, nearest] = explainer?.explain(link, verdict, judge) ?? [];
         const kind = verdict.state === "misdirected" ? "misdirected" : "dead";
         const isEffect = checker.restsOnFault(page, verdict) && judge.worksOnGitHub(link);
         const advice = adviser && (isEffect ? MEND_PAGE : adviser.advise(page, link));

@@ -18,13 +18,13 @@ export function report(results: Results, options: Options, program: string): voi
   const strict = !!options.strict;
   const write = (lines: string[]) => console.log("%s", lines.join("\n"));
   const entries = distinct(results.shown);
-  const total = summary(results, strict);
+  const findings = entries.filter(isFinding);
+  const total = summary(results, findings, strict);
   if (options.github) {
     write([...entries.map((entry) => asAnnotation(entry, strict)), total]);
     return;
   }
   print(entries.filter((entry) => !isFinding(entry)).map(asMessage), program);
-  const findings = entries.filter(isFinding);
   if (options.json) {
     write([JSON.stringify(findings.map(asFinding), null, 2)]);
     console.error(total);
@@ -71,27 +71,27 @@ function asAnnotation(entry: Entry, strict: boolean): string {
 /** Names only the kinds that were found, so that "0 dead" means that nothing was. */
 function summary(
   { all, fresh, shown, pages, checked, unchecked }: Results,
+  found: Entry[],
   strict: boolean,
 ): string {
-  const found = findingsIn(shown);
   const kinds = KINDS.flatMap((kind) => {
     const { length } = found.filter((finding) => finding.kind === kind);
     return length ? `${length} ${kind === "clash" && length > 1 ? "clashes" : kind}` : [];
   });
-  const counted = findingsIn(fresh ?? all).length;
+  const spared = strict ? findingsIn(fresh ?? all) - found.length : 0;
   const parts = [
     `${kinds.join(", ") || "0 dead"} of ${count(checked, "link")} in ${count(pages, "page")}` +
     faultyPages(", but", strict, shown),
-    counted > found.length && `${counted - found.length} left out until a page is mended`,
-    fresh && `${findingsIn(all).length - counted} left out that the base has too` +
+    spared && `${spared} left out until a page is mended`,
+    fresh && `${findingsIn(all) - found.length - spared} left out that the base has too` +
       faultyPages(", and", strict, all, fresh),
     `${unchecked} not checked (other hosts, and the rest of the site)`,
   ];
   return parts.filter(Boolean).join("; ");
 }
 
-function findingsIn(entries: Entry[]): Entry[] {
-  return distinct(entries.filter(isFinding));
+function findingsIn(entries: Entry[]): number {
+  return distinct(entries.filter(isFinding)).length;
 }
 
 /** Counts the pages whose own fault fails the check, but for those in `except`. */

@@ -32,12 +32,15 @@ export function isSameOrigin(a: Origin, b: Origin): boolean {
 }
 
 export class Repositories {
+  private readonly exists = new Map<string, boolean>();
   private readonly ids = new Map<string, Set<string> | undefined>();
 
   constructor(private readonly settings: Settings) {}
 
   has(origin: Origin): boolean {
-    return isReadable(this.onDisk(origin));
+    const path = this.onDisk(origin);
+    if (!this.exists.has(path)) this.exists.set(path, isReadable(path));
+    return this.exists.get(path)!;
   }
 
   /** True also where that cannot be told. */
