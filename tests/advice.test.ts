@@ -2,7 +2,7 @@
 
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { writeFiles } from "../tools/site.ts";
-import { assertHas, makeFullSite, SEMCONV, SPEC } from "./support/helpers.ts";
+import { assertHas, encode, makeFullSite, SEMCONV, SPEC } from "./support/helpers.ts";
 import { checkChange } from "./support/links.ts";
 
 const GITHUB = "https://github.com/open-telemetry";
@@ -102,6 +102,25 @@ Deno.test("a link that is dead on GitHub too gets the nearest name, and no advic
   assertHas(found[0], "nearest: #span");
   assertNotMatch(found.join(), /write|corrections/);
 });
+
+for (
+  const [id, page] of [
+    ["readme", FILES[API]],
+    ["user-content-tides", FILES[API]],
+    ["tides", encode(FILES[API], "utf-16")],
+  ]
+) {
+  Deno.test(`a good path is not blamed for #${id}, which only GitHub may have`, () => {
+    using site = makeFullSite({
+      ...FILES,
+      [API]: page,
+      [LOGS]: `# T\n[a](../trace/api.md#${id})\n`,
+    });
+    assertEquals(annotations(site).map((line) => line.split(`#${id}: `)[1]), [
+      "/docs/specs/otel/trace/api/ has no such anchor",
+    ]);
+  });
+}
 
 const SPEC_LACKS = "opentelemetry-specification has no specification";
 

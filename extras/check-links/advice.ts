@@ -42,7 +42,7 @@ const CAUSES: { holds(broken: Case): boolean; says: string }[] = [
     says: "GitHub starts a link from the root at the repository, but the site at its home page",
   },
   {
-    holds: () => true,
+    holds: (broken) => !lacksOnlyAnchor(broken),
     says: "the site does not serve this file at the path that it has on GitHub",
   },
 ];
@@ -59,7 +59,7 @@ export class Adviser {
   /** `before` is the base, which tells what GitHub has until the merge. */
   constructor(private readonly checker: LinkChecker, private readonly before?: LinkChecker) {}
 
-  /** Nothing if the link is dead on GitHub too. */
+  /** Nothing if the link is dead on GitHub too, or no cause is known. */
   advise(page: Target, link: TracedLink): string | undefined {
     const judge = this.checker.judgeOf(page);
     if (!judge.worksOnGitHub(link)) return;
@@ -68,9 +68,10 @@ export class Adviser {
     const anchor = this.anchorFor(broken);
     const typed = partsOf(link.typed).path;
     const path = this.firstThatWorks([typed, ...spellings(broken)], broken, anchor);
-    if (path === undefined || path === typed && !anchor.cause) return;
+    if (path === undefined) return;
+    const cause = path !== typed && CAUSES.find(({ holds }) => holds(broken))?.says;
+    if (!cause && !anchor.cause) return;
 
-    const cause = path !== typed && CAUSES.find(({ holds }) => holds(broken))!.says;
     const destination = destinationOf(path, link, anchor.fragment);
     let advice = isExternal(path)
       ? this.adviseAddress(destination, broken, anchor)
@@ -152,6 +153,11 @@ export class Adviser {
     const title = this.checker.page(page).isAdjusted ? "# T\n" : "";
     return checkPage(page.file!, this.checker.settings, title + written(link, destination));
   }
+}
+
+function lacksOnlyAnchor({ judge, link, target }: Case): boolean {
+  const verdict = judge.verdict(link);
+  return verdict.state === "no anchor" && verdict.target === target;
 }
 
 /** Paths that name the file on GitHub, the plainest first. */
