@@ -163,23 +163,29 @@ async function gate(pin: string, minVers?: string, maxVers?: string): Promise<Ga
 
 // ── Title stamps and link titles ────────────────────────────────────────────
 
+const SPEC_HEADING = "OpenTelemetry Specification";
+const OTLP_HEADING = "OpenTelemetry Protocol Specification";
+
+/** These landing pages are known by their headings, or by their paths if they have none. */
+const LANDING_PAGES = new Map([
+  ["tmp/otel/specification/_index.md", SPEC_HEADING],
+  ["tmp/otlp/docs/specification.md", OTLP_HEADING],
+]);
+
 /** Puts the version into the titles of the landing pages. Gives the title and the block. */
 function stamp(title: string, block: string, page: Page): [string, string] {
   const { spec, otlp, semconv } = page.settings.versions;
+  const stamped = (version: string) =>
+    append(append(block, ENTRY.title, version), ENTRY.linkTitle, version);
   const weighted = (block: string, weight: number) =>
     ENTRY.weight.test(block) ? block : `${block}weight: ${weight}\n`;
-  if (title === "OpenTelemetry Specification") {
-    block = block.replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
-    return [`${title} ${spec}`, weighted(block, 10)];
+  if (title === SPEC_HEADING) {
+    const renamed = stamped(spec).replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
+    return [`${title} ${spec}`, weighted(renamed, 10)];
   }
-  if (title === "OpenTelemetry Protocol Specification") {
-    block = append(append(block, ENTRY.title, otlp), ENTRY.linkTitle, otlp);
-    return [title, weighted(block, 20)];
-  }
-  if (/^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy)) {
-    return [`${title} ${semconv}`, append(block, ENTRY.linkTitle, semconv)];
-  }
-  return [title, block];
+  if (title === OTLP_HEADING) return [title, weighted(stamped(otlp), 20)];
+  const isSemconvTop = /^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy);
+  return isSemconvTop ? [`${title} ${semconv}`, stamped(semconv)] : [title, block];
 }
 
 function linkTitleOf(title: string): string | undefined {
@@ -362,6 +368,8 @@ interface Page extends Result {
   /** See `lineNumbers`. */
   lines?: number[];
   warnings: number;
+  /** Whether an earlier run made it. */
+  wasAdjusted?: boolean;
   /** The first failure of each patch that failed. */
   failures: Map<LoadedPatch, Message>;
 }
@@ -409,7 +417,13 @@ function runSteps(page: Page): string | undefined {
   return patchFailed ? undefined : frontMatter + page.body;
 }
 
-function buildPage(copy: string, text: string, settings: Settings): Page {
+/** `readOrigin` gives the page as its repository has it, if that is known. */
+function buildPage(
+  copy: string,
+  text: string,
+  settings: Settings,
+  readOrigin = (): string | undefined => withLineFeeds(text),
+): Page {
   const page: Page = {
     copy,
     settings,
@@ -422,7 +436,8 @@ function buildPage(copy: string, text: string, settings: Settings): Page {
     failures: new Map(),
   };
   try {
-    page.text = runSteps(page);
+    page.wasAdjusted = isAdjusted(page, readOrigin);
+    if (!page.wasAdjusted) page.text = runSteps(page);
   } catch (error) {
     page.messages.push(errorMessage(error, copy));
   }
@@ -433,7 +448,8 @@ function buildPage(copy: string, text: string, settings: Settings): Page {
 /** Adjusts one page. `path` is relative to the site's root. Writes no file. */
 export function adjustPage(path: string, source: string, settings: Settings): Result {
   const patches = settings.patches.filter(({ state }) => state !== "pending");
-  const { text, messages, changes, failures } = buildPage(path, source, { ...settings, patches });
+  const page = buildPage(path, source, { ...settings, patches }, () => undefined);
+  const { text, messages, changes, failures } = page;
   messages.push(...failures.values());
   return text === undefined ? { messages, changes } : { text, messages, changes };
 }
@@ -452,7 +468,10 @@ interface Transfer {
 }
 
 /** What became of a page. Its messages and changes name the file that a reader can mend. */
-type Outcome = Pick<Page, "copy" | "messages" | "changes" | "failures"> & { adjusted: boolean };
+interface Outcome extends Pick<Page, "copy" | "messages" | "changes" | "failures" | "wasAdjusted"> {
+  adjusted: boolean;
+}
+
 type Run = Map<string, Outcome>;
 
 async function adjustFiles(paths: string[], options: Options, settings: Settings): Promise<void> {
@@ -480,13 +499,16 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const skipped = { copy, adjusted: false, changes: [], failures: new Map() };
   if (kindOf(file.stat) === "link") return [{ ...skipped, messages: [skippedLink(file)] }];
   try {
-    const { text, messages, changes, failures } = buildPage(copy, readPage(file), settings);
+    const readOrigin = file.origin === copy ? () => originText(copy, settings) : undefined;
+    const page = buildPage(copy, readPage(file), settings, readOrigin);
+    const { text, messages, changes, failures, wasAdjusted } = page;
     const notes = [...messages, ...changes, ...failures.values()];
     const path = notes.length ? pathToReport(file, settings) : "";
     for (const note of notes) note.path = path;
     // Cloned, since a piece of a string keeps the whole page in memory.
     const cloned = changes.map((change) => structuredClone(change));
-    return [{ copy, adjusted: text !== undefined, messages, changes: cloned, failures }, text];
+    const adjusted = text !== undefined;
+    return [{ copy, adjusted, wasAdjusted, messages, changes: cloned, failures }, text];
   } catch (error) {
     return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
   }
@@ -507,64 +529,98 @@ interface Head {
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
+/** Below a comment, `---` may be a ruler. It opens a block only if a key and an end follow. */
+const LOWER_BLOCK = /---[ \t]*\n[\w-]+:(?:(?!\n\n# )[^])*?\n---/y;
 /** A comment that was meant as a Hugo block, but is not opened as one. */
 const NEAR_MISS = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
 /** A comment also ends within a line. If another opens first, this one was never closed. */
 const COMMENT_END = /(?<!-)--+>|(?<![^\n])---[^\n]*|<!--/;
 
-/** Reads as far as the title. Returns nothing for a page to leave alone. */
+/** A title in plain front matter marks a page as adjusted, unless its origin reads the same. */
+function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
+  const { copy, source, settings } = page;
+  if (!PLAIN_BLOCK.test(source)) return false;
+  const origin = readOrigin();
+  if (origin === source) return false;
+  const own = readFrontMatter(source, 0);
+  if (!ENTRY.title.test(own.block)) return false;
+
+  const textOf = ({ start, end }: Block) => source.slice(start, end);
+  const first = blocks(source, own.end).find((block) => !isComment(textOf(block)));
+  if (first?.kind !== "title" || !titleOf(textOf(first))) return true;
+  // Adjusting takes a heading from there, but the origin may have a second.
+  if (origin && buildPage(copy, origin, settings).text === source) return true;
+  const advice = "left alone, since its front matter has a title and it is not known to equal " +
+    "a page in content-modules/; if it is a source page, have --copy read it from there, " +
+    "or write the block as a <!--- Hugo comment";
+  warn(page, advice, lineAt(source, first.start));
+  return true;
+}
+
+/** Reads as far as the title. Returns nothing for a page that has none. */
 function readHead(page: Page): Head | undefined {
   const { source } = page;
-  let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
-  const adjusted = own && ENTRY.title.test(own.block);
   const lineOf = lineCounter(source);
+  let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
   let dropped: number | undefined;
   let rest = blocks(source, own?.end ?? 0);
   for (let next = rest.next(); !next.done; next = rest.next()) {
     const { kind, start, end } = next.value;
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
-    if (title && adjusted) {
-      const advice = "left alone, since front matter with a title marks a page as adjusted; " +
-        "if this is a source page, a <!--- Hugo block in its place would have it adjusted";
-      warn(page, advice, lineOf(start));
-      return;
-    } else if (title) {
+    if (title) {
       if (dropped) warn(page, "text above the title is dropped; move it below", dropped);
       return { block: "", line: lineOf(start), ...own, title, end };
-    } else if (!own && HUGO_BLOCK.test(text)) {
+    }
+    const isLowerBlock = !own && !dropped && matchEnd(LOWER_BLOCK, source, start) < Infinity;
+    if (isLowerBlock || !own && HUGO_BLOCK.test(text)) {
       own = readFrontMatter(source, start);
       rest = blocks(source, own.end);
+    } else if (own?.title && !isComment(text)) {
+      break;
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
-      if (adjusted) return;
       dropped ??= lineOf(start);
-    } else if (!adjusted && NEAR_MISS.test(text)) {
+    } else if (!own?.title && NEAR_MISS.test(text)) {
       const advice = "this comment is dropped; to make it front matter, " +
         "open it with an unindented <!--- Hugo line, with three dashes and the keys below it";
       warn(page, advice, lineOf(start));
     }
   }
-  if (!adjusted) warn(page, "no level 1 heading found, so the file is left alone; add one");
+  if (own?.title) {
+    const title = LANDING_PAGES.get(page.copy) ?? yamlText(own.title);
+    return { ...own, title, end: lineEnd(source, own.end) };
+  }
+  warn(page, "no level 1 heading found, so the file is left alone; add one");
 }
 
-/** The front matter block whose first line starts `at`. */
-function readFrontMatter(source: string, at: number): Omit<Head, "title"> {
+/** The block whose first line starts `at`. Only a plain one has a `title`, which is as typed. */
+function readFrontMatter(source: string, at: number): Head {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
-  const neverEnds = (advice = "; close it with ---> or ---") =>
-    fail(`this front matter block never ends${advice}`, line);
-  const closer = (source[at] === "<" ? COMMENT_END : BLOCK_END).exec(source.slice(start));
+  const inComment = source[at] === "<";
+  // A comment that --- closes would hide the page's text on GitHub.
+  const neverEnds = (cause = "") =>
+    fail(
+      `this front matter block never ends${cause}; close it with ${inComment ? "--->" : "---"}`,
+      line,
+    );
+  const closer = (inComment ? COMMENT_END : BLOCK_END).exec(source.slice(start));
   if (!closer || closer[0] === "<!--") return neverEnds();
 
   const typed = source.slice(start, start + closer.index);
   const block = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
   // What closed it may be a ruler in the body.
-  if (/^\.\.\.[ \t]*\n\s*\S/m.test(block)) {
-    neverEnds(", since Hugo does not take ... for its end; write ---");
-  }
+  if (/^\.\.\.[ \t]*\n\s*\S/m.test(block)) neverEnds(", since Hugo does not take ... for its end");
   if (!closer[0].endsWith(">") && block.includes("\n\n# ") && yamlFault(block)) neverEnds();
-  return { block, line: line + 1, end: start + closer.index + closer[0].length };
+  const entry = PLAIN_BLOCK.test(source.slice(at, start)) ? ENTRY.title.exec(block) : undefined;
+  const title = entry?.groups?.value.trim() ?? "";
+  return { title, block, line: line + 1, end: start + closer.index + closer[0].length };
+}
+
+/** What a typed value stands for. A fault in it is reported with the whole block. */
+function yamlText(typed: string): string {
+  return yamlFault(typed) ? typed : `${readYaml(typed, "failsafe") ?? ""}`.trim();
 }
 
 function yamlFault(yaml: string): string | undefined {
@@ -1103,8 +1159,12 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   // The site's main branch has the release before a `git describe` pin, and may need the patch.
   const endedSince = isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
   if (state === "obsolete") return found(endedSince ? "awaits release" : "obsolete");
-  const hasError = pages.some(({ messages }) => messages.some(({ level }) => level === "ERROR"));
-  if (hasError || pages.length && !pages.some(({ adjusted }) => adjusted)) return found("unread");
+  const mayHideText = pages.some(({ wasAdjusted, messages }) => {
+    return wasAdjusted || messages.some(({ level }) => level === "ERROR");
+  });
+  if (mayHideText || pages.length && !pages.some(({ adjusted }) => adjusted)) {
+    return found("unread");
+  }
   const modules = [module, ...pages.flatMap(({ copy }) => originOf(copy)?.module.name ?? [])];
   if (modules.some((name) => isBetweenReleases(pins[name]))) return found("awaits release");
   if (!pages.length) return found("no page");
@@ -1525,11 +1585,25 @@ function originOf(copy: string): Origin | undefined {
   return { module, path: isReadme ? join(dirname(path), "README.md") : path };
 }
 
-/** The file that messages about a page name: the one under content-modules/, if it is there. */
-function pathToReport(file: Transfer, { checkouts }: Settings): string {
-  const origin = file.origin === file.copy && originOf(file.copy);
+/** The file under content-modules/ that `copy` comes from, if it can be read. */
+function originFile(copy: string, { checkouts }: Settings): string | undefined {
+  const origin = originOf(copy);
   const path = origin && join(checkouts[origin.module.name], origin.path);
-  return path && isReadable(path) ? path : file.origin;
+  return path && isReadable(path) ? path : undefined;
+}
+
+function originText(copy: string, settings: Settings): string | undefined {
+  const origin = originFile(copy, settings);
+  try {
+    return origin && readPage({ origin, stat: Deno.statSync(origin) });
+  } catch {
+    return undefined;
+  }
+}
+
+/** The file that messages about a page name: the one that a reader can mend. */
+function pathToReport({ origin, copy }: Transfer, settings: Settings): string {
+  return origin === copy && originFile(copy, settings) || origin;
 }
 
 /** Asks first, since a site may run Deno without the right to read content-modules/. */
@@ -1670,7 +1744,7 @@ const CANNOT_READ = "cannot read it: ";
 /** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
 const UNMARKED = /^[^\0]?\0/;
 
-function readPage({ origin, stat }: Transfer): string {
+function readPage({ origin, stat }: Pick<Transfer, "origin" | "stat">): string {
   const refuse = (text: string) => fail(text, undefined, origin);
   if (stat instanceof Error) refuse(CANNOT_READ + causeOf(stat));
   else if (!stat.isFile) refuse("not a regular file; name a page or a folder");

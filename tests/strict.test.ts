@@ -3,7 +3,15 @@
 import { assert, assertEquals, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import { CASES } from "./support/cases.ts";
-import { assertHas, encode, makeFullSite, OTLP, SEMCONV, SPEC } from "./support/helpers.ts";
+import {
+  assertHas,
+  encode,
+  makeFullSite,
+  OTLP,
+  patchList,
+  SEMCONV,
+  SPEC,
+} from "./support/helpers.ts";
 import { checkChange } from "./support/links.ts";
 
 const page = (...lines) => `# T\n\n${lines.join("\n")}\n`;
@@ -20,7 +28,6 @@ for (
   const [text, line, says] of [
     ["\nA remark.\n\n# T\n", 2, "text above the title"],
     ["Only text.\n", 1, "no level 1 heading"],
-    ["---\ntitle: T\n---\n# T\n", 4, "<!--- Hugo"],
     ["<!-- Hugo\na: b\n-->\n# T\n", 1, "three dashes"],
     ["<!--- Hugo\na: [\n--->\n# T\n", 2, "not valid YAML"],
     [page("<!-- toc -->", "- a", "Text."), 5, "tocstop"],
@@ -103,7 +110,7 @@ for (
       "a.md:1 warning",
       "a.md:4 dead",
     ],
-    ["breaks a link on a page that is its own Hugo page", {}, {
+    ["breaks a link on a page whose title is in its front matter", {}, {
       "a.md": "---\ntitle: T\n---\n[a](gone.md)",
     }, "a.md:4 dead"],
     ["spoils the encoding of a page that others link to", {
@@ -163,4 +170,19 @@ Deno.test("a warning about the configuration fails --strict, unless a base share
   using site = makeFullSite({ ".gitmodules": "\tspec-pin = v1.0.0\n" });
   const runs = [[], ["--strict"], ["--strict", `--base=spec=${SPEC}/..`]];
   assertEquals(runs.map((flags) => site.checkLinks(...flags).code), [0, 1, 0]);
+});
+
+Deno.test("a patch that fails on many pages is reported once, and each such patch is", () => {
+  using site = makeFullSite({
+    [`${SPEC}/a.md`]: page(),
+    [`${SPEC}/b.md`]: page(),
+    "p.ts": patchList("apply: () => 1", "apply: () => null"),
+  });
+  for (const flags of [[], ["--strict", "--github"]]) {
+    const { code, stdout, stderr } = site.checkLinks("--patches", "p.ts", ...flags);
+    assertEquals([code, (stdout + stderr).match(/'p\d' failed/g)], [1, [
+      "'p1' failed",
+      "'p2' failed",
+    ]]);
+  }
 });

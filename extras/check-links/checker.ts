@@ -78,8 +78,7 @@ export class LinkChecker {
 
   /** Whether a verdict may change once a page's error or warning is mended. */
   restsOnFault(page: Target, verdict: Verdict): boolean {
-    const { isAdjusted, messages } = this.page(page);
-    if (!isAdjusted && messages.length) return true;
+    if (!this.page(page).isAdjusted) return true;
     // A page that cannot be read has no ids.
     return verdict.state === "no anchor" && this.page(verdict.target).hasError;
   }

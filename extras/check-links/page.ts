@@ -15,7 +15,13 @@ import {
 import { idsOf } from "../markdown/anchors.ts";
 import { isExternal } from "../markdown/destination.ts";
 import { malformedLinks, NO_DESTINATION } from "../markdown/malformed.ts";
-import { type Link, type Markdown, matchAt, readMarkdown } from "../markdown/read.ts";
+import {
+  blankFrontMatter,
+  type Link,
+  type Markdown,
+  matchAt,
+  readMarkdown,
+} from "../markdown/read.ts";
 import { parseFault } from "../site/addresses.ts";
 
 export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefinition"> {
@@ -148,8 +154,7 @@ function draftsOf(
     return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
   }
   // A page that is left alone is published as it is.
-  const body = source.replace(/^---\n[^]*?\n---/, (all) => all.replace(/.+/g, ""));
-  return { drafts: [{ body, numbers: [] }], messages };
+  return { drafts: [{ body: blankFrontMatter(source), numbers: [] }], messages };
 }
 
 /** Gives the source's line for positions that come in order. */

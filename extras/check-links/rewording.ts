@@ -3,16 +3,11 @@
 import type { Message } from "../../adjust-pages.ts";
 
 /** The words for the site's maintainer, and what an author reads in their place. */
-const REWORDINGS: [string | RegExp, string][] = [
+const REWORDINGS: [string, string][] = [
   [" or --corrections keeps it", " keeps it"],
   [" is corrected or patched", " is corrected"],
   ["reword it upstream or in a patch", "reword it"],
   ["so the file is left alone", "so the page gets no title, and its links are not adapted"],
-  [
-    /^left alone, since front matter .*/,
-    "front matter with a title keeps this page's links from being adapted; " +
-    "write it as a comment, with <!--- Hugo for its first line and ---> for its last",
-  ],
 ];
 
 export function forAuthor({ level, text }: Message): string {

@@ -1,7 +1,7 @@
 // The ids of a page on the site, and what became of those that it has on GitHub.
 
 import type { Page } from "../../adjust-pages.ts";
-import type { Heading, Markdown } from "./read.ts";
+import { blankFrontMatter, type Heading, type Markdown, readMarkdown } from "./read.ts";
 import { AS_GITHUB_ID, AS_HUGO_ID, ATTRIBUTES, attributesOf, plainText } from "./plain-text.ts";
 
 /** Gives each name the first free id: `a`, then `a-1`, `a-2` and so on. */
@@ -78,8 +78,9 @@ export interface Anchors {
   moved: Map<string, string>;
 }
 
-/** `source` is the page's source, of which only the `kept` parts are published. */
-export function anchorsOf(source: Markdown, { kept }: Page): Anchors {
+/** Only the `kept` parts of the page's source are published. */
+export function anchorsOf({ source: text, kept }: Page): Anchors {
+  const source = readMarkdown(blankFrontMatter(text));
   const published = keptOf(source.headings, kept);
   const ids = hugoIds(source, published);
   const idOf = new Map(published.map((heading, i) => [heading, ids[i]]));

@@ -98,6 +98,11 @@ interface Prose extends Block {
   footnote?: string;
 }
 
+/** Plain front matter is no Markdown, on GitHub or on the site. Every offset and line is kept. */
+export function blankFrontMatter(source: string): string {
+  return source.replace(/^---[ \t]*\n(?:[^]*?\n)??---/, (all) => all.replace(/[^\n]/g, " "));
+}
+
 export function readMarkdown(text: string): Markdown {
   const found = [...blocks(text, 0, opens)];
   const blanked = blankCode(text, found);

@@ -22,6 +22,12 @@ function lineInHead(text: string, head: string[], { changes }: Page): number {
   );
   const key = /^[^:]*:?/.exec(text)![0];
   const stamped = head.findIndex((typed) => typed.startsWith(key)) + 1;
-  const title = head.length - (/^ *=+ *$/.test(head.at(-1)!) ? 1 : 0);
-  return head.indexOf(text) + 1 || patched?.line || stamped || title;
+  return head.indexOf(text) + 1 || patched?.line || stamped || titleLine(head);
+}
+
+/** The head ends with the heading, or with the front matter whose title stands for one. */
+function titleLine(head: string[]): number {
+  const last = head.at(-1)!;
+  if (last.startsWith("--")) return head.findIndex((typed) => /^["']?title\b/i.test(typed)) + 1;
+  return head.length - (/^ *=+ *$/.test(last) ? 1 : 0);
 }

@@ -8,7 +8,6 @@ import {
   type Transfer,
 } from "../../adjust-pages.ts";
 import { type Anchors, anchorsOf, idOnSite, settledIds } from "../markdown/anchors.ts";
-import { readMarkdown } from "../markdown/read.ts";
 
 /** Gives a page's anchors, unless `id` is sure to be right or the page is published as it is. */
 export type AnchorsFor = (id: string) => Anchors | undefined;
@@ -20,7 +19,7 @@ export class PageIds {
 
   /** For the page that is being adjusted. */
   ofPage(page: Page): AnchorsFor {
-    return unlessSettled(settledIds(page.source), () => anchorsOf(readMarkdown(page.source), page));
+    return unlessSettled(settledIds(page.source), () => anchorsOf(page));
   }
 
   /** For any other page. */
@@ -45,7 +44,7 @@ export class PageIds {
     const steps = { ...settings.steps, links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
     const page = buildPage(file.copy, sourceOf(file), { ...settings, steps, patches });
-    return page.text === undefined ? undefined : anchorsOf(readMarkdown(page.source), page);
+    return page.text === undefined ? undefined : anchorsOf(page);
   }
 }
 

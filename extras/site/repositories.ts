@@ -12,7 +12,7 @@ import {
 } from "../../adjust-pages.ts";
 import { idsOnGitHub } from "../markdown/anchors.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
-import { readMarkdown } from "../markdown/read.ts";
+import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
 
 const OTHER_VIEW =
   /^https:\/\/github\.com\/[^/]+\/[^/]+\/(?:commits?\/|blame\/|edit\/|raw\/[^?#]*\.md)/;
@@ -85,7 +85,7 @@ export class Repositories {
 function readIds(path: string): Set<string> | undefined {
   try {
     const text = Deno.readTextFileSync(path.endsWith(".md") ? path : join(path, "README.md"));
-    const page = readMarkdown(text.replace(/^\ufeff|\r/g, ""));
+    const page = readMarkdown(blankFrontMatter(text.replace(/^\ufeff|\r/g, "")));
     return text && !text.includes("\0") ? new Set(["readme", ...idsOnGitHub(page)]) : undefined;
   } catch {
     return undefined;
