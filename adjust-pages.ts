@@ -490,7 +490,7 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
     if (write) writes.push(writeResult(file, text));
   }
   await Promise.all(writes);
-  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, settings.pins, options)));
+  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, settings, options)));
 }
 
 /** Reads and adjusts one page. Gives no text if it must stay as it is. */
@@ -1146,13 +1146,15 @@ function changedLines(change: Change): Change[] {
   return [at(same, was.slice(same).join(""), now.slice(same).join(""))];
 }
 
-/** What a patch did in a run, and its one verdict, from which the build and `prune` both speak. */
+/** What a patch did in a run, and its verdict by the pins. The build and `prune` both start here. */
 function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   const { module, pin, state, maxVers = "" } = patch;
   const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const found = <const Verdict>(verdict: Verdict) => ({ verdict, pages, changes, failures });
+  const reached = pages.flatMap(({ copy }) => originOf(copy)?.module.name ?? []);
+  const modules = [...new Set([module, ...reached])];
+  const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures, modules });
   if (state === "pending") return found("pending");
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
@@ -1165,7 +1167,6 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   if (mayHideText || pages.length && !pages.some(({ adjusted }) => adjusted)) {
     return found("unread");
   }
-  const modules = [module, ...pages.flatMap(({ copy }) => originOf(copy)?.module.name ?? [])];
   if (modules.some((name) => isBetweenReleases(pins[name]))) return found("awaits release");
   if (!pages.length) return found("no page");
   return found(maxVers ? "no match" : "obsolete");
@@ -1173,8 +1174,13 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
 
 type Trial = ReturnType<typeof trialOf>;
 
-function reportPatch(patch: LoadedPatch, run: Run, pins: Pins, options: Options): Message[] {
-  const trial = trialOf(patch, run, pins);
+function reportPatch(
+  patch: LoadedPatch,
+  run: Run,
+  settings: Settings,
+  options: Options,
+): Message[] {
+  const trial = trialOf(patch, run, settings.pins);
   // Only --copy sees every page. The call that has the patch's pages speaks for it.
   const mayBeElsewhere = !options.copy && foundNothing(patch, trial) && hasOtherPages(patch, run);
   if (mayBeElsewhere) return [];
@@ -1183,9 +1189,20 @@ function reportPatch(patch: LoadedPatch, run: Run, pins: Pins, options: Options)
   const report = [
     ...changes.map((change) => describeChange(change, patch)),
     describeFailures(patch, trial, options),
-    describeVerdict(patch, trial),
+    describeVerdict(patch, byCheckouts(patch, trial, settings)),
   ];
   return report.filter((message) => message !== undefined);
+}
+
+/** What a checkout lacks that has left its pin, the pinned release may still have. */
+function byCheckouts({ state }: LoadedPatch, trial: Trial, settings: Settings): Trial {
+  const seemsDead = state === "active" &&
+    ["no page", "no match", "obsolete"].includes(trial.verdict);
+  const hasLeftPin = (name: keyof Pins) =>
+    ["modified", "moved"].includes(standingOf(name, settings));
+  return seemsDead && trial.modules.some(hasLeftPin)
+    ? { ...trial, verdict: "awaits release" }
+    : trial;
 }
 
 /** Whether the run lacks the patch's pages, or the text that keeps a patch with no range alive. */
@@ -1277,6 +1294,83 @@ function listPatches(patches: LoadedPatch[]): string {
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
   const padded = rows.map((row) => row.map((cell, i) => cell.padEnd(widths[i])));
   return padded.map((row) => row.join("  ").trimEnd()).join("\n");
+}
+
+// ── What git says of a checkout ─────────────────────────────────────────────
+
+type Standing = "at its pin" | "modified" | "moved" | "git fails" | "pin not found";
+
+/** By folder, since several patches may ask. */
+const standings = new Map<string, Standing>();
+
+/** Whether a module's files are those of its pin. A plain folder is taken as it is. */
+function standingOf(name: keyof Pins, { checkouts, pins }: Settings): Standing {
+  const folder = checkouts[name];
+  if (!isReadable(join(folder, ".git"))) return "at its pin";
+  if (!standings.has(folder)) standings.set(folder, compareWithPin(folder, name, pins[name]));
+  return standings.get(folder)!;
+}
+
+function compareWithPin(folder: string, name: string, pin: string): Standing {
+  const changes = git(
+    folder,
+    "--no-optional-locks",
+    "status",
+    "--porcelain",
+    "--untracked-files=no",
+  );
+  if (changes === undefined) return "git fails";
+  if (changes) return "modified";
+  const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder);
+  if (!pinned) return "pin not found";
+  return pinned === revision(folder, "HEAD") ? "at its pin" : "moved";
+}
+
+/** A tag, a commit or upstream's branch. A local branch may hold the fix that is being tried. */
+function commitNamed(pin: string, folder: string): string | undefined {
+  const names = [`refs/tags/v${pin}`, `refs/tags/${pin}`, `refs/remotes/origin/${pin}`];
+  const hash = /(?:^|-g)([\da-f]{4,})$/.exec(pin)?.[1];
+  if (hash) names.push(hash);
+  return names.values().map((name) => revision(folder, `${name}^{commit}`)).find(Boolean);
+}
+
+/** A shallow submodule has no tags, but the site records a commit beside each pin. */
+function commitRecorded(name: string, folder: string): string | undefined {
+  const site = git(folder, "rev-parse", "--show-superproject-working-tree");
+  if (!site) return;
+  const path = git(folder, "rev-parse", "--show-toplevel")?.slice(site.length + 1);
+  const committed = revision(site, `HEAD:${path}`);
+  const pinIn = (...file: string[]) =>
+    git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`);
+  if (pinIn("--file", PIN_FILE) === pinIn("--blob", `HEAD:${PIN_FILE}`)) return committed;
+  // The pin is new, so its commit is too.
+  const staged = revision(site, `:${path}`);
+  return staged === committed ? undefined : staged;
+}
+
+function revision(folder: string, name: string): string | undefined {
+  return git(folder, "rev-parse", "--verify", "--quiet", "--end-of-options", name);
+}
+
+/**
+ * Git's variables, which in a hook name the site's repository and index. The user's configuration
+ * is not among them: it may be what lets git trust the folder.
+ */
+const NAMES_REPOSITORY = /^GIT_(?!CONFIG_|EXEC_PATH$)/;
+
+/** What it prints in `folder`. Nothing if it fails, is missing or may not be run. */
+function git(folder: string, ...args: string[]): string | undefined {
+  try {
+    if (!isGranted({ name: "run", command: "git" })) return;
+    const clearEnv = isGranted({ name: "env" });
+    const variables = Object.entries(clearEnv ? Deno.env.toObject() : {});
+    const env = Object.fromEntries(variables.filter(([name]) => !NAMES_REPOSITORY.test(name)));
+    const command = new Deno.Command("git", { args, cwd: folder, env, clearEnv });
+    const { success, stdout } = command.outputSync();
+    return success ? new TextDecoder().decode(stdout).trimEnd() : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 // ── Settings ────────────────────────────────────────────────────────────────
@@ -1606,11 +1700,14 @@ function pathToReport({ origin, copy }: Transfer, settings: Settings): string {
   return origin === copy && originFile(copy, settings) || origin;
 }
 
-/** Asks first, since a site may run Deno without the right to read content-modules/. */
+/** A site may run Deno with few rights, and using one that it lacks would prompt. */
+function isGranted(right: Deno.PermissionDescriptor): boolean {
+  return Deno.permissions.querySync(right).state === "granted";
+}
+
 function isReadable(path: string): boolean {
   try {
-    const { state } = Deno.permissions.querySync({ name: "read", path });
-    return state === "granted" && existsSync(path);
+    return isGranted({ name: "read", path }) && existsSync(path);
   } catch {
     return false;
   }
@@ -2080,6 +2177,7 @@ export {
   GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
   applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,
+  git, standingOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,

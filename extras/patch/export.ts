@@ -6,6 +6,7 @@ import {
   covers,
   encodingOf,
   fail,
+  git,
   listModule,
   type LoadedPatch,
   moduleOf,
@@ -15,7 +16,6 @@ import {
 } from "../../adjust-pages.ts";
 import type { Context } from "./context.ts";
 import { unifiedDiff } from "./diff.ts";
-import { trackedFiles } from "./git.ts";
 
 /** A changelog says what was, so it keeps the old text. */
 const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\.chloggen\/)/i;
@@ -47,8 +47,8 @@ export function exportPatch({ settings, list }: Context, id: string): number {
 
 /** What git tracks, since a diff of any other file would not apply upstream. Else, every file. */
 function filesOf(checkout: string): string[] {
-  const tracked = trackedFiles(checkout);
-  if (tracked.length) return tracked;
+  const tracked = existsSync(join(checkout, ".git")) && git(checkout, "ls-files", "-z");
+  if (tracked) return tracked.split("\0").filter(Boolean).map((name) => join(checkout, name));
   const tops = [...Deno.readDirSync(checkout)].map(({ name }) => name).sort();
   return tops.filter((name) => name !== ".git" && name !== "node_modules")
     .flatMap((name) => walk(join(checkout, name)))

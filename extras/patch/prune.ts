@@ -5,15 +5,15 @@ import {
   isBetweenReleases,
   type LoadedPatch,
   loadSettings,
-  moduleOf,
+  type Module,
   type Run,
   type Settings,
+  standingOf,
   total,
   trialOf,
 } from "../../adjust-pages.ts";
 import { adjust, readSources, type Sources } from "../site/modules.ts";
 import type { Context } from "./context.ts";
-import { doubtAbout } from "./git.ts";
 import { removeFromList } from "./list-file.ts";
 
 type Trial = ReturnType<typeof trialOf>;
@@ -117,8 +117,7 @@ function keptUnmatched(
   }
 
   // The text may be gone only because the fix is being tried in a submodule.
-  const covered = pages.filter(({ copy }) => covers(patch, copy)).map(({ module }) => module);
-  for (const reached of new Set([moduleOf(module), ...covered])) {
+  for (const reached of trial.modules) {
     const doubt = doubtAbout(reached, settings);
     if (doubt) return kept(`the pinned release may still need it, since ${doubt}`);
   }
@@ -128,4 +127,17 @@ function keptUnmatched(
         "remove it by hand if upstream has the fix, or else correct it",
     );
   }
+}
+
+/** Why a module's files may not be those of its pin. */
+function doubtAbout(name: Module["name"], settings: Settings): string | undefined {
+  const [folder, pin] = [settings.checkouts[name], settings.pins[name]];
+  return {
+    "at its pin": undefined,
+    "modified": `${folder} is modified; undo or stash the changes there`,
+    "moved": `${folder} is not at its pin, ${pin}; check that out there`,
+    "git fails": `git cannot tell whether ${folder} is modified`,
+    "pin not found": `${folder} may not be at its pin, ${pin}; ` +
+      "fetch that tag there, or git add the submodule if it is",
+  }[standingOf(name, settings)];
 }
