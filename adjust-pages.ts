@@ -4,7 +4,7 @@
 //
 //   To patch a page             extras/patch.ts add, or an entry in patches.ts
 //   To stamp a new release      data/spec-versions.yml, or else "Versions"
-//   To copy another folder      "Modules"
+//   To copy a file or folder    "Modules"
 //   To change a page's titles   "Title stamps and link titles"
 //   To rewrite another link     "Rules"
 
@@ -34,8 +34,8 @@ const PIN_FILE = ".gitmodules";
 
 const VERSIONED = ["spec", "otlp", "semconv", "opamp"] as const;
 type Versions = Record<typeof VERSIONED[number], string>;
-/** Community has no releases: its pin is a commit or a branch. */
-type Pins = Versions & { community: string };
+/** The other modules have no releases: a pin is a commit or a branch. */
+type Pins = Versions & Record<"community", string>;
 
 // ── Modules ─────────────────────────────────────────────────────────────────
 
@@ -44,7 +44,10 @@ const CHECKOUTS = "content-modules";
 const SPEC_PAGES = /^tmp\/otel\/specification\//;
 const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
-/** The folder or file `from` of content-modules/`repo` is copied `to` its place in tmp/. */
+/**
+ * The folder or file `from` of content-modules/`repo` is copied `to` its path in tmp/. A module may
+ * have several rows. From a folder's `to`, whatever no row copies is removed.
+ */
 interface Module {
   name: keyof Pins;
   repo: string;
@@ -52,7 +55,7 @@ interface Module {
   to: string;
   /** The name that each README.md gets. Default: its own. */
   readme?: string;
-  /** The Markdown files to adjust. Default: none. */
+  /** The Markdown files to adjust, by their paths in tmp/. Default: none. */
   pages?: RegExp;
 }
 
@@ -216,7 +219,8 @@ type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
  * so that a long line without one is read once.
  */
 function ruleTable(versions: Versions, pins: Pins) {
-  const [SPEC, PROTO, SEMCONV, OPAMP] = VERSIONED.map((name) => `${GITHUB}/${moduleOf(name).repo}`);
+  const addressOf = (name: string) => `${GITHUB}/${moduleOf(name).repo}`;
+  const [SPEC, PROTO, SEMCONV, OPAMP] = ["spec", "otlp", "semconv", "opamp"].map(addressOf);
   const linkRules = [
     {
       name: "semconv-root-link", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
@@ -1031,10 +1035,10 @@ export interface Change {
   after: string;
 }
 
-/** A text patch stays within its module. Unlike `test`, `search` ignores a g flag's state. */
-function covers({ module, file, context }: LoadedPatch, copy: string): boolean {
-  if (context === "source" && !moduleOf(module).pages!.test(copy)) return false;
-  return copy.search(file) >= 0;
+/** Only the `file` of a patch with code leaves its module. `search` ignores a g flag's state. */
+function covers({ module, file, context, entry }: LoadedPatch, copy: string): boolean {
+  if (entry.file == null) return isPageOf(module, copy);
+  return copy.search(file) >= 0 && (context !== "source" || isPageOf(module, copy));
 }
 
 function patchesFor({ copy, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
@@ -1152,7 +1156,7 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const reached = pages.flatMap(({ copy }) => originOf(copy)?.module.name ?? []);
+  const reached = pages.flatMap(({ copy }) => rowsAt(copy).at(0)?.name ?? []);
   const modules = [...new Set([module, ...reached])];
   const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures, modules });
   if (state === "pending") return found("pending");
@@ -1213,7 +1217,7 @@ function foundNothing({ maxVers }: LoadedPatch, { verdict, pages }: Trial): bool
 
 /** Whether the patch may have pages in another of the site's calls. */
 function hasOtherPages(patch: LoadedPatch, run: Run): boolean {
-  if (![...run.keys()].some((copy) => moduleOf(patch.module).pages!.test(copy))) return true;
+  if (![...run.keys()].some((copy) => isPageOf(patch.module, copy))) return true;
   return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
 }
 
@@ -1399,6 +1403,7 @@ export async function loadSettings(
   options: { site?: string; patches?: string; corrections?: boolean } = {},
 ): Promise<Settings> {
   const { site = ".", corrections = false } = options;
+  MODULES.forEach(checkRow);
   const versionFile = join(site, VERSION_FILE);
   const messages: Message[] = [];
   const versions = {
@@ -1431,14 +1436,17 @@ async function loadCorrections(): Promise<Steps> {
   }
 }
 
+function isVersioned(name: unknown): name is keyof Versions {
+  return VERSIONED.some((versioned) => versioned === name);
+}
+
 function readVersions(path: string, text: string, messages: Message[]): Partial<Versions> {
   return about(path, () => {
     const entries = readYaml(text, "failsafe") ?? {};
     if (!isFields(entries)) fail("expected lines such as 'spec: 1.59.0'");
     const versions: Partial<Versions> = {};
     for (const [key, value] of Object.entries(entries)) {
-      const module = VERSIONED.find((name) => name === key);
-      if (module) versions[module] = checkVersion(module, value);
+      if (isVersioned(key)) versions[key] = checkVersion(key, value);
       else messages.push(warning(`ignoring '${key}'; the keys are ${VERSIONED.join(", ")}`, path));
     }
     return versions;
@@ -1446,13 +1454,19 @@ function readVersions(path: string, text: string, messages: Message[]): Partial<
 }
 
 function readPins(path: string, versions: Versions, messages: Message[]): Pins {
-  const pins = { ...versions, community: "main" };
+  const pins = {
+    ...Object.fromEntries(MODULE_NAMES.map((name) => [name, "main"])),
+    ...versions,
+  } as Pins;
   for (const [i, line] of readOptional(path).split("\n").entries()) {
     // Git reads a key in any case.
-    const [, key = "", value] = /^\s*(\w+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
-    if (key.toLowerCase() === "community") pins.community = value;
-    const module = VERSIONED.find((name) => name === key.toLowerCase());
+    const [, key = "", value] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
+    const module = MODULE_NAMES.find((name) => name === key.toLowerCase());
     if (!module) continue;
+    if (!isVersioned(module)) {
+      pins[module] = value;
+      continue;
+    }
     const pin = value.replace(/^v/, "");
     const declared = `the declared version '${versions[module]}'`;
     const isVersion = VERSION.test(pin);
@@ -1602,13 +1616,13 @@ function checkFields(entry: unknown, format: "ts" | "yml"): asserts entry is Fie
     const isEmpty = entry[field] === "" && field !== "replace" && field !== "to";
     if (entry[field] == null || isEmpty) fail(`missing field '${field}'; add it`);
   }
-  checkChoice("module", entry.module, isText ? [...VERSIONED, "community"] : VERSIONED);
+  checkChoice("module", entry.module, isText ? MODULE_NAMES : VERSIONED);
   checkChoice("context", entry.context ?? "body", CONTEXTS);
   if (!isText) return;
   if (/[\r\n]/.test(`${entry.from}${entry.to}`)) fail("'from' and 'to' must be one line each");
   if (entry.from === entry.to) fail("'from' and 'to' are the same; correct one");
-  if (entry.module === "community" && (entry.minVers ?? entry.maxVers)) {
-    fail("community has no versions; leave out minVers and maxVers");
+  if (!isVersioned(entry.module) && (entry.minVers ?? entry.maxVers)) {
+    fail(`${entry.module} has no versions; leave out minVers and maxVers`);
   }
 }
 
@@ -1633,7 +1647,8 @@ async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
   const { maxVers, state } = await gate(pin, minVers, limit);
   let context: LoadedPatch["context"] = entry.from ? "source" : "body";
   if ((entry.context ?? "body") !== "body") context = "frontmatter";
-  const file = checkRegExp("'file'", entry.file ?? moduleOf(module).pages);
+  const pages = rowsOf(module).flatMap(({ pages }) => pages?.source ?? []);
+  const file = checkRegExp("'file'", entry.file ?? pages.join("|"));
   const id = entry.id as string;
   return { id, module, minVers, maxVers, file, context, pin, state, apply: applyOf(entry), entry };
 }
@@ -1648,14 +1663,46 @@ function applyOf(entry: Fields): LoadedPatch["apply"] {
   };
 }
 
-// ── Finding files ───────────────────────────────────────────────────────────
+// ── Modules and their rows ──────────────────────────────────────────────────
 
+const MODULE_NAMES = [...new Set(MODULES.map(({ name }) => name))];
+
+function rowsOf(name: string): Module[] {
+  return MODULES.filter((row) => row.name === name);
+}
+
+/** A module's first row, for its name and its repository. */
 function moduleOf(name: string): Module {
-  return MODULES.find((module) => module.name === name)!;
+  return rowsOf(name)[0];
+}
+
+/** A folder's `to` is swept, so a slip there could cost the site its own files. */
+function checkRow({ name, repo, from, to }: Module): void {
+  const refuse = (text: string) => fail(`the row of MODULES for '${from}': ${text}`);
+  if (!to.startsWith("tmp/") || to !== join(to, ".")) {
+    refuse(`'to' is '${to}'; give the copy's own path below tmp/, with no / at its end`);
+  }
+  if (from !== join(".", from, ".")) refuse("write 'from' with no / or ./ at either end");
+  if (repo !== moduleOf(name).repo) {
+    refuse(`'${name}' has another repo; give this one its own name`);
+  }
 }
 
 function isAtOrBelow(path: string, top: string): boolean {
-  return `${path}/`.startsWith(`${top}/`);
+  return path === top || path.startsWith(`${top}/`);
+}
+
+const INNERMOST_FIRST = MODULES.toSorted((a, b) => b.to.length - a.to.length);
+
+/** The rows that may have made `copy`, the likeliest first. */
+function rowsAt(copy: string): Module[] {
+  return INNERMOST_FIRST.filter(({ to }) => isAtOrBelow(copy, to));
+}
+
+/** Not if another module has put it among this one's. */
+function isPageOf(name: string, copy: string): boolean {
+  const matches = MODULES.some((row) => row.name === name && row.pages?.test(copy));
+  return matches && (rowsAt(copy).at(0)?.name ?? name) === name;
 }
 
 /** A file or folder of a module's repository. */
@@ -1664,26 +1711,30 @@ interface Origin {
   path: string;
 }
 
-/** Where it goes in tmp/, if the module copies it. */
+/** Where it goes in tmp/, if this row copies it. */
 function copyOf({ module: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
   const inside = from === "." ? `/${path}` : path.slice(from.length);
   if (from !== "." && !isAtOrBelow(path, from)) return;
   return to + inside.replace(/(?<=\/)README\.md$/, readme);
 }
 
-function originOf(copy: string): Origin | undefined {
-  const module = MODULES.find(({ to }) => isAtOrBelow(copy, to));
-  if (!module) return;
-  const path = join(module.from, copy.slice(module.to.length));
-  const isReadme = module.readme && path.endsWith(`/${module.readme}`);
-  return { module, path: isReadme ? join(dirname(path), "README.md") : path };
+/** What may have become `copy`, the likeliest first. */
+function originsOf(copy: string): Origin[] {
+  return rowsAt(copy).flatMap((module) => {
+    const inside = copy.slice(module.to.length);
+    const path = join(module.from, inside);
+    const isReadme = module.readme && inside.endsWith(`/${module.readme}`);
+    const paths = isReadme ? [join(dirname(path), "README.md"), path] : [path];
+    return paths.map((path) => ({ module, path }));
+  });
 }
+
+// ── Finding files ───────────────────────────────────────────────────────────
 
 /** The file under content-modules/ that `copy` comes from, if it can be read. */
 function originFile(copy: string, { checkouts }: Settings): string | undefined {
-  const origin = originOf(copy);
-  const path = origin && join(checkouts[origin.module.name], origin.path);
-  return path && isReadable(path) ? path : undefined;
+  const files = originsOf(copy).map(({ module, path }) => join(checkouts[module.name], path));
+  return files.find(isReadable);
 }
 
 function originText(copy: string, settings: Settings): string | undefined {
@@ -1770,74 +1821,119 @@ function sitePath(typed: string): string {
 
 // ── Copying ─────────────────────────────────────────────────────────────────
 
-/** The files and folders that a module copies. Throws if it has none, or one cannot be read. */
-function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): Transfer[] {
+/** A file or folder that a row copies. */
+interface Copied extends Transfer {
+  module: Module;
+}
+
+/** All that `rows` copy, each copy once. Throws if two of them need the same path. */
+function listModules(rows: Module[], settings: Pick<Settings, "checkouts">): Copied[] {
+  const files = new Map<string, Copied>();
+  const clash = ({ origin, copy }: Copied, other: string) =>
+    fail(`${origin} and ${other} both need the path ${copy}; change a 'to' in MODULES`);
+  for (const file of rows.flatMap((row) => listModule(row, settings))) {
+    const rival = files.get(file.copy);
+    if (rival && !canShare(rival, file)) clash(rival, file.origin);
+    if (!rival?.isPage) files.set(file.copy, file);
+  }
+  for (const { from, to } of rows) {
+    const above = foldersAbove(to).flatMap((folder) => files.get(folder) ?? []);
+    for (const rival of above) if (!isFolder(rival)) clash(rival, from);
+  }
+  return [...files.values()];
+}
+
+function canShare(a: Transfer, b: Transfer): boolean {
+  return isFolder(a) === isFolder(b) && (isFolder(a) || a.origin === b.origin);
+}
+
+function isFolder({ stat }: Transfer): boolean {
+  return kindOf(stat) === "folder";
+}
+
+/** Those between tmp/ and a copy, the outermost first. */
+function foldersAbove(copy: string): string[] {
+  const folder = dirname(copy);
+  return folder === "tmp" ? [] : [...foldersAbove(folder), folder];
+}
+
+/** What one row copies. Throws if there is nothing, or something cannot be read. */
+function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): Copied[] {
   const root = join(checkouts[module.name], module.from);
   const files = about(root, () => existsSync(root) ? filesIn(root, module) : [], CANNOT_READ);
   if (files.length) return files;
   const advice = "from the site's root, initialise the submodules: git submodule update --init";
-  fail(`${root} is missing or empty; ${advice}`);
+  fail(`${root} is missing or empty; ${advice}; if it has moved, correct its row in MODULES`);
 }
 
-function filesIn(root: string, module: Module): Transfer[] {
-  const stat = Deno.statSync(root);
-  if (module.from.endsWith(".md")) {
-    return stat.size ? [{ origin: root, copy: module.to, isPage: true, stat }] : [];
-  }
-  // As with `cp -R folder/*`, the top folder may be a link, and its dot files stay behind.
-  const names = [...Deno.readDirSync(root)]
-    .map(({ name }) => name)
-    .filter((name) => !name.startsWith("."));
-  const files = new Map<string, Transfer>();
-  for (const [origin, stat] of names.sort().flatMap((name) => walk(join(root, name)))) {
+/** Gives `root` too, unless it is empty. */
+function filesIn(root: string, module: Module): Copied[] {
+  // As with `cp -R folder/*`, the top may be a link, and its dot files stay behind.
+  const top = Deno.statSync(root);
+  const entries = top.isDirectory ? [...Deno.readDirSync(root)] : [];
+  const names = entries.map(({ name }) => name).filter((name) => !name.startsWith("."));
+  if (top.isDirectory ? !names.length : !top.size) return [];
+  const below = names.sort().flatMap((name) => walk(join(root, name)));
+
+  const files = new Map<string, Copied>();
+  for (const [origin, stat] of [[root, top] as const, ...below]) {
     if (stat instanceof Error) fail(`${origin}: ${causeOf(stat)}`);
     if (kindOf(stat) === "other") fail(`${origin} is no regular file`);
     const inside = root === "." ? origin : origin.slice(root.length + 1);
-    const copy = copyOf({ module, path: join(module.from, inside) })!;
+    const copy = origin === root ? module.to : copyOf({ module, path: join(module.from, inside) })!;
     const isPage = !!module.pages?.test(copy) && mayBePage(origin, stat);
     // A README.md sorts before an _index.md beside it, and takes its place.
-    if (!files.has(copy)) files.set(copy, { origin, copy, isPage, stat });
+    if (!files.has(copy)) files.set(copy, { module, origin, copy, isPage, stat });
   }
   return [...files.values()];
 }
 
 /** Lists every module before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
 function prepareCopy(settings: Settings, write: boolean): Transfer[] {
-  const listed = MODULES.map((module) => listModule(module, settings));
-  for (const [i, { from, to }] of MODULES.entries()) {
-    const folder = from.endsWith(".md") ? dirname(to) : to;
-    if (write) about(folder, () => prepareFolder(folder, listed[i]), "cannot write it: ");
+  const files = listModules(MODULES, settings);
+  if (write) {
+    const wanted = new Map(files.map(({ copy, stat }) => [copy, kindOf(stat)]));
+    for (const folder of MODULES.flatMap(({ to }) => foldersAbove(to))) {
+      wanted.set(folder, "folder");
+    }
+    const kept = removeStale(wanted);
+    for (const file of files) file.isNew = !kept.has(file.copy);
+    for (const [path, kind] of wanted) {
+      if (kind !== "folder" || kept.has(path)) continue;
+      about(path, () => Deno.mkdirSync(path, { recursive: true }), CANNOT_WRITE);
+    }
   }
-  return listed.flat().filter(({ stat }) => kindOf(stat) !== "folder");
+  return files.filter((file) => !isFolder(file));
 }
 
-/** Removes what `files` lacks, and makes its folders. A link is removed, never followed. */
-function prepareFolder(folder: string, files: Transfer[]): void {
-  const parent = dirname(folder);
-  if (parent !== "tmp" && statOf(parent)?.isSymlink) Deno.removeSync(parent);
-  const wanted = new Map(files.map((file) => [file.copy, kindOf(file.stat)]));
-  wanted.set(folder, "folder");
+/** Gives the `wanted` paths that are there. A link in the way is removed, never followed. */
+function removeStale(wanted: Map<string, string>): Set<string> {
+  // The site has files of its own in tmp/. A module that is one page has its folder to itself.
+  const ours = MODULES.flatMap(({ name, to }) => {
+    if (to === `tmp/${name}/index.md`) return dirname(to);
+    return wanted.get(to) === "folder" ? to : [];
+  });
   const kept = new Set<string>();
-  const sweep = (path: string, found: Deno.FileInfo | Deno.DirEntry) => {
-    if (wanted.get(path) !== kindOf(found)) return Deno.removeSync(path, { recursive: true });
-    kept.add(path);
-    if (!found.isDirectory) return;
-    for (const entry of [...Deno.readDirSync(path)]) sweep(join(path, entry.name), entry);
+  const sweep = (path: string, found?: Deno.FileInfo | Deno.DirEntry) => {
+    if (!found) return;
+    if (wanted.get(path) === kindOf(found)) {
+      kept.add(path);
+      const entries = found.isDirectory ? [...Deno.readDirSync(path)] : [];
+      for (const entry of entries) sweep(join(path, entry.name), entry);
+    } else if (ours.some((top) => isAtOrBelow(path, top)) || wanted.has(path) && found.isSymlink) {
+      Deno.removeSync(path, { recursive: true });
+    }
   };
-  const top = statOf(folder);
-  if (top) sweep(folder, top);
-
-  Deno.mkdirSync(folder, { recursive: true });
-  for (const file of files) {
-    file.isNew = !kept.has(file.copy);
-    if (file.isNew && kindOf(file.stat) === "folder") Deno.mkdirSync(file.copy);
-  }
+  const tops = new Set(MODULES.map(({ to }) => foldersAbove(to)[0] ?? to));
+  for (const top of tops) about(top, () => sweep(top, statOf(top)), CANNOT_WRITE);
+  return kept;
 }
 
 // ── Reading and writing ─────────────────────────────────────────────────────
 
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 const CANNOT_READ = "cannot read it: ";
+const CANNOT_WRITE = "cannot write it: ";
 /** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
 const UNMARKED = /^[^\0]?\0/;
 
@@ -2172,12 +2268,12 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // Not public: what extras/ and tools/ build on. It may change in any release.
 // deno-fmt-ignore
 export {
-  type Block, type Cut, type LoadedPatch, type Module, type Options, type Origin, type Page,
-  type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
-  GITHUB, MODULES, copyOf, isAtOrBelow, isReadable, listModule, moduleOf, originOf, sitePath, walk,
+  type Block, type Copied, type Cut, type LoadedPatch, type Module, type Options, type Origin,
+  type Page, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
+  GITHUB, MODULES, MODULE_NAMES, copyOf, isVersioned, moduleOf, originsOf, rowsAt, rowsOf,
+  git, isAtOrBelow, isReadable, listModule, listModules, sitePath, standingOf, walk,
   applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,
-  git, standingOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,

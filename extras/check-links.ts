@@ -2,14 +2,15 @@
 
 import {
   fail,
-  listModule,
+  listModules,
   loadSettings,
   type Module,
+  MODULE_NAMES,
+  MODULES,
   type Options,
   print,
   runCommand,
   type Settings,
-  type Transfer,
   wrongUsage,
 } from "../adjust-pages.ts";
 import { Adviser } from "./check-links/advice.ts";
@@ -59,7 +60,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const settings = await load(!!options.corrections, sources);
   print(settings.messages, NAME);
   const modules = modulesToRead(sources, settings);
-  const files = filesOf(modules, settings);
+  const files = listModules(modules, settings);
   const strict = !!options.strict;
   const checker = new LinkChecker(files, settings, strict);
   const base = options.base &&
@@ -82,35 +83,38 @@ async function main(options: Options, operands: string[]): Promise<number> {
 
 function parseCheckouts(option: string, options: Options): Checkouts {
   return Object.fromEntries((options[option] ?? []).map((typed) => {
-    const [, name, folder] = /^(\w+)=(.+)/s.exec(typed) ?? [];
-    if (PAGE_MODULES.some((module) => module.name === name)) return [name, folder];
-    const names = PAGE_MODULES.map((module) => module.name).join(", ");
+    const [, name, folder] = /^([\w-]+)=(.+)/s.exec(typed) ?? [];
+    if (MODULE_NAMES.some((known) => known === name)) return [name, folder];
+    const names = MODULE_NAMES.join(", ");
     return wrongUsage(`--${option} takes MODULE=DIR, where MODULE is one of: ${names}`);
   }));
 }
 
 /** Without --source every module must be there, so that an empty checkout cannot pass. */
 function modulesToRead(sources: Checkouts, settings: Settings): Module[] {
-  if (!Object.keys(sources).length) return PAGE_MODULES;
   requireCheckouts("source", sources, settings);
-  return PAGE_MODULES.filter((module) => isCheckedOut(module, settings));
-}
-
-function filesOf(modules: Module[], settings: Settings): Transfer[] {
-  return modules.flatMap((module) => listModule(module, settings));
+  const isWholeSite = !Object.keys(sources).length;
+  return MODULES
+    .filter(({ name }) => isWholeSite || hasPages(name, settings))
+    .filter((row) => row.pages || isCheckedOut(row, settings));
 }
 
 function baseOf(bases: Checkouts, modules: Module[], before: Settings, after: LinkChecker): Base {
   const stray = Object.keys(bases).find((name) => !modules.some((read) => read.name === name));
   if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
   requireCheckouts("base", bases, before);
-  return new Base(new LinkChecker(filesOf(modules, before), before, after.strict), after);
+  // The change may add all that a row copies.
+  const files = listModules(modules.filter((row) => isCheckedOut(row, before)), before);
+  return new Base(new LinkChecker(files, before, after.strict), after);
+}
+
+function hasPages(name: string, settings: Settings): boolean {
+  return PAGE_MODULES.some((row) => row.name === name && isCheckedOut(row, settings));
 }
 
 function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {
-  for (const module of PAGE_MODULES) {
-    const { name, from, repo } = module;
-    if (!given[name] || isCheckedOut(module, settings)) continue;
+  for (const { name, from, repo } of PAGE_MODULES) {
+    if (!given[name] || hasPages(name, settings)) continue;
     fail(`${given[name]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
   }
 }

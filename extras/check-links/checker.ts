@@ -1,6 +1,6 @@
 // The site as it would be built: its pages, each read once, and the verdicts on their links.
 
-import { kindOf, type Settings, skippedLink, type Transfer } from "../../adjust-pages.ts";
+import { type Copied, kindOf, type Settings, skippedLink } from "../../adjust-pages.ts";
 import { type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
@@ -24,13 +24,13 @@ export class LinkChecker {
   /** Those, and if `strict` the unpublished ones, of which the site's build warns too. */
   readonly watched: Target[];
   readonly clashes: Clash[];
-  private readonly repositories: Repositories;
+  readonly repositories: Repositories;
   readonly sourceIds: PageIds;
   private readonly byCopy: Map<string, Target>;
   private readonly read = new Map<string, CheckedPage>();
 
   /** `files` are those of the modules to check. */
-  constructor(files: Transfer[], readonly settings: Settings, readonly strict = false) {
+  constructor(files: Copied[], readonly settings: Settings, readonly strict = false) {
     this.clashes = clashesAmong(files);
     const lost = new Set(this.clashes.map(({ file }) => file));
     this.map = new SiteMap(files.filter((file) => !lost.has(file)));

@@ -1,6 +1,6 @@
 // Says why a link is broken, and the nearest thing that it could name.
 
-import { type Origin, originOf } from "../../adjust-pages.ts";
+import type { Origin } from "../../adjust-pages.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
 import { copyAt } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
@@ -55,7 +55,7 @@ export class Explainer {
     const cause = `${module.repo} has no ${decode(path)}`;
     const nearest = url && this.suggester.nearestUrl(url);
     const file = this.isForAuthor && nearest && this.checker.map.at(nearest)?.file;
-    const origin = file ? originOf(file.copy) : undefined;
-    return [cause, origin?.module === module ? origin.path : nearest];
+    const origin = file ? this.checker.repositories.originOf(file.copy) : undefined;
+    return [cause, origin?.module.name === module.name ? origin.path : nearest];
   }
 }

@@ -1,7 +1,7 @@
 // Judges a link by comparing what it names with what it reaches.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { copyOf, type Origin, originOf } from "../../adjust-pages.ts";
+import { copyOf, type Origin } from "../../adjust-pages.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
@@ -101,8 +101,9 @@ export class Judge {
     const { path } = partsOf(link.typed);
     if (!isExternal(path)) return path ? resolver.names(path).origin : resolver.origin;
     const verdict = this.verdict(link);
-    const reached = verdict.state === "no anchor" ? originOf(verdict.target.file!.copy) : undefined;
-    return resolver.repositories.originAt(path) ?? reached;
+    const { repositories } = resolver;
+    const reached = verdict.state === "no anchor" ? verdict.target.file : undefined;
+    return repositories.originAt(path) ?? (reached && repositories.originOf(reached.copy));
   }
 
   /** Whether GitHub has that file, and the anchor. */

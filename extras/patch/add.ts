@@ -6,7 +6,7 @@ import {
   escapeRegExp,
   fail,
   isAtOrBelow,
-  type Module,
+  MODULE_NAMES,
   moduleOf,
   print,
   type Settings,
@@ -15,7 +15,7 @@ import {
   total,
   wrongUsage,
 } from "../../adjust-pages.ts";
-import { PAGE_MODULES, readSources, type SourcePage } from "../site/modules.ts";
+import { readSources, type SourcePage } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 import { findPlaces } from "./find.ts";
 import { addToList } from "./list-file.ts";
@@ -30,22 +30,25 @@ export async function add(context: Context, from: string, to: string): Promise<n
   const { options, settings, list } = context;
   if (from === to) wrongUsage("FROM and TO are the same");
   const { pages } = readSources(settings, "patch.ts");
-  const scopes = options.page?.map((typed) => scopeOf(typed, pages));
-  const chosen = pages.filter((page) => scopes?.some((scope) => scope.has(page)) ?? true);
+  const files = options.page && filePatterns(options.page, pages);
+  // By the pattern, as the build will choose.
+  const chosen = pages.filter(({ module: { name }, copy }) =>
+    !files || files.has(name) && copy.match(files.get(name)!)
+  );
 
   const replace = textReplacer(from, to);
   const changes = chosen.flatMap((page) => changesIn(page, replace, settings));
-  const modules = PAGE_MODULES.filter((module) =>
-    changes.some(({ page }) => page.module === module)
+  const modules = MODULE_NAMES.filter((name) =>
+    changes.some(({ page }) => page.module.name === name)
   );
   if (!modules.length) return await explainNoMatch(from, pages, context);
 
   const entries = modules.map((module): Entry => ({
-    id: idFor(from, modules.length > 1 ? module.name : "", context),
-    module: module.name,
+    id: idFor(from, modules.length > 1 ? module : "", context),
+    module,
     from,
     to,
-    file: scopes && filePattern(scopes, module),
+    file: files?.get(module),
     notes: options.note?.at(-1),
   }));
   const patches = await addToList(list, settings.patches, entries);
@@ -117,35 +120,30 @@ function activeTextPatches({ copy }: SourcePage, { patches }: Settings): Setting
   );
 }
 
-/** What one --page names. */
-interface Scope {
-  has(page: SourcePage): boolean;
-  /** A pattern for its paths in tmp/. */
-  pattern(module: Module): string | undefined;
+/** For each module, the pattern for the paths in tmp/ of what --page names. */
+function filePatterns(typed: string[], pages: SourcePage[]): Map<string, string> {
+  const scopes = typed.flatMap((path) => scopesOf(path, pages));
+  return new Map([...Map.groupBy(scopes, ({ module }) => module)].map(([module, own]) => {
+    return [module, [...new Set(own.map(({ pattern }) => pattern))].join("|")];
+  }));
 }
 
-function scopeOf(typed: string, pages: SourcePage[]): Scope {
+/** One for each row that has pages at or below the path. */
+function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern: string }[] {
   const given = sitePath(typed);
   const isBelow = (path: string) => given === "." || isAtOrBelow(path, given);
-  const has = ({ origin, copy }: SourcePage) => isBelow(origin) || isBelow(copy);
-  if (!pages.some(has)) {
+  const named = pages.filter(({ origin, copy }) => isBelow(origin) || isBelow(copy));
+  if (!named.length) {
     fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);
   }
-  const pattern = (module: Module) => {
-    const page = pages.find((page) => page.module === module && has(page));
-    if (!page) return;
-    const { origin, copy } = page;
-    const depth = (isBelow(copy) ? copy : origin).slice(given.length).split("/").length - 1;
-    if (!depth || module.to === copy) return `^${escapeRegExp(copy)}$`;
-    let folder = copy;
-    for (let i = 0; i < depth && folder !== module.to; i++) folder = dirname(folder);
-    return `^${escapeRegExp(folder)}/`;
-  };
-  return { has, pattern };
-}
-
-function filePattern(scopes: Scope[], module: Module): string {
-  return [...new Set(scopes.flatMap((scope) => scope.pattern(module) ?? []))].join("|");
+  return [...Map.groupBy(named, ({ module }) => module)].map(
+    ([{ name, to }, [{ origin, copy }]]) => {
+      const depth = (isBelow(copy) ? copy : origin).slice(given.length).split("/").length - 1;
+      let path = copy;
+      for (let i = 0; i < depth && path !== to; i++) path = dirname(path);
+      return { module: name, pattern: `^${escapeRegExp(path)}${path === copy ? "$" : "/"}` };
+    },
+  );
 }
 
 /** `module` tells apart the entries of one command. */

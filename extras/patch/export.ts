@@ -7,10 +7,10 @@ import {
   encodingOf,
   fail,
   git,
-  listModule,
+  listModules,
   type LoadedPatch,
-  moduleOf,
   print,
+  rowsOf,
   splitLines,
   walk,
 } from "../../adjust-pages.ts";
@@ -30,11 +30,11 @@ export function exportPatch({ settings, list }: Context, id: string): number {
         "page, not on the source; write it with 'from' and 'to', or make the fix by hand",
     );
   }
-  const module = moduleOf(patch.module);
-  const checkout = settings.checkouts[module.name];
-  const pages = listModule(module, settings).filter(({ isPage }) => isPage);
+  const checkout = settings.checkouts[patch.module];
+  const pages = listModules(rowsOf(patch.module).filter(({ pages }) => pages), settings)
+    .filter(({ copy, isPage }) => isPage && covers(patch, copy));
   const files = patch.entry.file
-    ? pages.filter(({ copy }) => covers(patch, copy)).map(({ origin }) => origin)
+    ? [...new Set(pages.map(({ origin }) => origin))]
     : filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
 
   const diff = files.map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join("");

@@ -4,32 +4,34 @@ import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
   buildPage,
+  type Copied,
   errorMessage,
   fail,
   isReadable,
   kindOf,
   listModule,
+  listModules,
   type Module,
   MODULES,
   type Page,
   print,
   readPage,
   type Settings,
-  type Transfer,
 } from "../../adjust-pages.ts";
 
-/** The modules that have pages: one for each name. */
+/** The rows that have pages. */
 export const PAGE_MODULES: Module[] = MODULES.filter(({ pages }) => pages);
 
 /** A submodule that is not initialised is an empty folder. */
 export function isCheckedOut({ name, from }: Module, { checkouts }: Settings): boolean {
   const root = join(checkouts[name], from);
   if (!existsSync(root)) return false;
-  return from.endsWith(".md") || [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
+  return Deno.statSync(root).isFile ||
+    [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
 }
 
 /** The files of every module. One that cannot be read is simply not known. */
-export function readableFiles(settings: Settings): Transfer[] {
+export function readableFiles(settings: Settings): Copied[] {
   return MODULES.flatMap((module) => {
     try {
       const root = join(settings.checkouts[module.name], module.from);
@@ -40,12 +42,11 @@ export function readableFiles(settings: Settings): Transfer[] {
   });
 }
 
-export interface SourcePage extends Transfer {
-  module: Module;
+export interface SourcePage extends Copied {
   text: string;
 }
 
-/** The pages of those modules that are checked out, and the names of those that lack some. */
+/** The pages of those rows that are checked out, and the names of the modules that lack some. */
 export interface Sources {
   pages: SourcePage[];
   incomplete: Set<string>;
@@ -62,15 +63,13 @@ export function readSources(settings: Settings, program: string): Sources {
   }
   const absent = PAGE_MODULES.filter((module) => !present.includes(module));
   const sources: Sources = { pages: [], incomplete: new Set(absent.map(({ name }) => name)) };
-  for (const module of present) {
-    for (const file of listModule(module, settings)) {
-      if (!file.isPage || kindOf(file.stat) !== "file") continue;
-      try {
-        sources.pages.push({ ...file, module, text: readPage(file) });
-      } catch (error) {
-        print([{ ...errorMessage(error, file.origin), level: "WARN" }], program);
-        sources.incomplete.add(module.name);
-      }
+  for (const file of listModules(present, settings)) {
+    if (!file.isPage || kindOf(file.stat) !== "file") continue;
+    try {
+      sources.pages.push({ ...file, text: readPage(file) });
+    } catch (error) {
+      print([{ ...errorMessage(error, file.origin), level: "WARN" }], program);
+      sources.incomplete.add(file.module.name);
     }
   }
   return sources;

@@ -1,6 +1,6 @@
 // Where opentelemetry.io mounts each copy, and the URL at which it serves each mount.
 
-import { isAtOrBelow, type Origin, type Transfer } from "../../adjust-pages.ts";
+import { copyOf, isAtOrBelow, type Origin, rowsOf, type Transfer } from "../../adjust-pages.ts";
 
 /** A file or folder in tmp/, and its path in the site's content. */
 export const MOUNTS = [
@@ -49,14 +49,27 @@ export interface Target {
   file?: Transfer;
 }
 
+// One mount may lie inside another, at either end.
+const BY_COPY = MOUNTS.toSorted((a, b) => b[0].length - a[0].length);
+const BY_MOUNT = MOUNTS.toSorted((a, b) => b[1].length - a[1].length);
+
 /** Nothing if the site does not publish it. */
 export function mountOf(copy: string): string | undefined {
-  const row = MOUNTS.find(([from]) => isAtOrBelow(copy, from));
+  const row = BY_COPY.find(([from]) => isAtOrBelow(copy, from));
   return row && row[1] + copy.slice(row[0].length);
 }
 
+/** Where the site publishes a file, whichever row of its module copies it. */
+export function mountOfOrigin({ module, path }: Origin): string | undefined {
+  for (const row of [module, ...rowsOf(module.name)]) {
+    const copy = copyOf({ module: row, path });
+    const mount = copy && mountOf(copy);
+    if (mount) return mount;
+  }
+}
+
 export function copyAt(mount: string): string | undefined {
-  const row = MOUNTS.find(([, to]) => isAtOrBelow(mount, to));
+  const row = BY_MOUNT.find(([, to]) => isAtOrBelow(mount, to));
   return row && row[0] + mount.slice(row[1].length);
 }
 

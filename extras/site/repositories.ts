@@ -5,9 +5,11 @@ import {
   GITHUB,
   isAtOrBelow,
   isReadable,
+  isVersioned,
   type Module,
   MODULES,
   type Origin,
+  originsOf,
   type Settings,
 } from "../../adjust-pages.ts";
 import { idsOnGitHub } from "../markdown/anchors.ts";
@@ -43,6 +45,12 @@ export class Repositories {
     return this.exists.get(path)!;
   }
 
+  /** The file that a copy comes from, or would. */
+  originOf(copy: string): Origin | undefined {
+    const origins = originsOf(copy);
+    return origins.length > 1 && origins.find((origin) => this.has(origin)) || origins[0];
+  }
+
   /** True also where that cannot be told. */
   hasAnchor(origin: Origin, id: string): boolean {
     const path = this.onDisk(origin);
@@ -72,7 +80,7 @@ export class Repositories {
 
   private refOf({ name }: Module): string {
     const { versions, pins } = this.settings;
-    if (name === "community") return pins.community;
+    if (!isVersioned(name)) return pins[name];
     return `v${name === "opamp" ? pins.opamp : versions[name]}`;
   }
 

@@ -1,10 +1,10 @@
 // The two questions about a link: what it names on GitHub, and what it reaches on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { copyOf, type Origin, originOf } from "../../adjust-pages.ts";
+import type { Origin } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
-import { copyAt, mountOf, type Target, targetAt } from "./mounts.ts";
+import { copyAt, mountOf, mountOfOrigin, type Target, targetAt } from "./mounts.ts";
 import type { Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
@@ -36,7 +36,7 @@ export class Resolver {
 
   constructor(copy: string, readonly map: SiteMap, readonly repositories: Repositories) {
     const mount = mountOf(copy);
-    this.origin = originOf(copy);
+    this.origin = repositories.originOf(copy);
     this.here = targetAt(mount ?? join("/", copy), true);
     this.isPublished = !!mount;
   }
@@ -44,16 +44,14 @@ export class Resolver {
   /** What does this link name on GitHub? A mount, as the rules write it, names its origin. */
   names(path: string): Named {
     const mounted = path.startsWith("/") && copyAt(join(path));
-    if (mounted) return { origin: originOf(mounted), mount: path };
+    if (mounted) return { origin: this.repositories.originOf(mounted), mount: path };
     const origin = this.inRepository(path);
-    const copy = origin && copyOf(origin);
-    return { origin, mount: copy && mountOf(copy) };
+    return { origin, mount: origin && mountOfOrigin(origin) };
   }
 
   /** The page or file that the site makes of it, if any. */
   published(origin: Origin): Target | undefined {
-    const copy = copyOf(origin);
-    const mount = copy && mountOf(copy);
+    const mount = mountOfOrigin(origin);
     const target = mount ? this.map.named(join(decode(mount))) : undefined;
     return target?.file && target;
   }
@@ -79,7 +77,7 @@ export class Resolver {
     }
     let path = join(this.origin.path, "..", typed);
     // spec-folder-to-otel puts the site's name for the folder.
-    if (module.name === "spec") path = path.replace(/^otel\//, `${module.from}/`);
+    if (module.name === "spec") path = path.replace(/^otel\//, "specification/");
     return /^\.\.(?:\/|$)/.test(path) ? undefined : { module, path };
   }
 }

@@ -3,7 +3,7 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { kindOf, type Module, originOf, type Transfer } from "../../adjust-pages.ts";
+import { type Copied, kindOf, type Module, MODULES, rowsAt } from "../../adjust-pages.ts";
 import type { Link } from "../markdown/read.ts";
 import {
   asIndex,
@@ -21,23 +21,24 @@ export function usesHook(page: Target, kind: Link["kind"]): boolean {
   return kind === "link" && page.mount.startsWith("/docs/specs/");
 }
 
+/** The URLs at and below which each module publishes, the innermost first. */
+const AREAS = [...MOUNTS.map(([copy]) => copy), ...MODULES.map(({ to }) => to)].flatMap((copy) => {
+  const [mount, row] = [mountOf(copy), rowsAt(copy).at(0)];
+  return mount && row ? { url: pageUrl(mount), module: row.name } : [];
+}).sort((a, b) => b.url.length - a.url.length);
+
 /** The published files of the modules that are checked out. */
 export class SiteMap {
   /** By URL. */
   readonly targets = new Map<string, Target>();
   private readonly filesInAnyCase = new Map<string, Target>();
-  /** The URLs at and below which each module publishes. */
-  private readonly areas: { url: string; module: Module }[];
   private readonly present = new Set<string | undefined>();
 
   /** `files` are those of the modules that could be read. */
-  constructor(files: Transfer[]) {
-    this.areas = MOUNTS.map(([copy, mount]) => {
-      return { url: pageUrl(mount), module: originOf(copy)!.module };
-    });
+  constructor(files: Copied[]) {
     for (const url of OWN_PAGES) this.targets.set(url, { mount: url, url, isPage: true });
     for (const file of files) {
-      this.present.add(originOf(file.copy)!.module.name);
+      this.present.add(file.module.name);
       const mount = mountOf(file.copy);
       if (!mount || kindOf(file.stat) === "folder") continue;
       const target = { ...targetAt(mount, mount.endsWith(".md")), file };
@@ -56,8 +57,8 @@ export class SiteMap {
     return this.targets.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ?? targetAt(mount);
   }
 
-  private moduleAt(url: string): Module | undefined {
-    return this.areas.find((area) => `${url}/`.startsWith(area.url))?.module;
+  private moduleAt(url: string): string | undefined {
+    return AREAS.find((area) => `${url}/`.startsWith(area.url))?.module;
   }
 
   hasModule({ name }: Module): boolean {
@@ -67,13 +68,13 @@ export class SiteMap {
   /** Whether a URL is that of a module that was not read. */
   isAbsent(url: string): boolean {
     const module = this.moduleAt(url);
-    return !!module && !this.hasModule(module);
+    return !!module && !this.present.has(module);
   }
 
   /** Whether the map is complete at this URL: it is a module's, and that module was read. */
   knows(url: string): boolean {
     const target = this.at(url);
-    return target ? !!target.file : this.present.has(this.moduleAt(url)?.name);
+    return target ? !!target.file : this.present.has(this.moduleAt(url));
   }
 
   /** The URL that a link's decoded `path` leads to from `page`. `assumed` is taken to exist. */

@@ -2,7 +2,6 @@
 
 import { join } from "@std/path";
 import { MODULES, type Options, wrongUsage } from "../../adjust-pages.ts";
-import { PAGE_MODULES } from "../../extras/site/modules.ts";
 import {
   ADJUST_PAGES,
   copyFolder,
@@ -48,7 +47,7 @@ const CHECK_NEW_LINKS: Contender = {
   name: "check-links.ts --base",
   command: [
     ...CHECK_LINKS.command,
-    ...PAGE_MODULES.map(({ name, repo }) => `--base=${name}=content-modules/${repo}`),
+    ...MODULES.map(({ name, repo }) => `--base=${name}=content-modules/${repo}`),
   ],
 };
 
