@@ -70,7 +70,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const mayMend = faults.length && !options.corrections && !options.github;
   const corrected = mayMend ? new LinkChecker(files, await load(true, sources)) : undefined;
   const adviser = options.github && new Adviser(checker, base?.before);
-  const explainer = new Explainer(checker, !!adviser);
+  const explainer = new Explainer(checker, !!adviser, base?.before);
   const all = describe(faults, checker, { explainer, corrected, adviser });
   const fresh = base?.onlyNew(all);
   const shown = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;

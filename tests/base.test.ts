@@ -118,3 +118,37 @@ Deno.test("a base for a module that is not checked is an error", () => {
   assertEquals(code, 1);
   assertHas(stderr, "--base semconv has nothing to compare with");
 });
+
+for (
+  const [change, name, headings, id, hint] of [
+    [
+      "renames the heading to something far",
+      "a.md",
+      ["Span end", "Opening"],
+      "span-kind",
+      undefined,
+    ],
+    ["removes the heading", "a.md", ["Span end"], "span-kind", undefined],
+    ["moves the page too", "c.md", ["Span end", "Opening"], "span-kind", undefined],
+    [
+      "renames the heading a little",
+      "a.md",
+      ["Span end", "Span's kinds"],
+      "span-kind",
+      "#spans-kinds",
+    ],
+    ["mistypes an anchor", "a.md", ["Span end", "Span kind"], "span-ends", "#span-end"],
+  ]
+) {
+  Deno.test(`after a change that ${change}, the nearest anchor is ${hint ?? "none"}`, () => {
+    const pages = (name, headings, id) => ({
+      [name]: `# T\n${headings.map((heading) => `## ${heading}\n`).join("")}`,
+      "b.md": `# T\n[a](${name}#${id})\n`,
+    });
+    const before = pages("a.md", ["Span end", "Span kind"], "span-kind");
+    for (const format of [[], ["--github"]]) {
+      const { code, stdout } = checkChange(before, pages(name, headings, id), ...format);
+      assertEquals([code, /nearest: (.*)/.exec(stdout)?.[1]], [1, hint]);
+    }
+  });
+}

@@ -2,7 +2,7 @@
 
 import type { Origin } from "../../adjust-pages.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
-import { copyAt } from "../site/mounts.ts";
+import { copyAt, type Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
 import type { Judge, Verdict } from "./judge.ts";
 import { Suggester } from "./nearest.ts";
@@ -12,18 +12,25 @@ type Explanation = [cause: string, nearest?: string];
 
 export class Explainer {
   private readonly suggester: Suggester;
+  /** Those of the base that the change has moved or removed. */
+  private readonly gonePages: Target[];
 
   /** An author sees the link as it was typed, and knows files better than URLs. */
-  constructor(private readonly checker: LinkChecker, private readonly isForAuthor: boolean) {
+  constructor(
+    private readonly checker: LinkChecker,
+    private readonly isForAuthor: boolean,
+    private readonly before?: LinkChecker,
+  ) {
     this.suggester = new Suggester([...checker.map.targets.keys()]);
+    this.gonePages = before?.pages.filter(({ file }) => !checker.pageAt(file!.copy)) ?? [];
   }
 
   explain(link: TracedLink, verdict: Verdict, judge: Judge): Explanation {
-    const { checker, suggester } = this;
+    const { suggester } = this;
     const { typed } = link;
     switch (verdict.state) {
       case "no anchor": {
-        const id = suggester.nearest(verdict.id, checker.page(verdict.target).ids);
+        const id = this.nearestId(verdict.id, verdict.target);
         return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
       }
       case "no target": {
@@ -48,6 +55,14 @@ export class Explainer {
       default:
         return ["the site does not publish this file of the repository"];
     }
+  }
+
+  /** An anchor that stood beside the lost one in the base is another section's, however near. */
+  private nearestId(lost: string, target: Target): string | undefined {
+    const { checker, before, suggester } = this;
+    const same = before?.pageAt(target.file!.copy);
+    const former = (same ? [same] : this.gonePages).map((page) => before!.page(page).ids);
+    return suggester.nearest(lost, checker.page(target).ids, former.find((ids) => ids.has(lost)));
   }
 
   /** `url` is the one that the file would have. */

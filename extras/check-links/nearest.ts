@@ -27,12 +27,13 @@ export class Suggester {
   }
 
   /** A choice that differs from `name` by a third at most. */
-  nearest(name: string, choices: Iterable<string>): string | undefined {
+  nearest(name: string, choices: Iterable<string>, except?: Set<string>): string | undefined {
     if (name.length > MAX_LENGTH) return;
     let nearest: string | undefined;
     let least = Math.min(Math.round(name.replace(/\/$|\.\w+$/, "").length / 3), 12) + 1;
     for (const choice of choices) {
       if (++this.comparisons > MAX_COMPARISONS) break;
+      if (except?.has(choice)) continue;
       const edits = distance(name.toLowerCase(), choice.toLowerCase(), least);
       if (edits >= least) continue;
       nearest = choice;
