@@ -34,7 +34,7 @@ const LISTS = [
   ["yml", ""],
   ["yml", "# None"],
   ["yml", "---\n"],
-  ["yml", "# None [yet].\n[] # Empty.\n"],
+  ["yml", "# None [yet].\n"],
   ["yml", `# A\n- ${YAML} # B\n\n# C\n`],
   ["yml", `- ${YAML}`],
   ["yml", `- ${YAML}\n  notes: >-\n    - a\n\n    # b\n`.replace(/^(?=.)/gm, "  ")],

@@ -75,10 +75,24 @@ for (
   });
 }
 
+for (
+  const [before, after] of [
+    ["[]\n", Q],
+    ["[ ]", Q],
+    ["--- []\n", `---\n${Q}`],
+    ["# None [yet].\n\n  [] # Empty.\n", `# None [yet].\n\n# Empty.\n${Q}`],
+    ["[\n  # A\n]\n\n# B\n", `# A\n${Q}# B\n`],
+    ["# A\r\n[]\r\n", `# A\n${Q}`.replaceAll("\n", "\r\n")],
+  ]
+) {
+  Deno.test(`add writes a block entry in place of ${JSON.stringify(before)}`, () => {
+    assertEquals(withEntry(before, { id: "q", module: "spec", from: "A", to: "B" }, "yml"), after);
+  });
+}
+
 Deno.test("add keeps a flow list as Prettier lays it out", () => {
   const add = (text, id) => withEntry(text, { id, module: "spec", from: "A", to: "B" }, "yml");
   const [p, q] = ["p", "q"].map((id) => `{ id: ${id}, module: spec, from: 'A', to: 'B' }`);
-  assertEquals(add("[]\n", "p"), `[${p}]\n`);
   assertEquals(add(`[${p}]\n`, "q"), `[\n  ${p},\n  ${q},\n]\n`);
   assertEquals(withoutEntry(`[\n  ${p},\n  ${q},\n]\n`, "p", ["p", "q"], "yml"), `[${q}]\n`);
 });

@@ -47,6 +47,7 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
   const newline = newlineOf(text);
   const array = findArray(text, format);
   if (!array) return withLines(text, entry);
+  if (format === "yml" && !array.elements.length) return inPlaceOfBrackets(text, array, entry);
   const append = (entries: string[]) => [...entries, flowEntry(fieldsOf(entry), newline)];
   const laidOut = format === "yml" && withLayout(text, array, append);
   if (laidOut) return laidOut;
@@ -115,6 +116,16 @@ function withLines(text: string, entry: Entry): string {
   const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
   const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);
   return insert(text, at, /[^\r\n]/.test(text[at - 1] ?? "") ? newline + lines : lines + newline);
+}
+
+/** `[]` only stands for the first entry. Below one in flow style, a block would be no YAML. */
+function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: Entry): string {
+  const newline = newlineOf(text);
+  const restOfLine = /^.*(?:\r\n?|\n)?/.exec(text.slice(end))![0];
+  const comments = (text.slice(start, end) + restOfLine).match(/#.*/g) ?? [];
+  const above = text.slice(0, start - 1).replace(/[ \t]*$/, "").replace(/---$/, `---${newline}`);
+  const lines = [...comments, ...blockEntry(fieldsOf(entry))].join(newline) + newline;
+  return withClosingComments(above + lines + text.slice(end + restOfLine.length));
 }
 
 /** Takes out an entry in block style, and the blank line that it leaves spare. */
