@@ -1,4 +1,4 @@
-// The workflow in docs/links.md, on the commits that GitHub would check out.
+// The workflow in docs/specifications.md, on the commits that GitHub would check out.
 
 import { assertEquals, assertMatch } from "@std/assert";
 import { dirname, join, toFileUrl } from "@std/path";
@@ -6,7 +6,7 @@ import { parse } from "@std/yaml/parse";
 import { ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { git, missingTool, testUnless } from "./support/helpers.ts";
 
-const DOCS = Deno.readTextFileSync(join(ROOT, "docs/links.md"));
+const DOCS = Deno.readTextFileSync(join(ROOT, "docs/specifications.md"));
 const WORKFLOW = parse(/```yaml\n([^]*?)```/.exec(DOCS)[1]);
 const [OWN, SITE, CHECK] = WORKFLOW.jobs.links.steps;
 const NO_GIT = missingTool("git");

@@ -26,6 +26,7 @@ const FILES = [
   "docs/migration.md",
   "docs/patches.md",
   "docs/reference.md",
+  "docs/specifications.md",
   "LICENSE",
   "NOTICE",
 ];
