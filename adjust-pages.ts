@@ -1156,7 +1156,7 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const reached = pages.flatMap(({ copy }) => rowsAt(copy).at(0)?.name ?? []);
+  const reached = pages.flatMap(({ copy }) => rowAt(copy)?.name ?? []);
   const modules = [...new Set([module, ...reached])];
   const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures, modules });
   if (state === "pending") return found("pending");
@@ -1689,20 +1689,20 @@ function checkRow({ name, repo, from, to }: Module): void {
 }
 
 function isAtOrBelow(path: string, top: string): boolean {
-  return path === top || path.startsWith(`${top}/`);
+  return path.startsWith(top) && (path === top || path[top.length] === "/");
 }
 
 const INNERMOST_FIRST = MODULES.toSorted((a, b) => b.to.length - a.to.length);
 
-/** The rows that may have made `copy`, the likeliest first. */
-function rowsAt(copy: string): Module[] {
-  return INNERMOST_FIRST.filter(({ to }) => isAtOrBelow(copy, to));
+/** The innermost row that has `copy` in its `to`. */
+function rowAt(copy: string): Module | undefined {
+  return INNERMOST_FIRST.find(({ to }) => isAtOrBelow(copy, to));
 }
 
 /** Not if another module has put it among this one's. */
 function isPageOf(name: string, copy: string): boolean {
   const matches = MODULES.some((row) => row.name === name && row.pages?.test(copy));
-  return matches && (rowsAt(copy).at(0)?.name ?? name) === name;
+  return matches && (rowAt(copy)?.name ?? name) === name;
 }
 
 /** A file or folder of a module's repository. */
@@ -1720,7 +1720,7 @@ function copyOf({ module: { from, to, readme = "README.md" }, path }: Origin): s
 
 /** What may have become `copy`, the likeliest first. */
 function originsOf(copy: string): Origin[] {
-  return rowsAt(copy).flatMap((module) => {
+  return INNERMOST_FIRST.filter(({ to }) => isAtOrBelow(copy, to)).flatMap((module) => {
     const inside = copy.slice(module.to.length);
     const path = join(module.from, inside);
     const isReadme = module.readme && inside.endsWith(`/${module.readme}`);
@@ -2270,7 +2270,7 @@ async function main(options: Options, paths: string[]): Promise<number> {
 export {
   type Block, type Copied, type Cut, type LoadedPatch, type Module, type Options, type Origin,
   type Page, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
-  GITHUB, MODULES, MODULE_NAMES, copyOf, isVersioned, moduleOf, originsOf, rowsAt, rowsOf,
+  GITHUB, MODULES, MODULE_NAMES, copyOf, isVersioned, moduleOf, originsOf, rowAt, rowsOf,
   git, isAtOrBelow, isReadable, listModule, listModules, sitePath, standingOf, walk,
   applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,

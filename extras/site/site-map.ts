@@ -3,7 +3,7 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { type Copied, kindOf, type Module, MODULES, rowsAt } from "../../adjust-pages.ts";
+import { type Copied, kindOf, type Module, MODULES, rowAt } from "../../adjust-pages.ts";
 import type { Link } from "../markdown/read.ts";
 import {
   asIndex,
@@ -23,7 +23,7 @@ export function usesHook(page: Target, kind: Link["kind"]): boolean {
 
 /** The URLs at and below which each module publishes, the innermost first. */
 const AREAS = [...MOUNTS.map(([copy]) => copy), ...MODULES.map(({ to }) => to)].flatMap((copy) => {
-  const [mount, row] = [mountOf(copy), rowsAt(copy).at(0)];
+  const [mount, row] = [mountOf(copy), rowAt(copy)];
   return mount && row ? { url: pageUrl(mount), module: row.name } : [];
 }).sort((a, b) => b.url.length - a.url.length);
 
