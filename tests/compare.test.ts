@@ -120,3 +120,9 @@ testUnless(NO_PERL || missingTool("git"), "--update-golden writes Perl's pages, 
   assertEquals(Object.keys(pages), listFiles(join(ROOT, "fixtures/golden")));
   assertMatch(pages["otlp/docs/design-goals.md"], /^---\ntitle: Design Goals for .*\n---\n/);
 });
+
+Deno.test("--help prints the options that a usage error points to", () => {
+  const { code, stdout } = run([...DENO_RUN, join(ROOT, "tools/compare.ts"), "--help"], ROOT);
+  assertEquals(code, 0);
+  assertHas(stdout, "--against FOLDER");
+});

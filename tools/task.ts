@@ -14,7 +14,7 @@ export function runTask(
   usage: string,
   main: (options: Options) => number | Promise<number>,
 ): Promise<never> {
-  return runCommand(name, usage, async (options, operands) => {
+  return runCommand(name, `${usage}\n\n  --help  Print this text`, async (options, operands) => {
     if (operands.length) wrongUsage(`unknown option '${operands[0]}'`);
     try {
       return await main(options);
