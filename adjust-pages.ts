@@ -1152,13 +1152,11 @@ function changedLines(change: Change): Change[] {
 
 /** What a patch did in a run, and its verdict by the pins. The build and `prune` both start here. */
 function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
-  const { module, pin, state, maxVers = "" } = patch;
+  const { pin, state, maxVers = "" } = patch;
   const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const reached = pages.flatMap(({ copy }) => rowAt(copy)?.name ?? []);
-  const modules = [...new Set([module, ...reached])];
-  const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures, modules });
+  const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures });
   if (state === "pending") return found("pending");
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
@@ -1171,12 +1169,18 @@ function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
   if (mayHideText || pages.length && !pages.some(({ adjusted }) => adjusted)) {
     return found("unread");
   }
+  const modules = modulesReached(patch, pages);
   if (modules.some((name) => isBetweenReleases(pins[name]))) return found("awaits release");
   if (!pages.length) return found("no page");
   return found(maxVers ? "no match" : "obsolete");
 }
 
 type Trial = ReturnType<typeof trialOf>;
+
+/** The patch's own module, and those of its pages. */
+function modulesReached({ module }: LoadedPatch, pages: Outcome[]): Module["name"][] {
+  return [...new Set([module, ...pages.flatMap(({ copy }) => rowAt(copy)?.name ?? [])])];
+}
 
 function reportPatch(
   patch: LoadedPatch,
@@ -1199,12 +1203,12 @@ function reportPatch(
 }
 
 /** What a checkout lacks that has left its pin, the pinned release may still have. */
-function byCheckouts({ state }: LoadedPatch, trial: Trial, settings: Settings): Trial {
-  const seemsDead = state === "active" &&
+function byCheckouts(patch: LoadedPatch, trial: Trial, settings: Settings): Trial {
+  const seemsDead = patch.state === "active" &&
     ["no page", "no match", "obsolete"].includes(trial.verdict);
   const hasLeftPin = (name: keyof Pins) =>
     ["modified", "moved"].includes(standingOf(name, settings));
-  return seemsDead && trial.modules.some(hasLeftPin)
+  return seemsDead && modulesReached(patch, trial.pages).some(hasLeftPin)
     ? { ...trial, verdict: "awaits release" }
     : trial;
 }
@@ -1689,7 +1693,7 @@ function checkRow({ name, repo, from, to }: Module): void {
 }
 
 function isAtOrBelow(path: string, top: string): boolean {
-  return path.startsWith(top) && (path === top || path[top.length] === "/");
+  return path === top || path.startsWith(`${top}/`);
 }
 
 const INNERMOST_FIRST = MODULES.toSorted((a, b) => b.to.length - a.to.length);
@@ -2273,7 +2277,8 @@ export {
   GITHUB, MODULES, MODULE_NAMES, copyOf, isVersioned, moduleOf, originsOf, rowAt, rowsOf,
   git, isAtOrBelow, isReadable, listModule, listModules, sitePath, standingOf, walk,
   applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
-  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, trialOf,
+  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, modulesReached, quote, textReplacer, total,
+  trialOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,

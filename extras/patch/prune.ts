@@ -6,6 +6,7 @@ import {
   type LoadedPatch,
   loadSettings,
   type Module,
+  modulesReached,
   type Run,
   type Settings,
   standingOf,
@@ -117,7 +118,7 @@ function keptUnmatched(
   }
 
   // The text may be gone only because the fix is being tried in a submodule.
-  for (const reached of trial.modules) {
+  for (const reached of modulesReached(patch, trial.pages)) {
     const doubt = doubtAbout(reached, settings);
     if (doubt) return kept(`the pinned release may still need it, since ${doubt}`);
   }
