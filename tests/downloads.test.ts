@@ -92,3 +92,11 @@ for (const program of ["compat/deno", "cp-pages.sh"]) {
     }
   });
 }
+
+Deno.test("compat/deno says what to do if it cannot make its symlink", () => {
+  const deno = 'echo "deno 2.9.6"';
+  using site = installed({ deno, ln: "echo 'ln: Permission denied' >&2; exit 1" });
+  const { code, stderr } = run([join(site.tool, "compat/deno"), "info"], site.path, site.env);
+  assertEquals(code, 1);
+  assertHas(stderr, "ERROR: compat/deno: cannot make the symlink", `may write to ${site.tool}`);
+});
