@@ -4,7 +4,7 @@
 //
 //   To patch a page             extras/patch.ts add, or an entry in patches.ts
 //   To stamp a new release      data/spec-versions.yml, or else "Versions"
-//   To copy a file or folder    "Modules"
+//   To copy a file or folder    data/spec-modules.yml, in the form of "Modules"
 //   To change a page's titles   "Title stamps and link titles"
 //   To rewrite another link     "Rules"
 
@@ -32,10 +32,8 @@ const VERSION_FILE = "data/spec-versions.yml";
 /** Has a line for each module, such as `spec-pin = v1.59.0`. */
 const PIN_FILE = ".gitmodules";
 
-const VERSIONED = ["spec", "otlp", "semconv", "opamp"] as const;
-type Versions = Record<typeof VERSIONED[number], string>;
-/** The other modules have no releases: a pin is a commit or a branch. */
-type Pins = Versions & Record<"community", string>;
+/** By module name. A module that has no declared version is pinned to a commit or a branch. */
+type Versions = Record<string, string>;
 
 // ── Modules ─────────────────────────────────────────────────────────────────
 
@@ -44,27 +42,38 @@ const CHECKOUTS = "content-modules";
 const SPEC_PAGES = /^tmp\/otel\/specification\//;
 const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
+/** The site's own rows. The file lies outside our folder, so an upgrade cannot touch it. */
+const MODULE_FILE = "data/spec-modules.yml";
+
 /**
- * The folder or file `from` of content-modules/`repo` is copied `to` its path in tmp/. A module may
- * have several rows. From a folder's `to`, whatever no row copies is removed.
+ * One thing to copy: the folder or file `from`, in content-modules/`repo`, goes `to` a path in tmp/.
+ * A module may have several rows. In a copied folder, any file that no row copies is deleted.
  */
-interface Module {
-  name: keyof Pins;
+interface Row {
+  /** The module's name, as patches, versions and pins give it. */
+  name: string;
   repo: string;
   from: string;
   to: string;
+  /** Where the site publishes the copy. A mapping publishes only the listed paths inside it. */
+  mount?: string | Record<string, string>;
   /** The name that each README.md gets. Default: its own. */
   readme?: string;
-  /** The Markdown files to adjust, by their paths in tmp/. Default: none. */
+  /** The Markdown files to adjust, by their paths in tmp/. Default: all with a `mount`, else none. */
   pages?: RegExp;
+  /** Whether this row's pages always get the steps of --corrections. */
+  corrections?: boolean;
+  /** For a row of the site's own: its file and number, for error messages. */
+  place?: string;
 }
 
-const MODULES: Module[] = [
+const MODULES: Row[] = [
   {
     name: "spec",
     repo: "opentelemetry-specification",
     from: "specification",
     to: "tmp/otel/specification",
+    mount: "/docs/specs/otel",
     readme: "_index.md",
     pages: SPEC_PAGES,
   },
@@ -73,6 +82,7 @@ const MODULES: Module[] = [
     repo: "opentelemetry-proto",
     from: "docs",
     to: "tmp/otlp/docs",
+    mount: { "specification.md": "/docs/specs/otlp/_index.md", "img": "/docs/specs/otlp/img" },
     readme: "_index.md",
     pages: /^tmp\/otlp\/docs\//,
   },
@@ -87,6 +97,7 @@ const MODULES: Module[] = [
     repo: "semantic-conventions",
     from: "docs",
     to: "tmp/semconv/docs",
+    mount: "/docs/specs/semconv",
     pages: SEMCONV_PAGES,
   },
   {
@@ -94,6 +105,7 @@ const MODULES: Module[] = [
     repo: "opamp-spec",
     from: "specification.md",
     to: "tmp/opamp/index.md",
+    mount: "/docs/specs/opamp/index.md",
     pages: /^tmp\/opamp\//,
   },
   {
@@ -101,6 +113,10 @@ const MODULES: Module[] = [
     repo: "community",
     from: ".",
     to: "tmp/community",
+    mount: {
+      "mission-vision-values.md": "/community/mission.md",
+      "roadmap.md": "/community/roadmap.md",
+    },
     readme: "_index.md",
     pages: /^tmp\/community\/(?:.*\/)?(?:mission-vision-values|roadmap)\.md$/,
   },
@@ -117,6 +133,8 @@ export type Patch = TextPatch | CodePatch;
 interface PatchBase {
   /** Unique, and printed in reports: a date and a few words. */
   id: string;
+  /** The module whose pages it patches, and whose pin decides whether it runs. */
+  module: string;
   /** The first version to patch. */
   minVers?: Version;
   /** The first version not to patch. Default: the patch release after `minVers`. */
@@ -127,7 +145,6 @@ interface PatchBase {
 
 /** Swaps one plain text for another in the source. With no range, it holds until fixed. */
 interface TextPatch extends PatchBase {
-  module: keyof Pins;
   from: string;
   to: string;
   notes?: string;
@@ -136,8 +153,6 @@ interface TextPatch extends PatchBase {
 }
 
 interface CodePatch extends PatchBase {
-  /** The module whose pin decides whether the patch runs. */
-  module: keyof Versions;
   minVers: Version;
   /** Default: `body`. */
   context?: "body" | "frontmatter" | "front matter" | "front-matter";
@@ -218,8 +233,8 @@ type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
  * only a line's first match. One that needs a `)` further on takes it as optional and then looks,
  * so that a long line without one is read once.
  */
-function ruleTable(versions: Versions, pins: Pins) {
-  const addressOf = (name: string) => `${GITHUB}/${moduleOf(name).repo}`;
+function ruleTable({ versions, pins, repos }: Site) {
+  const addressOf = (name: string) => `${GITHUB}/${repos[name]}`;
   const [SPEC, PROTO, SEMCONV, OPAMP] = ["spec", "otlp", "semconv", "opamp"].map(addressOf);
   const linkRules = [
     {
@@ -359,10 +374,16 @@ export interface Result {
   changes: Change[];
 }
 
-/** A page as it goes through the steps. */
-interface Page extends Result {
-  /** Its path in tmp/. */
+/** A file in tmp/, with its one owner. */
+interface Owned {
+  /** The file's path in tmp/. */
   copy: string;
+  /** The row that copies the file. None for a file outside every row's `to`. */
+  row?: Row;
+}
+
+/** A page as it goes through the steps. */
+interface Page extends Result, Owned {
   settings: Settings;
   /** With LF line ends, and with the text patches applied. */
   source: string;
@@ -396,6 +417,10 @@ const PERL_STEPS: Steps = {
   },
 };
 
+function stepsOf({ row }: Owned, { corrections, correctedSteps }: Settings): Steps {
+  return corrections || row?.corrections ? correctedSteps! : PERL_STEPS;
+}
+
 function applyRules(rules: Rule[], text: string, copy: string): string {
   for (const { pages, has = "", search, replace } of rules) {
     if (pages && !pages.test(copy)) continue;
@@ -405,8 +430,7 @@ function applyRules(rules: Rule[], text: string, copy: string): string {
 }
 
 /** Gives the Hugo page, or nothing if the file must stay as it is. */
-function runSteps(page: Page): string | undefined {
-  const { steps } = page.settings;
+function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
   const head = readHead(page);
   if (!head) return;
@@ -423,13 +447,17 @@ function runSteps(page: Page): string | undefined {
 
 /** `readOrigin` gives the page as its repository has it, if that is known. */
 function buildPage(
-  copy: string,
+  { copy, row }: Owned,
   text: string,
   settings: Settings,
-  readOrigin = (): string | undefined => withLineFeeds(text),
+  {
+    steps = stepsOf({ copy, row }, settings),
+    readOrigin = (): string | undefined => withLineFeeds(text),
+  } = {},
 ): Page {
   const page: Page = {
     copy,
+    row,
     settings,
     source: withLineFeeds(text),
     body: "",
@@ -441,7 +469,7 @@ function buildPage(
   };
   try {
     page.wasAdjusted = isAdjusted(page, readOrigin);
-    if (!page.wasAdjusted) page.text = runSteps(page);
+    if (!page.wasAdjusted) page.text = runSteps(page, steps);
   } catch (error) {
     page.messages.push(errorMessage(error, copy));
   }
@@ -452,7 +480,8 @@ function buildPage(
 /** Adjusts one page. `path` is relative to the site's root. Writes no file. */
 export function adjustPage(path: string, source: string, settings: Settings): Result {
   const patches = settings.patches.filter(({ state }) => state !== "pending");
-  const page = buildPage(path, source, { ...settings, patches }, () => undefined);
+  const file = { copy: path, row: ownerOf(path, settings) };
+  const page = buildPage(file, source, { ...settings, patches }, { readOrigin: () => undefined });
   const { text, messages, changes, failures } = page;
   messages.push(...failures.values());
   return text === undefined ? { messages, changes } : { text, messages, changes };
@@ -461,9 +490,8 @@ export function adjustPage(path: string, source: string, settings: Settings): Re
 // ── The per-file loop ───────────────────────────────────────────────────────
 
 /** A file to read from its `origin` and write as its `copy`. Named in place, they are the same. */
-interface Transfer {
+interface Transfer extends Owned {
   origin: string;
-  copy: string;
   isPage: boolean;
   /** What the system says of the origin, or why it does not. */
   stat: Deno.FileInfo | Error;
@@ -472,17 +500,25 @@ interface Transfer {
 }
 
 /** What became of a page. Its messages and changes name the file that a reader can mend. */
-interface Outcome extends Pick<Page, "copy" | "messages" | "changes" | "failures" | "wasAdjusted"> {
+interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures" | "wasAdjusted"> {
   adjusted: boolean;
 }
 
-type Run = Map<string, Outcome>;
+/** One pass over the pages, from which each patch gets its verdict. */
+interface Run {
+  /** By path in tmp/. */
+  outcomes: Map<string, Outcome>;
+  /** Whether the pages were named on the command line, so that the site may have others. */
+  isPartial?: boolean;
+  /** Git's answers by module name, kept because several patches may ask. */
+  doubts: Map<string, Doubt | undefined>;
+}
 
 async function adjustFiles(paths: string[], options: Options, settings: Settings): Promise<void> {
   const write = !options["dry-run"];
   const copies = options.copy ? prepareCopy(settings, write) : [];
-  const named = paths.flatMap((typed) => findPages(sitePath(typed)));
-  const outcomes: Run = new Map();
+  const named = paths.flatMap((typed) => findPages(sitePath(typed), settings));
+  const outcomes: Run["outcomes"] = new Map();
   const writes: unknown[] = [];
   for (const file of [...copies, ...named]) {
     if (outcomes.has(file.copy)) continue;
@@ -494,17 +530,18 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
     if (write) writes.push(writeResult(file, text));
   }
   await Promise.all(writes);
-  print(settings.patches.flatMap((patch) => reportPatch(patch, outcomes, settings, options)));
+  const run: Run = { outcomes, isPartial: !options.copy, doubts: new Map() };
+  print(settings.patches.flatMap((patch) => reportPatch(patch, run, settings, options)));
 }
 
 /** Reads and adjusts one page. Gives no text if it must stay as it is. */
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
-  const { copy } = file;
-  const skipped = { copy, adjusted: false, changes: [], failures: new Map() };
+  const { copy, row } = file;
+  const skipped = { copy, row, adjusted: false, changes: [], failures: new Map() };
   if (kindOf(file.stat) === "link") return [{ ...skipped, messages: [skippedLink(file)] }];
   try {
-    const readOrigin = file.origin === copy ? () => originText(copy, settings) : undefined;
-    const page = buildPage(copy, readPage(file), settings, readOrigin);
+    const readOrigin = file.origin === copy ? () => originText(file, settings) : undefined;
+    const page = buildPage(file, readPage(file), settings, { readOrigin });
     const { text, messages, changes, failures, wasAdjusted } = page;
     const notes = [...messages, ...changes, ...failures.values()];
     const path = notes.length ? pathToReport(file, settings) : "";
@@ -512,7 +549,7 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
     // Cloned, since a piece of a string keeps the whole page in memory.
     const cloned = changes.map((change) => structuredClone(change));
     const adjusted = text !== undefined;
-    return [{ copy, adjusted, wasAdjusted, messages, changes: cloned, failures }, text];
+    return [{ copy, row, adjusted, wasAdjusted, messages, changes: cloned, failures }, text];
   } catch (error) {
     return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
   }
@@ -543,7 +580,7 @@ const COMMENT_END = /(?<!-)--+>|(?<![^\n])---[^\n]*|<!--/;
 
 /** A title in plain front matter marks a page as adjusted, unless its origin reads the same. */
 function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
-  const { copy, source, settings } = page;
+  const { source, settings } = page;
   if (!PLAIN_BLOCK.test(source)) return false;
   const origin = readOrigin();
   if (origin === source) return false;
@@ -554,7 +591,7 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const first = blocks(source, own.end).find((block) => !isComment(textOf(block)));
   if (first?.kind !== "title" || !titleOf(textOf(first))) return true;
   // Adjusting takes a heading from there, but the origin may have a second.
-  if (origin && buildPage(copy, origin, settings).text === source) return true;
+  if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +
     "or write the block as a <!--- Hugo comment";
@@ -1008,12 +1045,12 @@ function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArra
   return matches.filter(({ index }) => blanked.startsWith("<.", index));
 }
 
-// ── Running and reporting patches ───────────────────────────────────────────
+// ── Running patches ─────────────────────────────────────────────────────────
 
 /** A checked patch, with its defaults filled in. With no `maxVers`, it holds until fixed. */
 interface LoadedPatch {
   id: string;
-  module: keyof Pins;
+  module: string;
   minVers?: string;
   maxVers?: string;
   file: RegExp;
@@ -1035,14 +1072,19 @@ export interface Change {
   after: string;
 }
 
-/** Only the `file` of a patch with code leaves its module. `search` ignores a g flag's state. */
-function covers({ module, file, context, entry }: LoadedPatch, copy: string): boolean {
-  if (entry.file == null) return isPageOf(module, copy);
-  return copy.search(file) >= 0 && (context !== "source" || isPageOf(module, copy));
+/** Whether a patch is meant for a page. `search`, unlike `test`, ignores the state of a g flag. */
+function covers(patch: LoadedPatch, page: Owned): boolean {
+  if (patch.entry.file != null && page.copy.search(patch.file) < 0) return false;
+  return mayCrossModules(patch) || isPageOf(patch.module, page);
 }
 
-function patchesFor({ copy, settings }: Page, context: LoadedPatch["context"]): LoadedPatch[] {
-  return settings.patches.filter((patch) => patch.context === context && covers(patch, copy));
+/** A pattern patch with a `file` runs on any module's pages. Other patches stay in their own. */
+function mayCrossModules({ context, entry }: LoadedPatch): boolean {
+  return context !== "source" && entry.file != null;
+}
+
+function patchesFor(page: Page, context: LoadedPatch["context"]): LoadedPatch[] {
+  return page.settings.patches.filter((patch) => patch.context === context && covers(patch, page));
 }
 
 /** Runs a text patch on those lines of the source that hold its text. */
@@ -1150,37 +1192,106 @@ function changedLines(change: Change): Change[] {
   return [at(same, was.slice(same).join(""), now.slice(same).join(""))];
 }
 
-/** What a patch did in a run, and its verdict by the pins. The build and `prune` both start here. */
-function trialOf(patch: LoadedPatch, run: Run, pins: Pins) {
-  const { pin, state, maxVers = "" } = patch;
-  const pages = [...run.values()].filter(({ copy }) => covers(patch, copy));
+// ── A patch's verdict ───────────────────────────────────────────────────────
+
+/**
+ * Judges a patch by what it did in a run. The build and `prune` both go by this verdict.
+ * It is "obsolete" only if every page of the pinned release was read, and none matched.
+ */
+function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
+  const { module, pin, state, maxVers = "" } = patch;
+  const pages = [...run.outcomes.values()].filter((page) => covers(patch, page));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const found = <const T>(verdict: T) => ({ verdict, pages, changes, failures });
-  if (state === "pending") return found("pending");
+  const found = <const T>(name: T, reason = "") => ({ name, reason, pages, changes, failures });
+  if (state === "pending") return found(run.isPartial && !pages.length ? "elsewhere" : "pending");
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
-  // The site's main branch has the release before a `git describe` pin, and may need the patch.
-  const endedSince = isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
-  if (state === "obsolete") return found(endedSince ? "awaits release" : "obsolete");
-  const mayHideText = pages.some(({ wasAdjusted, messages }) => {
-    return wasAdjusted || messages.some(({ level }) => level === "ERROR");
-  });
-  if (mayHideText || pages.length && !pages.some(({ adjusted }) => adjusted)) {
-    return found("unread");
-  }
-  const modules = modulesReached(patch, pages);
-  if (modules.some((name) => isBetweenReleases(pins[name]))) return found("awaits release");
+
+  // The patch found nothing. Each check below is a reason why the site may still need it.
+  if (run.isPartial && hasOtherPages(patch, pages, run, settings)) return found("elsewhere");
+  const isNoneAdjusted = pages.length && !pages.some(({ adjusted }) => adjusted);
+  if (isNoneAdjusted || pages.some(isUnread)) return found("unread");
+
+  // At a `git describe` pin, the site's main branch is still on the release before it.
+  const modules = [module, ...pages.flatMap(({ row }) => row?.name ?? [])];
+  const awaitsRelease = state === "active"
+    ? modules.some((name) => isBetweenReleases(settings.pins[name]))
+    : isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
+  if (awaitsRelease) return found("awaits release");
+
+  // If `file` fits no page, its page may be missing from any module's checkout.
+  const reach = mayCrossModules(patch) && !pages.length ? moduleNames(settings) : modules;
+  const doubt = firstDoubt(reach, run, settings);
+  if (doubt) return found(doubt.hasLeftPin ? "left its pin" : "unsure", doubt.reason);
+  const gap = missingPages(patch, run, settings) ?? hiddenText(patch, pages, run, settings);
+  if (gap) return found("unsure", gap);
+
+  if (state === "obsolete") return found("obsolete");
   if (!pages.length) return found("no page");
   return found(maxVers ? "no match" : "obsolete");
 }
 
-type Trial = ReturnType<typeof trialOf>;
+type Verdict = ReturnType<typeof verdictOf>;
 
-/** The patch's own module, and those of its pages. */
-function modulesReached({ module }: LoadedPatch, pages: Outcome[]): Module["name"][] {
-  return [...new Set([module, ...pages.flatMap(({ copy }) => rowAt(copy)?.name ?? [])])];
+/** A site's own cp-pages.sh calls us once for each module. Another call may have the text. */
+function hasOtherPages(
+  patch: LoadedPatch,
+  pages: Outcome[],
+  { outcomes }: Run,
+  settings: Settings,
+): boolean {
+  const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
+  if (!pages.length && !hasModule) return true;
+  const all = [...findPages("tmp", settings), ...readableFiles(settings.rows, settings)];
+  return all.some((file) => file.isPage && covers(patch, file) && !outcomes.has(file.copy));
 }
+
+function isUnread({ wasAdjusted, messages }: Outcome): boolean {
+  return wasAdjusted || messages.some(({ level }) => level === "ERROR");
+}
+
+/** Names a row that should have given the patch pages, but is not checked out or matches none. */
+function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string | undefined {
+  if (run.isPartial) return;
+  const pages = [...run.outcomes.values()];
+  const hasNoPages = !pages.some((page) => isPageOf(patch.module, page));
+  const empty = settings.rows.find((row) => {
+    if (row.name === patch.module && hasNoPages) return true;
+    if (row.name !== patch.module && !mayCrossModules(patch) || !hasPages(row)) return false;
+    return !isCheckedOut(row, settings) || matchesNothing(row, pages);
+  });
+  return empty && `not every page of ${empty.name} could be read: ${rootOf(empty, settings)} ` +
+      "gave none; initialise the submodule, or correct its row";
+}
+
+/** Names a source file that still has the patch's text, though the patch never saw it there. */
+function hiddenText(
+  patch: LoadedPatch,
+  pages: Outcome[],
+  { outcomes }: Run,
+  settings: Settings,
+): string | undefined {
+  const isText = patch.context === "source";
+  const suspects = isText && !pages.length
+    ? [...outcomes.values()].filter((page) => isPageOf(patch.module, page))
+    : pages.filter(({ adjusted, changes }) => !adjusted || isText && changes.length);
+  const holder = suspects.find((page) => mayChange(patch, originText(page, settings) ?? ""));
+  const cause = pages.length
+    ? "where another patch or a fault of the page hides it"
+    : "and its 'file' fits no page: correct 'file'";
+  return holder && `it still matches ${originFile(holder, settings)}, ${cause}`;
+}
+
+function mayChange({ apply }: LoadedPatch, text: string): boolean {
+  try {
+    return splitLines(text).some((line) => apply(line) !== line);
+  } catch {
+    return true;
+  }
+}
+
+// ── Reporting patches ───────────────────────────────────────────────────────
 
 function reportPatch(
   patch: LoadedPatch,
@@ -1188,59 +1299,40 @@ function reportPatch(
   settings: Settings,
   options: Options,
 ): Message[] {
-  const trial = trialOf(patch, run, settings.pins);
-  // Only --copy sees every page. The call that has the patch's pages speaks for it.
-  const mayBeElsewhere = !options.copy && foundNothing(patch, trial) && hasOtherPages(patch, run);
-  if (mayBeElsewhere) return [];
-
-  const changes = options.verbose ? trial.changes : [];
+  const verdict = verdictOf(patch, run, settings);
+  const changes = options.verbose ? verdict.changes : [];
   const report = [
     ...changes.map((change) => describeChange(change, patch)),
-    describeFailures(patch, trial, options),
-    describeVerdict(patch, byCheckouts(patch, trial, settings)),
+    describeFailures(patch, verdict, options),
+    describeVerdict(patch, verdict),
   ];
   return report.filter((message) => message !== undefined);
 }
 
-/** What a checkout lacks that has left its pin, the pinned release may still have. */
-function byCheckouts(patch: LoadedPatch, trial: Trial, settings: Settings): Trial {
-  const seemsDead = patch.state === "active" &&
-    ["no page", "no match", "obsolete"].includes(trial.verdict);
-  const hasLeftPin = (name: keyof Pins) =>
-    ["modified", "moved"].includes(standingOf(name, settings));
-  return seemsDead && modulesReached(patch, trial.pages).some(hasLeftPin)
-    ? { ...trial, verdict: "awaits release" }
-    : trial;
-}
-
-/** Whether the run lacks the patch's pages, or the text that keeps a patch with no range alive. */
-function foundNothing({ maxVers }: LoadedPatch, { verdict, pages }: Trial): boolean {
-  if (!pages.length) return true;
-  return !maxVers && (verdict === "obsolete" || verdict === "awaits release");
-}
-
-/** Whether the patch may have pages in another of the site's calls. */
-function hasOtherPages(patch: LoadedPatch, run: Run): boolean {
-  if (![...run.keys()].some((copy) => isPageOf(patch.module, copy))) return true;
-  return findPages("tmp").some(({ copy }) => covers(patch, copy) && !run.has(copy));
-}
-
 /** A warning fails the site's CI, so it is only for what somebody on this branch can mend. */
-function describeVerdict(patch: LoadedPatch, { verdict, changes }: Trial): Message | undefined {
-  const { id, module, pin, minVers, maxVers, file, entry } = patch;
+function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
+  const { id, module, pin, minVers, maxVers, file, entry, state } = patch;
+  const { pages, changes } = verdict;
   const version = `spec '${module}' is at version '${pin}'`;
   const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
   const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
   const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
   const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
   if (changes.length > places.length) places.push("and more: see --verbose");
+  const fixed = info(`patch '${id}' is probably fixed upstream, and stays until the release`);
+  const isActive = state === "active";
+  const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
+  const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
+  // An active patch must match if it has a range, and must have a page.
+  const mustMatch = isActive && (maxVers || !pages.length);
   return {
     "pending": info(
       `skipping patch '${id}' since ${version} < '${minVers}'; ` +
         `it would change ${total(changes)}, and starts when the pin reaches minVers`,
     ),
     "applied": info(`applying patch '${id}' ${reason}: changed ${total(changes)}`),
-    "awaits release": info(`patch '${id}' is probably fixed upstream, and stays until the release`),
+    "awaits release": fixed,
+    "left its pin": fixed,
     "obsolete": info(
       `patch '${id}' is probably obsolete now that ${version} ${end}; if so, remove the patch`,
     ),
@@ -1249,29 +1341,33 @@ function describeVerdict(patch: LoadedPatch, { verdict, changes }: Trial): Messa
         `since its range has ended; raising maxVers above '${pin}' keeps it`,
     ),
     "no match": warning(
-      `patch '${id}' is active but changed nothing; the text may be fixed upstream, or the patch ` +
+      `${finding}; the text may be fixed upstream, or the patch ` +
         "is wrong ('from' takes whole words; a body patch sees a line after the link rules); " +
         "look for the text with 'extras/patch.ts find TEXT', then correct or remove the patch",
     ),
     "no page": warning(
-      `patch '${id}' matches no page: nothing under tmp/ fits ${file}; the page may have moved, ` +
+      `${finding}: nothing under tmp/ fits ${file}; the page may have moved, ` +
         "or README.md be _index.md by now; correct 'file', or remove the patch",
     ),
-    "unread": warning(
-      `patch '${id}' is active but changed nothing; not all of its pages were adjusted in this ` +
-        "run, so mend them, or copy them afresh with cp-pages.sh",
+    "unread": (isActive ? warning : info)(
+      `${finding}; not all of its pages were adjusted in this run, so mend them, ` +
+        "or copy them afresh with cp-pages.sh",
     ),
-    "failed": undefined, // Its failure says it all.
-  }[verdict];
+    "unsure": (mustMatch ? warning : info)(
+      `${finding}; the pinned release may still need it, since ${verdict.reason}`,
+    ),
+    "failed": undefined, // `describeFailures` reports it.
+    "elsewhere": undefined, // The call that has the patch's pages reports it.
+  }[verdict.name];
 }
 
 function describeFailures(
   { id }: LoadedPatch,
-  { verdict, failures }: Trial,
+  { name, failures }: Verdict,
   options: Options,
 ): Message | undefined {
   if (!failures.length) return;
-  if (verdict === "pending" && !options.verbose) {
+  if (name === "pending" && !options.verbose) {
     // The page's name or the cause may hold "error", which fails the site's check of its build log.
     return info(`patch '${id}' failed on trial; --verbose says where and why`);
   }
@@ -1306,32 +1402,54 @@ function listPatches(patches: LoadedPatch[]): string {
 
 // ── What git says of a checkout ─────────────────────────────────────────────
 
-type Standing = "at its pin" | "modified" | "moved" | "git fails" | "pin not found";
-
-/** By folder, since several patches may ask. */
-const standings = new Map<string, Standing>();
-
-/** Whether a module's files are those of its pin. A plain folder is taken as it is. */
-function standingOf(name: keyof Pins, { checkouts, pins }: Settings): Standing {
-  const folder = checkouts[name];
-  if (!isReadable(join(folder, ".git"))) return "at its pin";
-  if (!standings.has(folder)) standings.set(folder, compareWithPin(folder, name, pins[name]));
-  return standings.get(folder)!;
+/** A reason why a checkout may not hold the pages of the pinned release. */
+interface Doubt {
+  reason: string;
+  /** Whether git says that the checkout is modified, or at another commit. */
+  hasLeftPin?: boolean;
 }
 
-function compareWithPin(folder: string, name: string, pin: string): Standing {
-  const changes = git(
-    folder,
-    "--no-optional-locks",
-    "status",
-    "--porcelain",
-    "--untracked-files=no",
-  );
-  if (changes === undefined) return "git fails";
-  if (changes) return "modified";
+function firstDoubt(modules: string[], { doubts }: Run, site: Site): Doubt | undefined {
+  for (const name of modules) {
+    if (!doubts.has(name)) doubts.set(name, compareWithPin(name, site));
+    if (doubts.get(name)) return doubts.get(name);
+  }
+}
+
+/** Gives nothing if a module's pages are those of its pin. A folder without .git is trusted. */
+function compareWithPin(name: string, site: Site): Doubt | undefined {
+  const [folder, pin] = [site.checkouts[site.repos[name]], site.pins[name]];
+  if (!isReadable(join(folder, ".git"))) return;
+  const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
+  if (status.failure) {
+    return { reason: `git cannot tell whether ${folder} is modified: ${status.failure}` };
+  }
+  if (status.output) {
+    return { reason: `${folder} is modified; undo or stash the changes there`, hasLeftPin: true };
+  }
   const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder);
-  if (!pinned) return "pin not found";
-  return pinned === revision(folder, "HEAD") ? "at its pin" : "moved";
+  if (!pinned) {
+    const advice = "fetch that tag there, or git add the submodule if it is";
+    return { reason: `${folder} may not be at its pin, ${pin}; ${advice}` };
+  }
+  if (pinned !== revision(folder, "HEAD")) {
+    const reason = `${folder} is not at its pin, ${pin}; check that out there`;
+    return { reason, hasLeftPin: true };
+  }
+  const skipped = skippedFiles(folder).find((path) => {
+    return path.endsWith(".md") && site.rows.some((row) => {
+      const copy = copyOf({ row, path });
+      return copy && isPageOf(name, { row, copy });
+    });
+  });
+  const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
+  return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
+}
+
+/** The tracked files that `git status` does not look at. `ls-files -v` marks all others with H. */
+function skippedFiles(folder: string): string[] {
+  const lines = git(folder, "ls-files", "-vz").output.split("\0");
+  return lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
 }
 
 /** A tag, a commit or upstream's branch. A local branch may hold the fix that is being tried. */
@@ -1344,12 +1462,12 @@ function commitNamed(pin: string, folder: string): string | undefined {
 
 /** A shallow submodule has no tags, but the site records a commit beside each pin. */
 function commitRecorded(name: string, folder: string): string | undefined {
-  const site = git(folder, "rev-parse", "--show-superproject-working-tree");
+  const site = git(folder, "rev-parse", "--show-superproject-working-tree").output;
   if (!site) return;
-  const path = git(folder, "rev-parse", "--show-toplevel")?.slice(site.length + 1);
+  const path = git(folder, "rev-parse", "--show-toplevel").output.slice(site.length + 1);
   const committed = revision(site, `HEAD:${path}`);
   const pinIn = (...file: string[]) =>
-    git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`);
+    git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`).output;
   if (pinIn("--file", PIN_FILE) === pinIn("--blob", `HEAD:${PIN_FILE}`)) return committed;
   // The pin is new, so its commit is too.
   const staged = revision(site, `:${path}`);
@@ -1357,7 +1475,8 @@ function commitRecorded(name: string, folder: string): string | undefined {
 }
 
 function revision(folder: string, name: string): string | undefined {
-  return git(folder, "rev-parse", "--verify", "--quiet", "--end-of-options", name);
+  return git(folder, "rev-parse", "--verify", "--quiet", "--end-of-options", name).output ||
+    undefined;
 }
 
 /**
@@ -1366,36 +1485,48 @@ function revision(folder: string, name: string): string | undefined {
  */
 const NAMES_REPOSITORY = /^GIT_(?!CONFIG_|EXEC_PATH$)/;
 
-/** What it prints in `folder`. Nothing if it fails, is missing or may not be run. */
-function git(folder: string, ...args: string[]): string | undefined {
+/** Runs git in `folder`. If git fails, is missing or may not be run, `failure` says why. */
+function git(folder: string, ...args: string[]): { output: string; failure?: string } {
   try {
-    if (!isGranted({ name: "run", command: "git" })) return;
+    if (!isGranted({ name: "run", command: "git" })) fail("Deno needs --allow-run=git");
     const clearEnv = isGranted({ name: "env" });
     const variables = Object.entries(clearEnv ? Deno.env.toObject() : {});
     const env = Object.fromEntries(variables.filter(([name]) => !NAMES_REPOSITORY.test(name)));
     const command = new Deno.Command("git", { args, cwd: folder, env, clearEnv });
-    const { success, stdout } = command.outputSync();
-    return success ? new TextDecoder().decode(stdout).trimEnd() : undefined;
-  } catch {
-    return undefined;
+    const { success, stdout, stderr } = command.outputSync();
+    const text = new TextDecoder().decode(success ? stdout : stderr).trimEnd();
+    if (success) return { output: text };
+    // Git's prefix "error:" would fail the site's check of its build log.
+    fail(text.replace(/^(?:fatal|error|warning): /gm, "").replace(/\s+/g, " ") || "it failed");
+  } catch (error) {
+    return { output: "", failure: causeOf(error) };
   }
 }
 
 // ── Settings ────────────────────────────────────────────────────────────────
 
-export interface Settings {
+/** The site's modules: what to copy, from where, and at which versions. */
+interface Site {
+  /** The rows of MODULES and of the site's own file. */
+  rows: Row[];
+  /** Each module's repository, by module name. */
+  repos: Record<string, string>;
+  /** The folder that holds each repository, by repository name. */
+  checkouts: Record<string, string>;
   versions: Versions;
-  pins: Pins;
+  pins: Versions;
+}
+
+export interface Settings extends Site {
   corrections: boolean;
   patches: LoadedPatch[];
   /** Their file, unless that is the patches.ts beside this one. */
   list?: string;
   /** Warnings about the configuration. */
   messages: Message[];
-  /** The folder that holds each module's repository. */
-  checkouts: Record<string, string>;
   stages: readonly [linkRules: Rule[], lateRules: Rule[]];
-  steps: Steps;
+  /** Loaded only if --corrections or a row asks for them. */
+  correctedSteps?: Steps;
   /** For each page. See `warn`. */
   maxWarnings?: number;
 }
@@ -1406,68 +1537,75 @@ type Fields = Record<string, unknown>;
 export async function loadSettings(
   options: { site?: string; patches?: string; corrections?: boolean } = {},
 ): Promise<Settings> {
-  const { site = ".", corrections = false } = options;
-  MODULES.forEach(checkRow);
-  const versionFile = join(site, VERSION_FILE);
+  const { site: root = ".", corrections = false } = options;
   const messages: Message[] = [];
-  const versions = {
-    ...readVersions(NAME, DECLARED_VERSIONS, messages),
-    ...readVersions(versionFile, readOptional(versionFile), messages),
-  } as Versions;
-  const pins = readPins(join(site, PIN_FILE), versions, messages);
-  const folders = MODULES.map(({ name, repo }) => [name, join(site, CHECKOUTS, repo)]);
-  const list = options.patches ?? await chooseList(join(site, NODE_PORT_LIST), messages);
+  const site = readSite(root, messages);
+  const list = options.patches ?? await chooseList(join(root, NODE_PORT_LIST), messages);
+  const corrected = site.rows.find((row) => row.corrections);
+  const asker = corrections ? "--corrections" : corrected && `${placeOf(corrected)}: 'corrections'`;
   return {
-    versions,
-    pins,
+    ...site,
     corrections,
-    patches: await loadPatches(list, pins),
+    patches: await loadPatches(list, site),
     list,
     messages,
-    checkouts: Object.fromEntries(folders),
-    stages: ruleTable(versions, pins),
-    steps: corrections ? await loadCorrections() : PERL_STEPS,
+    stages: ruleTable(site),
+    correctedSteps: asker ? await loadCorrections(asker) : undefined,
   };
 }
 
-/** The one place where the script knows of extras/. */
-async function loadCorrections(): Promise<Steps> {
+/** The one place where the script knows of extras/. `asker` is the option or row that needs it. */
+async function loadCorrections(asker: string): Promise<Steps> {
   try {
     // @ts-ignore: a site may have copied the script alone.
     return (await import("./extras/corrections.ts")).correctedSteps();
   } catch (error) {
-    fail(`--corrections needs the extras/ folder beside ${NAME}: ${causeOf(error)}`);
+    fail(`${asker} needs the extras/ folder beside ${NAME}: ${causeOf(error)}`);
   }
 }
 
-function isVersioned(name: unknown): name is keyof Versions {
-  return VERSIONED.some((versioned) => versioned === name);
+function readSite(root: string, messages: Message[]): Site {
+  const rows = readRows(join(root, MODULE_FILE));
+  // The rules and stamps name the shipped modules, even if the site has replaced their rows.
+  const repos = Object.fromEntries([...MODULES, ...rows].map(({ name, repo }) => [name, repo]));
+  const folders = Object.values(repos).map((repo) => [repo, join(root, CHECKOUTS, repo)]);
+  const names = Object.keys(repos);
+  const versionFile = join(root, VERSION_FILE);
+  const versions = {
+    ...readVersions(NAME, DECLARED_VERSIONS, names, messages),
+    ...readVersions(versionFile, readOptional(versionFile), names, messages),
+  };
+  const pins = readPins(join(root, PIN_FILE), names, versions, messages);
+  return { rows, repos, checkouts: Object.fromEntries(folders), versions, pins };
 }
 
-function readVersions(path: string, text: string, messages: Message[]): Partial<Versions> {
+function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
   return about(path, () => {
     const entries = readYaml(text, "failsafe") ?? {};
     if (!isFields(entries)) fail("expected lines such as 'spec: 1.59.0'");
-    const versions: Partial<Versions> = {};
+    const versions: Versions = {};
+    const advice = `add its missing row to ${MODULE_FILE}, or use one of: ${names.join(", ")}`;
     for (const [key, value] of Object.entries(entries)) {
-      if (isVersioned(key)) versions[key] = checkVersion(key, value);
-      else messages.push(warning(`ignoring '${key}'; the keys are ${VERSIONED.join(", ")}`, path));
+      if (names.includes(key)) versions[key] = checkVersion(key, value);
+      else messages.push(warning(`ignoring '${key}', which is no module; ${advice}`, path));
     }
     return versions;
   });
 }
 
-function readPins(path: string, versions: Versions, messages: Message[]): Pins {
-  const pins = {
-    ...Object.fromEntries(MODULE_NAMES.map((name) => [name, "main"])),
-    ...versions,
-  } as Pins;
+function readPins(
+  path: string,
+  names: string[],
+  versions: Versions,
+  messages: Message[],
+): Versions {
+  const pins = { ...Object.fromEntries(names.map((name) => [name, "main"])), ...versions };
   for (const [i, line] of readOptional(path).split("\n").entries()) {
     // Git reads a key in any case.
     const [, key = "", value] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
-    const module = MODULE_NAMES.find((name) => name === key.toLowerCase());
+    const module = names.find((name) => name.toLowerCase() === key.toLowerCase());
     if (!module) continue;
-    if (!isVersioned(module)) {
+    if (!Object.hasOwn(versions, module)) {
       pins[module] = value;
       continue;
     }
@@ -1556,7 +1694,7 @@ async function chooseList(other: string, messages: Message[]): Promise<string | 
   if (/^[^#\n]*\bid\b/m.test(readOptional(other))) messages.push(warning(text, other));
 }
 
-async function loadPatches(file: string | undefined, pins: Pins): Promise<LoadedPatch[]> {
+async function loadPatches(file: string | undefined, site: Site): Promise<LoadedPatch[]> {
   const path = file ?? "patches.ts";
   const format = formatOf(path);
   const entries = format === "yml"
@@ -1569,9 +1707,9 @@ async function loadPatches(file: string | undefined, pins: Pins): Promise<Loaded
   const patches: LoadedPatch[] = [];
   for (const [i, entry] of entries.entries()) {
     try {
-      checkFields(entry, format);
+      checkFields(entry, format, site);
       if (patches.some(({ id }) => id === entry.id)) fail("duplicate id; give each patch its own");
-      patches.push(await compilePatch(entry, pins));
+      patches.push(await compilePatch(entry, site));
     } catch (error) {
       const name = entry?.id ? `'${entry.id}'` : `number ${i + 1}`;
       fail(`patch ${name}: ${causeOf(error)}`, undefined, path);
@@ -1598,7 +1736,7 @@ async function importPatches(file?: string): Promise<unknown> {
   }
 }
 
-function checkFields(entry: unknown, format: "ts" | "yml"): asserts entry is Fields {
+function checkFields(entry: unknown, format: "ts" | "yml", site: Site): asserts entry is Fields {
   if (!isFields(entry)) fail("expected fields such as 'id' and 'module'");
   const isText = entry.from !== undefined || entry.to !== undefined;
   const { required, optional } = PATCH_FIELDS[isText ? "text" : format];
@@ -1620,14 +1758,18 @@ function checkFields(entry: unknown, format: "ts" | "yml"): asserts entry is Fie
     const isEmpty = entry[field] === "" && field !== "replace" && field !== "to";
     if (entry[field] == null || isEmpty) fail(`missing field '${field}'; add it`);
   }
-  checkChoice("module", entry.module, isText ? MODULE_NAMES : VERSIONED);
+  checkChoice("module", entry.module, moduleNames(site));
   checkChoice("context", entry.context ?? "body", CONTEXTS);
+  if (!Object.hasOwn(site.versions, `${entry.module}`) && (entry.minVers ?? entry.maxVers)) {
+    const advice = `declare a version in ${VERSION_FILE}`;
+    if (isText) {
+      fail(`${entry.module} has no versions; leave out minVers and maxVers, or ${advice}`);
+    }
+    fail(`unknown module '${entry.module}' for a pattern patch; write a text patch, or ${advice}`);
+  }
   if (!isText) return;
   if (/[\r\n]/.test(`${entry.from}${entry.to}`)) fail("'from' and 'to' must be one line each");
   if (entry.from === entry.to) fail("'from' and 'to' are the same; correct one");
-  if (!isVersioned(entry.module) && (entry.minVers ?? entry.maxVers)) {
-    fail(`${entry.module} has no versions; leave out minVers and maxVers`);
-  }
 }
 
 function checkChoice(what: string, value: unknown, choices: readonly string[]): void {
@@ -1643,15 +1785,16 @@ function checkRegExp(what: string, source: unknown, flags?: unknown): RegExp {
   }
 }
 
-async function compilePatch(entry: Fields, pins: Pins): Promise<LoadedPatch> {
-  const module = entry.module as keyof Pins;
+async function compilePatch(entry: Fields, { rows, pins }: Site): Promise<LoadedPatch> {
+  const module = entry.module as string;
   const pin = pins[module];
   const minVers = entry.minVers == null ? undefined : checkVersion("minVers", entry.minVers);
   const limit = entry.maxVers == null ? undefined : checkVersion("maxVers", entry.maxVers);
   const { maxVers, state } = await gate(pin, minVers, limit);
   let context: LoadedPatch["context"] = entry.from ? "source" : "body";
   if ((entry.context ?? "body") !== "body") context = "frontmatter";
-  const pages = rowsOf(module).flatMap(({ pages }) => pages?.source ?? []);
+  const pages = rows.filter((row) => row.name === module && hasPages(row))
+    .map(({ pages, to }) => pages?.source ?? `^${escapeRegExp(to)}`);
   const file = checkRegExp("'file'", entry.file ?? pages.join("|"));
   const id = entry.id as string;
   return { id, module, minVers, maxVers, file, context, pin, state, apply: applyOf(entry), entry };
@@ -1669,80 +1812,167 @@ function applyOf(entry: Fields): LoadedPatch["apply"] {
 
 // ── Modules and their rows ──────────────────────────────────────────────────
 
-const MODULE_NAMES = [...new Set(MODULES.map(({ name }) => name))];
+const REQUIRED_ROW_FIELDS = ["name", "repo", "from", "to"];
 
-function rowsOf(name: string): Module[] {
-  return MODULES.filter((row) => row.name === name);
+/** Matches a relative path in its shortest form, which never leaves the folder that it starts in. */
+const INNER_PATH = /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\\\n]+$/;
+
+/** For each field of a row in the site's file: whether a value is right, and what to write if not. */
+const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: string]> = {
+  name: [(name) => /^[a-z][\w-]*$/i.test(name), "use letters, digits and -"],
+  repo: [(repo) => INNER_PATH.test(repo), `name a folder in ${CHECKOUTS}/`],
+  from: [
+    (from) => from === "." || INNER_PATH.test(from),
+    "give a path inside the repository, with no / or ./ at either end",
+  ],
+  to: [(to) => INNER_PATH.test(to), "give the copy's own path below tmp/, with no / at its end"],
+  mount: [
+    (mount) => mount.startsWith("/") && INNER_PATH.test(mount.slice(1)),
+    "give the path below the site's content/, such as /docs/specs/a, with no / at its end",
+  ],
+  readme: [(name) => /^[^/\\]+\.md$/.test(name), "give a file name such as _index.md"],
+  pages: [(pages) => pages !== "", "give a regular expression for paths in tmp/"],
+  corrections: [(value) => /^(?:true|false)$/i.test(value), "write true or false"],
+};
+
+/** The shipped rows and the site's own. A row of the site's replaces a shipped one with its `to`. */
+function readRows(path: string): Row[] {
+  const text = isReadable(path) ? about(path, () => readText(path)) : "";
+  const entries = about(path, () => readYaml(text, "failsafe")) ?? [];
+  if (!Array.isArray(entries)) fail("expected rows that start '- name:'", undefined, path);
+  const own = entries.map((entry, i) => {
+    const place = `${path}: row ${i + 1}${entry?.name ? ` ('${entry.name}')` : ""}`;
+    return { ...about(place, () => parseRow(entry)), place };
+  });
+  const rows = [...MODULES.filter(({ to }) => !own.some((row) => row.to === to)), ...own];
+  for (const row of rows) checkRow(row, rows);
+  return rows;
 }
 
-/** A module's first row, for its name and its repository. */
-function moduleOf(name: string): Module {
-  return rowsOf(name)[0];
+function parseRow(entry: unknown): Row {
+  if (!isFields(entry)) fail(`expected the fields ${REQUIRED_ROW_FIELDS.join(", ")}`);
+  for (const [field, value] of Object.entries(entry)) {
+    checkChoice("field", field, Object.keys(ROW_FIELDS));
+    const [isRight, advice] = ROW_FIELDS[field];
+    for (const item of field === "mount" && isFields(value) ? Object.values(value) : [value]) {
+      if (typeof item === "string" && isRight(item)) continue;
+      fail(`'${field}' is ${JSON.stringify(item ?? "")}; ${advice}`);
+    }
+  }
+  const missing = REQUIRED_ROW_FIELDS.find((field) => !entry[field]);
+  if (missing) fail(`missing field '${missing}'; add it`);
+  return {
+    ...entry as unknown as Row,
+    pages: entry.pages ? checkRegExp("'pages'", entry.pages) : undefined,
+    corrections: /true/i.test(`${entry.corrections}`),
+  };
 }
 
-/** A folder's `to` is swept, so a slip there could cost the site its own files. */
-function checkRow({ name, repo, from, to }: Module): void {
-  const refuse = (text: string) => fail(`the row of MODULES for '${from}': ${text}`);
+/** Stale files are deleted in a folder's `to`, so a slip there could cost the site its own files. */
+function checkRow(row: Row, rows: Row[]): void {
+  const { name, repo, from, to } = row;
+  const refuse = (text: string) => fail(`${placeOf(row)}: ${text}`);
   if (!to.startsWith("tmp/") || to !== join(to, ".")) {
-    refuse(`'to' is '${to}'; give the copy's own path below tmp/, with no / at its end`);
+    refuse(`'to' is '${to}'; ${ROW_FIELDS.to[1]}`);
   }
   if (from !== join(".", from, ".")) refuse("write 'from' with no / or ./ at either end");
-  if (repo !== moduleOf(name).repo) {
-    refuse(`'${name}' has another repo; give this one its own name`);
+  if (repo !== rows.find((other) => other.name === name)!.repo) {
+    refuse(`'${name}' has another repo; correct 'repo', or give this row its own 'name'`);
   }
+  for (const [copy, mount] of mountsOf(row)) {
+    if (!INNER_PATH.test(copy)) refuse(`'mount' names ${copy}; give a path inside 'to'`);
+    if (copy.endsWith(".md") === mount.endsWith(".md")) continue;
+    refuse(`'mount' is '${mount}' for ${copy}; end both in .md for a page, or neither`);
+  }
+}
+
+function placeOf({ place, from }: Row): string {
+  return place ?? `the row of MODULES for '${from}'`;
+}
+
+/** Each path in tmp/ that a row publishes, with its path in the site's content. */
+function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
+  if (typeof mount === "string") return [[to, mount]];
+  return Object.entries(mount).map(([inside, path]) => [`${to}/${inside}`, path]);
+}
+
+function moduleNames({ rows }: Site): string[] {
+  return [...new Set(rows.map(({ name }) => name))];
+}
+
+/** The file or folder that a row copies. */
+function rootOf({ repo, from }: Row, { checkouts }: Pick<Site, "checkouts">): string {
+  return join(checkouts[repo], from);
+}
+
+function hasPages({ pages, mount }: Row): boolean {
+  return !!(pages ?? mount);
+}
+
+/** Whether a Markdown file belongs to the module `name`, and its row wants it adjusted. */
+function isPageOf(name: string, { row, copy }: Owned): boolean {
+  return row?.name === name && (row.pages?.test(copy) ?? hasPages(row));
 }
 
 function isAtOrBelow(path: string, top: string): boolean {
   return path === top || path.startsWith(`${top}/`);
 }
 
-const INNERMOST_FIRST = MODULES.toSorted((a, b) => b.to.length - a.to.length);
-
-/** The innermost row that has `copy` in its `to`. */
-function rowAt(copy: string): Module | undefined {
-  return INNERMOST_FIRST.find(({ to }) => isAtOrBelow(copy, to));
+/** The part of tmp/ that belongs to a row. A module that is one page has its folder to itself. */
+function areaOf({ name, to }: Row): string {
+  return to === `tmp/${name}/index.md` ? dirname(to) : to;
 }
 
-/** Not if another module has put it among this one's. */
-function isPageOf(name: string, copy: string): boolean {
-  const matches = MODULES.some((row) => row.name === name && row.pages?.test(copy));
-  return matches && (rowAt(copy)?.name ?? name) === name;
+/**
+ * The row that copies a file to the path `copy`. Where rows overlap, it is the one whose repository
+ * has the file. If several have it, a row that adjusts the file wins, and then the innermost.
+ */
+function ownerOf(copy: string, site: Site): Row | undefined {
+  const rows = site.rows.filter((row) => isAtOrBelow(copy, areaOf(row)));
+  if (rows.length < 2) return rows[0];
+  rows.sort((a, b) => areaOf(b).length - areaOf(a).length);
+  const copying = rows.filter((row) => originFile({ row, copy }, site));
+  return copying.find((row) => isPageOf(row.name, { row, copy })) ?? copying[0] ?? rows[0];
 }
 
-/** A file or folder of a module's repository. */
+/** A file or folder of a row's repository. */
 interface Origin {
-  module: Module;
+  row: Row;
   path: string;
 }
 
-/** Where it goes in tmp/, if this row copies it. */
-function copyOf({ module: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
+/** The path that an origin gets in tmp/, if its row copies it. */
+function copyOf({ row: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
   const inside = from === "." ? `/${path}` : path.slice(from.length);
   if (from !== "." && !isAtOrBelow(path, from)) return;
   return to + inside.replace(/(?<=\/)README\.md$/, readme);
 }
 
-/** What may have become `copy`, the likeliest first. */
-function originsOf(copy: string): Origin[] {
-  return INNERMOST_FIRST.filter(({ to }) => isAtOrBelow(copy, to)).flatMap((module) => {
-    const inside = copy.slice(module.to.length);
-    const path = join(module.from, inside);
-    const isReadme = module.readme && inside.endsWith(`/${module.readme}`);
-    const paths = isReadme ? [join(dirname(path), "README.md"), path] : [path];
-    return paths.map((path) => ({ module, path }));
-  });
+/** The reverse of `copyOf`. The origin need not exist. */
+function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined {
+  if (!row || !isAtOrBelow(copy, row.to)) return;
+  const inside = copy.slice(row.to.length);
+  const path = join(row.from, inside);
+  if (!row.readme || !inside.endsWith(`/${row.readme}`)) return { row, path };
+  // A copy named _index.md comes from a README.md, or else from a source of that very name.
+  const paths = [join(dirname(path), "README.md"), path];
+  return {
+    row,
+    path: paths.find((path) => isReadable(join(checkouts[row.repo], path))) ?? paths[0],
+  };
 }
 
 // ── Finding files ───────────────────────────────────────────────────────────
 
-/** The file under content-modules/ that `copy` comes from, if it can be read. */
-function originFile(copy: string, { checkouts }: Settings): string | undefined {
-  const files = originsOf(copy).map(({ module, path }) => join(checkouts[module.name], path));
-  return files.find(isReadable);
+/** The file under content-modules/ that a copy comes from, if it can be read. */
+function originFile(file: Owned, site: Site): string | undefined {
+  const origin = originOf(file, site);
+  const path = origin && join(site.checkouts[origin.row.repo], origin.path);
+  return path && isReadable(path) ? path : undefined;
 }
 
-function originText(copy: string, settings: Settings): string | undefined {
-  const origin = originFile(copy, settings);
+function originText(file: Owned, site: Site): string | undefined {
+  const origin = originFile(file, site);
   try {
     return origin && readPage({ origin, stat: Deno.statSync(origin) });
   } catch {
@@ -1751,8 +1981,8 @@ function originText(copy: string, settings: Settings): string | undefined {
 }
 
 /** The file that messages about a page name: the one that a reader can mend. */
-function pathToReport({ origin, copy }: Transfer, settings: Settings): string {
-  return origin === copy && originFile(copy, settings) || origin;
+function pathToReport(file: Transfer, site: Site): string {
+  return file.origin === file.copy && originFile(file, site) || file.origin;
 }
 
 /** A site may run Deno with few rights, and using one that it lacks would prompt. */
@@ -1796,10 +2026,10 @@ function mayBePage(path: string, stat: Transfer["stat"]): boolean {
 }
 
 /** The file at `top`, whatever its name, or the pages below it. */
-function findPages(top: string): Transfer[] {
+function findPages(top: string, site: Site): Transfer[] {
   return walk(top)
     .filter(([path, stat]) => mayBePage(path, stat) || path === top && kindOf(stat) !== "folder")
-    .map(([path, stat]) => ({ origin: path, copy: path, isPage: true, stat }));
+    .map(([copy, stat]) => ({ origin: copy, copy, row: ownerOf(copy, site), isPage: true, stat }));
 }
 
 function slashed(path: string): string {
@@ -1827,28 +2057,33 @@ function sitePath(typed: string): string {
 
 /** A file or folder that a row copies. */
 interface Copied extends Transfer {
-  module: Module;
+  row: Row;
 }
 
-/** All that `rows` copy, each copy once. Throws if two of them need the same path. */
-function listModules(rows: Module[], settings: Pick<Settings, "checkouts">): Copied[] {
+/** Every file and folder that `rows` copy, each once. Throws if two of them need the same path. */
+function listRows(rows: Row[], site: Site): Copied[] {
   const files = new Map<string, Copied>();
-  const clash = ({ origin, copy }: Copied, other: string) =>
-    fail(`${origin} and ${other} both need the path ${copy}; change a 'to' in MODULES`);
-  for (const file of rows.flatMap((row) => listModule(row, settings))) {
+  const clash = (file: Copied, row: Row, other: string) => {
+    const text = `${file.origin} and ${other} both need the path ${file.copy}`;
+    const place = row.place ?? file.row.place;
+    fail(place ? `${place}: ${text}; change its 'to'` : `${text}; change a 'to' in MODULES`);
+  };
+  for (const file of rows.flatMap((row) => listRow(row, site))) {
     const rival = files.get(file.copy);
-    if (rival && !canShare(rival, file)) clash(rival, file.origin);
-    if (!rival?.isPage) files.set(file.copy, file);
+    if (rival && !canShare(rival, file)) clash(rival, file.row, file.origin);
+    if (!rival || file.row === ownerOf(file.copy, site)) files.set(file.copy, file);
   }
-  for (const { from, to } of rows) {
-    const above = foldersAbove(to).flatMap((folder) => files.get(folder) ?? []);
-    for (const rival of above) if (!isFolder(rival)) clash(rival, from);
+  for (const row of rows) {
+    const above = foldersAbove(row.to).flatMap((folder) => files.get(folder) ?? []);
+    for (const rival of above) if (!isFolder(rival)) clash(rival, row, row.from);
   }
   return [...files.values()];
 }
 
-function canShare(a: Transfer, b: Transfer): boolean {
-  return isFolder(a) === isFolder(b) && (isFolder(a) || a.origin === b.origin);
+/** Two rows may fill one folder. Only rows of one module may copy one file, since it has one owner. */
+function canShare(a: Copied, b: Copied): boolean {
+  if (isFolder(a) || isFolder(b)) return isFolder(a) && isFolder(b);
+  return a.origin === b.origin && a.row.name === b.row.name;
 }
 
 function isFolder({ stat }: Transfer): boolean {
@@ -1862,16 +2097,49 @@ function foldersAbove(copy: string): string[] {
 }
 
 /** What one row copies. Throws if there is nothing, or something cannot be read. */
-function listModule(module: Module, { checkouts }: Pick<Settings, "checkouts">): Copied[] {
-  const root = join(checkouts[module.name], module.from);
-  const files = about(root, () => existsSync(root) ? filesIn(root, module) : [], CANNOT_READ);
+function listRow(row: Row, site: Pick<Site, "checkouts">): Copied[] {
+  const root = rootOf(row, site);
+  const files = about(root, () => existsSync(root) ? filesIn(root, row) : [], CANNOT_READ);
   if (files.length) return files;
-  const advice = "from the site's root, initialise the submodules: git submodule update --init";
-  fail(`${root} is missing or empty; ${advice}; if it has moved, correct its row in MODULES`);
+  const text = `${root} is missing or empty; ` +
+    "from the site's root, initialise the submodules: git submodule update --init";
+  if (row.place) fail(`${row.place}: ${text}; or correct 'repo' or 'from'`);
+  fail(`${text}; if it has moved, correct its row in MODULES`);
+}
+
+/** Like `listRows`, but leaves out a row that is missing or cannot be read. */
+function readableFiles(rows: Row[], site: Site): Copied[] {
+  return rows.flatMap((row) => {
+    try {
+      return isReadable(rootOf(row, site)) ? listRow(row, site) : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** Whether a row has anything to copy. A submodule that is not initialised is an empty folder. */
+function isCheckedOut(row: Row, site: Site): boolean {
+  const root = rootOf(row, site);
+  if (!existsSync(root)) return false;
+  const { isFile, size } = Deno.statSync(root);
+  return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
+}
+
+/** Whether a row has a `pages` pattern that fits none of the pages that it copies. */
+function matchesNothing({ name, to, pages }: Row, found: Owned[]): boolean {
+  const own = found.filter(({ row, copy }) => row?.name === name && isAtOrBelow(copy, to));
+  return !!pages && !own.some(({ copy }) => pages.test(copy));
+}
+
+/** Throws if `pages` matches nothing in a row of the site's, whose pages would be published raw. */
+function checkPages(rows: Row[], files: Copied[]): void {
+  const row = rows.find((row) => row.place && matchesNothing(row, files.filter((f) => f.isPage)));
+  if (row) fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
 }
 
 /** Gives `root` too, unless it is empty. */
-function filesIn(root: string, module: Module): Copied[] {
+function filesIn(root: string, row: Row): Copied[] {
   // As with `cp -R folder/*`, the top may be a link, and its dot files stay behind.
   const top = Deno.statSync(root);
   const entries = top.isDirectory ? [...Deno.readDirSync(root)] : [];
@@ -1884,23 +2152,23 @@ function filesIn(root: string, module: Module): Copied[] {
     if (stat instanceof Error) fail(`${origin}: ${causeOf(stat)}`);
     if (kindOf(stat) === "other") fail(`${origin} is no regular file`);
     const inside = root === "." ? origin : origin.slice(root.length + 1);
-    const copy = origin === root ? module.to : copyOf({ module, path: join(module.from, inside) })!;
-    const isPage = !!module.pages?.test(copy) && mayBePage(origin, stat);
+    const copy = origin === root ? row.to : copyOf({ row, path: join(row.from, inside) })!;
+    const isPage = isPageOf(row.name, { row, copy }) && mayBePage(origin, stat);
     // A README.md sorts before an _index.md beside it, and takes its place.
-    if (!files.has(copy)) files.set(copy, { module, origin, copy, isPage, stat });
+    if (!files.has(copy)) files.set(copy, { row, origin, copy, isPage, stat });
   }
   return [...files.values()];
 }
 
 /** Lists every module before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
 function prepareCopy(settings: Settings, write: boolean): Transfer[] {
-  const files = listModules(MODULES, settings);
+  const { rows } = settings;
+  const files = listRows(rows, settings);
+  checkPages(rows, files);
   if (write) {
     const wanted = new Map(files.map(({ copy, stat }) => [copy, kindOf(stat)]));
-    for (const folder of MODULES.flatMap(({ to }) => foldersAbove(to))) {
-      wanted.set(folder, "folder");
-    }
-    const kept = removeStale(wanted);
+    for (const folder of rows.flatMap(({ to }) => foldersAbove(to))) wanted.set(folder, "folder");
+    const kept = removeStale(wanted, rows);
     for (const file of files) file.isNew = !kept.has(file.copy);
     for (const [path, kind] of wanted) {
       if (kind !== "folder" || kept.has(path)) continue;
@@ -1911,12 +2179,9 @@ function prepareCopy(settings: Settings, write: boolean): Transfer[] {
 }
 
 /** Gives the `wanted` paths that are there. A link in the way is removed, never followed. */
-function removeStale(wanted: Map<string, string>): Set<string> {
-  // The site has files of its own in tmp/. A module that is one page has its folder to itself.
-  const ours = MODULES.flatMap(({ name, to }) => {
-    if (to === `tmp/${name}/index.md`) return dirname(to);
-    return wanted.get(to) === "folder" ? to : [];
-  });
+function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
+  // The site has files of its own in tmp/, so files are deleted only in the rows' folders.
+  const ours = rows.map(areaOf).filter((area) => wanted.get(area) === "folder");
   const kept = new Set<string>();
   const sweep = (path: string, found?: Deno.FileInfo | Deno.DirEntry) => {
     if (!found) return;
@@ -1928,7 +2193,7 @@ function removeStale(wanted: Map<string, string>): Set<string> {
       Deno.removeSync(path, { recursive: true });
     }
   };
-  const tops = new Set(MODULES.map(({ to }) => foldersAbove(to)[0] ?? to));
+  const tops = new Set(rows.map(({ to }) => foldersAbove(to)[0] ?? to));
   for (const top of tops) about(top, () => sweep(top, statOf(top)), CANNOT_WRITE);
   return kept;
 }
@@ -2272,13 +2537,15 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // Not public: what extras/ and tools/ build on. It may change in any release.
 // deno-fmt-ignore
 export {
-  type Block, type Copied, type Cut, type LoadedPatch, type Module, type Options, type Origin,
-  type Page, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
-  GITHUB, MODULES, MODULE_NAMES, copyOf, isVersioned, moduleOf, originsOf, rowAt, rowsOf,
-  git, isAtOrBelow, isReadable, listModule, listModules, sitePath, standingOf, walk,
-  applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, tablesOfContents,
-  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, modulesReached, quote, textReplacer, total,
-  trialOf,
+  type Block, type Copied, type Cut, type LoadedPatch, type Options, type Origin, type Owned,
+  type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
+  type Verdict,
+  GITHUB, MODULE_FILE, MODULES, copyOf, hasPages, moduleNames, mountsOf, originOf, ownerOf, rootOf,
+  checkPages, git, isAtOrBelow, isCheckedOut, isGranted, isReadable, listRow, listRows,
+  readableFiles, sitePath, walk,
+  adjustFile, applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, stepsOf,
+  tablesOfContents,
+  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, verdictOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,

@@ -1,26 +1,30 @@
 // Reports the links, anchors and images in the specifications that a reader would meet broken.
 
 import {
+  checkPages,
   fail,
-  listModules,
+  isReadable,
+  listRows,
   loadSettings,
-  type Module,
-  MODULE_NAMES,
-  MODULES,
   type Options,
   print,
   runCommand,
-  type Settings,
   wrongUsage,
 } from "../adjust-pages.ts";
 import { Adviser } from "./check-links/advice.ts";
 import { Base } from "./check-links/base.ts";
 import { LinkChecker } from "./check-links/checker.ts";
+import {
+  lostPaths,
+  parseCheckouts,
+  requireRoots,
+  rowsToRead,
+  withCheckouts,
+} from "./check-links/checkouts.ts";
 import { withoutEffects } from "./check-links/effects.ts";
 import { Explainer } from "./check-links/explain.ts";
 import { describe, fails } from "./check-links/findings.ts";
 import { report } from "./check-links/report.ts";
-import { isCheckedOut, PAGE_MODULES } from "./site/modules.ts";
 
 const NAME = "check-links.ts";
 
@@ -32,6 +36,8 @@ Run it from the site's root. It needs no Hugo and no network, and writes nothing
 
   --patches FILE       Use this .ts or .yml patch list instead of the site's
   --corrections        Check the pages as --corrections writes them
+  --site DIR           Take the site's versions, rows and patches from this folder,
+                       instead of the current one
   --source MODULE=DIR  Read a module from this checkout of its repository. May repeat.
                        Needs no site: links into absent modules are not checked
   --base MODULE=DIR    Report only what this checkout, from before the change, lacks.
@@ -45,78 +51,50 @@ Run it from the site's root. It needs no Hugo and no network, and writes nothing
 
 Exit status: 0 no finding, 1 a finding or an error, 2 wrong usage.`;
 
-/** The folder of each module that an option names. */
-type Checkouts = Settings["checkouts"];
-
 async function main(options: Options, operands: string[]): Promise<number> {
   if (operands.length) wrongUsage(`unexpected '${operands[0]}'; it checks every page`);
   if (options.json && options.github) wrongUsage("give --json or --github, not both");
-  const sources = parseCheckouts("source", options);
-  const bases = parseCheckouts("base", options);
-  const load = async (corrections: boolean, checkouts: Checkouts): Promise<Settings> => {
-    const settings = await loadSettings({ patches: options.patches?.at(-1), corrections });
-    return { ...settings, checkouts: { ...settings.checkouts, ...checkouts } };
-  };
-  const settings = await load(!!options.corrections, sources);
-  print(settings.messages, NAME);
-  const modules = modulesToRead(sources, settings);
-  const files = listModules(modules, settings);
+  const site = options.site?.at(-1);
+  // Every file of a site is optional, so a mistyped folder would silently give the defaults.
+  if (site && !["data", ".gitmodules"].some((name) => isReadable(`${site}/${name}`))) {
+    fail(`${site} has neither data/ nor .gitmodules; give --site the root of the site`);
+  }
+  const load = (corrections = !!options.corrections) =>
+    loadSettings({ site, patches: options.patches?.at(-1), corrections });
+  const loaded = await load();
+  print(loaded.messages, NAME);
+  const sources = parseCheckouts("source", options, loaded);
+  const bases = parseCheckouts("base", options, loaded);
+  const settings = withCheckouts(loaded, sources);
+  // Loaded again, since the corrected steps remember the first checkouts that they see.
+  const before = bases.size ? withCheckouts(withCheckouts(await load(), sources), bases) : settings;
+  requireRoots(sources, bases, settings, before);
+
+  const rows = rowsToRead(sources, bases, settings);
+  const files = listRows(rows, settings);
+  checkPages(rows.filter(({ repo }) => !bases.has(repo)), files);
   const strict = !!options.strict;
   const checker = new LinkChecker(files, settings, strict);
+  const rowsBefore = rowsToRead(sources, bases, before);
   const base = options.base &&
-    baseOf(bases, modules, await load(settings.corrections, { ...sources, ...bases }), checker);
+    new Base(new LinkChecker(listRows(rowsBefore, before), before, strict), checker);
 
   const { faults, checked, unchecked } = checker.survey(checker.watched);
   const mayMend = faults.length && !options.corrections && !options.github;
-  const corrected = mayMend ? new LinkChecker(files, await load(true, sources)) : undefined;
+  const corrected = mayMend
+    ? new LinkChecker(files, withCheckouts(await load(true), sources))
+    : undefined;
   const adviser = options.github && new Adviser(checker, base?.before);
   const explainer = new Explainer(checker, !!adviser, base?.before);
   const all = describe(faults, checker, { explainer, corrected, adviser });
   const fresh = base?.onlyNew(all);
-  const shown = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
+  const found = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
+  const shown = [...lostPaths(settings, before), ...found];
   report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);
 
   // A base has the same configuration, so a warning about that is never new.
   const isMisconfigured = strict && !base && settings.messages.length > 0;
   return isMisconfigured || shown.some((entry) => fails(entry, strict)) ? 1 : 0;
-}
-
-function parseCheckouts(option: string, options: Options): Checkouts {
-  return Object.fromEntries((options[option] ?? []).map((typed) => {
-    const [, name, folder] = /^([\w-]+)=(.+)/s.exec(typed) ?? [];
-    if (MODULE_NAMES.some((known) => known === name)) return [name, folder];
-    const names = MODULE_NAMES.join(", ");
-    return wrongUsage(`--${option} takes MODULE=DIR, where MODULE is one of: ${names}`);
-  }));
-}
-
-/** Without --source every module must be there, so that an empty checkout cannot pass. */
-function modulesToRead(sources: Checkouts, settings: Settings): Module[] {
-  requireCheckouts("source", sources, settings);
-  const isWholeSite = !Object.keys(sources).length;
-  return MODULES
-    .filter(({ name }) => isWholeSite || hasPages(name, settings))
-    .filter((row) => row.pages || isCheckedOut(row, settings));
-}
-
-function baseOf(bases: Checkouts, modules: Module[], before: Settings, after: LinkChecker): Base {
-  const stray = Object.keys(bases).find((name) => !modules.some((read) => read.name === name));
-  if (stray) fail(`--base ${stray} has nothing to compare with; give --source ${stray} too`);
-  requireCheckouts("base", bases, before);
-  // The change may add all that a row copies.
-  const files = listModules(modules.filter((row) => isCheckedOut(row, before)), before);
-  return new Base(new LinkChecker(files, before, after.strict), after);
-}
-
-function hasPages(name: string, settings: Settings): boolean {
-  return PAGE_MODULES.some((row) => row.name === name && isCheckedOut(row, settings));
-}
-
-function requireCheckouts(option: string, given: Checkouts, settings: Settings): void {
-  for (const { name, from, repo } of PAGE_MODULES) {
-    if (!given[name] || hasPages(name, settings)) continue;
-    fail(`${given[name]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
-  }
 }
 
 if (import.meta.main) await runCommand(NAME, USAGE, main);

@@ -1,10 +1,16 @@
 // --corrections: the title, stripping and link steps that take the place of the Perl script's.
 
-import { type Cut, findMarkup, type Page, type Steps, tablesOfContents } from "../adjust-pages.ts";
+import {
+  type Cut,
+  findMarkup,
+  type Page,
+  readableFiles,
+  type Steps,
+  tablesOfContents,
+} from "../adjust-pages.ts";
 import { Corrector } from "./corrections/links.ts";
 import { AS_TITLE, plainText } from "./markdown/plain-text.ts";
 import { readMarkdown } from "./markdown/read.ts";
-import { readableFiles } from "./site/modules.ts";
 import { PageIds } from "./site/page-ids.ts";
 import { Repositories } from "./site/repositories.ts";
 import { Resolver } from "./site/resolver.ts";
@@ -21,10 +27,10 @@ export function correctedSteps(): Steps {
       return [...sure, ...doctocLists(from, page)].sort((a, b) => a.start - b.start);
     },
     links(page, patch) {
-      const { copy, settings } = page;
-      map ??= new SiteMap(readableFiles(settings));
+      const { settings } = page;
+      map ??= new SiteMap(readableFiles(settings.rows, settings), settings.rows);
       ids ??= new PageIds(settings);
-      const resolver = new Resolver(copy, map, new Repositories(settings));
+      const resolver = new Resolver(page, map, new Repositories(settings));
       return new Corrector(page, resolver, ids).correct(patch);
     },
   };

@@ -3,7 +3,7 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";
-import { listFiles, mustRun, writeFiles } from "../tools/site.ts";
+import { listFiles, mustRun, ROOT, run, writeFiles } from "../tools/site.ts";
 import {
   assertHas,
   encode,
@@ -361,4 +361,17 @@ Deno.test("prune: prints what to delete from a list that code makes", () => {
   const { code, stderr } = site.patch("prune", "--patches", "p.ts");
   assertEquals([code, site.read("p.ts")], [1, text]);
   assertHas(stderr, "delete the entries with these ids:\n  a\n  b\n");
+});
+
+Deno.test("add suggests compat/deno to those who ran it that way, and deno to the others", () => {
+  for (
+    const [deno, suggested] of [[join(ROOT, "compat/deno"), /compat\/deno'? run -A/], [
+      "deno",
+      / deno run -A/,
+    ]]
+  ) {
+    using site = harbour(EMPTY);
+    const args = ["run", "-A", join(ROOT, "extras/patch.ts"), "add", OLD, NEW, "--patches", "p.ts"];
+    assertMatch(run([deno, ...args], site.path).stdout, suggested);
+  }
 });

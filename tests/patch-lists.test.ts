@@ -134,21 +134,20 @@ Deno.test("each mistake in a patch is a type error", () => {
   installScript(site.path);
   const good = { id: `"a"`, module: `"spec"`, minVers: `"1.2.0-dev"`, apply: "(text) => text" };
   const mistakes = [
-    { module: `"specs"` },
+    { module: "1" },
     { minVers: `"1.2"` },
     { maxVersion: `"1.3.0"` },
     { context: `"head"` },
     { file: `"a.md"` },
     { apply: "(text) => { text.trim(); }" },
     { from: `"a"`, to: `"b"` },
-    { module: `"community"` },
     { apply: "undefined", from: `"a"` },
     { apply: "undefined", from: `"a"`, to: `"b"`, context: `"body"` },
   ];
   const lines = [{}, ...mistakes].map((fields) =>
     `{ ${Object.entries({ ...good, ...fields }).map((field) => field.join(": "))} },`
   );
-  lines.push(`{ id: "b", module: "community", from: "a", to: "", notes: "c", file: /d/ },`);
+  lines.push(`{ id: "b", module: "added-by-the-site", from: "a", to: "", notes: "c", file: /d/ },`);
   const head = `import type { Patch } from "./patches.ts"; export const list: Patch[] = [`;
   writeFiles(site.path, { "scripts/list.ts": `${head}${lines.join("\n")}];` });
   const { code, stderr } = run([Deno.execPath(), "check", "list.ts"], join(site.path, "scripts"));

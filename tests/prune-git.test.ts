@@ -67,6 +67,21 @@ testUnless(missingTool("git"), "prune takes community's pin as a commit", () => 
   }
 });
 
+testUnless(missingTool("git"), "prune takes a pinned branch as upstream has it", () => {
+  using site = makeFullSite({
+    "p.yml": LIST.replace("semconv", "community"),
+    ".gitmodules": "community-pin = stable",
+  });
+  const repo = join(site.path, "content-modules/community");
+  git(repo, "init", "--initial-branch=stable");
+  git(repo, "add", "--all");
+  for (const message of ["One", "Two"]) git(repo, "commit", "--allow-empty", "-m", message);
+  for (const [upstream, words] of [["HEAD~", "is not at its pin"], ["HEAD", "Removed"]]) {
+    git(repo, "update-ref", "refs/remotes/origin/stable", upstream);
+    assertHas(site.patch("prune", "--patches", "p.yml").stdout, words);
+  }
+});
+
 for (
   const hook of [
     { GIT_DIR: ".git", GIT_INDEX_FILE: ".git/index" },

@@ -1,113 +1,38 @@
-// More rows in MODULES, as docs/development.md tells a site to add them.
+// Rows that overlap: which row owns a file, and what is deleted from tmp/.
 
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
-import { copyFolder, DENO_RUN, listFiles, ROOT, run, writeFiles } from "../tools/site.ts";
-import { assertHas, assertSilent, installScript, makeFullSite, SPEC } from "./support/helpers.ts";
+import { copyFolder, DENO_RUN, ROOT, run, writeFiles } from "../tools/site.ts";
+import { assertHas, assertSilent, installScript, SEMCONV, SPEC } from "./support/helpers.ts";
+import { ADJUSTED, assertPatchesSee, OWN, PAGE, REPO, row, siteWith } from "./support/rows.ts";
 
-const REPO = "content-modules/opentelemetry-specification";
-const OWN = { "tmp/build-log.txt": "", "tmp/otel/own.md": "", "tmp/schemas/1.0.0": "" };
-const PAGE = "# T\nold\n";
-const ADJUSTED = "---\ntitle: T\n---\nold\n";
-
-/** The code blocks of a recipe: its row, and its mount. */
-function recipe(heading) {
-  const docs = Deno.readTextFileSync(join(ROOT, "docs/development.md"));
-  return docs.split(`\n## ${heading}\n`)[1].split("\n## ")[0].match(/(?<=```ts\n)[^`]*/g);
-}
-
-function row(from, to, more = ", pages: /\\.md$/") {
-  return `{ name: "spec", repo: "opentelemetry-specification", from: "${from}", to: "${to}"${more} },`;
-}
-
-/** A site with its own copy of the tool, whose tables have these rows too. */
-function siteWith({ rows, mounts = "", isFirst = false }, files) {
-  const site = makeFullSite({ "p.yml": "", ...OWN, ...files });
+/** A site with its own copy of the tool, with `rows` typed into MODULES as release 1.5.0 advised. */
+function forkWith(rows, files, isFirst = false) {
+  const site = siteWith("", files);
   const folder = join(installScript(site.path), "..");
   copyFolder(join(ROOT, "extras"), join(folder, "extras"));
-  const edit = (name, place, text) => {
-    const code = site.read(`scripts/${name}`);
-    writeFiles(folder, { [name]: code.replace(place, (above) => above + text) });
+  const edit = (from, to) => {
+    writeFiles(folder, {
+      "adjust-pages.ts": site.read("scripts/adjust-pages.ts").replace(from, to),
+    });
   };
-  edit("adjust-pages.ts", isFirst ? /const MODULES.*\n/ : /const MODULES[^]*?\n(?=\];)/, rows);
-  edit("extras/site/mounts.ts", /const MOUNTS[^]*?\n(?=\];)/, mounts);
+  edit(isFirst ? /const MODULES.*\n/ : /const MODULES[^]*?\n(?=\];)/, (above) => above + rows);
   const command = (name) => (...args) =>
     run([...DENO_RUN, join(folder, name), "--patches", "p.yml", ...args], site.path);
-  return {
-    ...site,
-    edit,
-    adjust: command("adjust-pages.ts"),
-    patch: command("extras/patch.ts"),
-    checkLinks: command("extras/check-links.ts"),
-    checkTypes: () => run([Deno.execPath(), "check", "--quiet", "extras/"], folder),
-    copies: () => listFiles(join(site.path, "tmp")).map((name) => `tmp/${name}`),
-  };
+  return { ...site, edit, adjust: command("adjust-pages.ts"), patch: command("extras/patch.ts") };
 }
 
-/** Takes a patch from `add` to `prune`. `origins` are the pages that have its text. */
-function assertPatchesSee(site, origins, ...scope) {
-  const total = `${origins.length} line`;
-  assertHas(site.patch("add", "old", "new", "--id", "a", ...scope).stdout, `it changes ${total}`);
-  assertHas(site.adjust("--copy", "--strict").stdout, "applying patch 'a'", `changed ${total}`);
-  assertEquals(site.patch("export", "a").stdout.match(/^\+new/gm).length, origins.length);
-  for (const origin of origins) {
-    assertHas(site.patch("prune").stdout, "Kept 'a'");
-    writeFiles(site.path, { [origin]: "# T\n" });
-  }
-  assertHas(site.patch("prune").stdout, "Removed 'a'");
-}
-
-Deno.test("the recipe for one more file", () => {
-  const [rows, mounts] = recipe("Copy one more file or folder");
-  const matrix = `${REPO}/spec-compliance-matrix.md`;
-  using site = siteWith({ rows, mounts }, {
-    [matrix]: `${PAGE}[a](/docs/specs/otel/gone/)\n`,
-    [`${SPEC}/a.md`]: `${PAGE}[a](../spec-compliance-matrix.md)\n`,
-  });
-  assertSilent(site.checkTypes());
-  assertSilent(site.adjust("--copy", "--corrections"));
-  assertHas(site.read("tmp/otel/spec-compliance-matrix.md"), ADJUSTED);
-  assertHas(site.read("tmp/otel/specification/a.md"), "languages/spec-compliance-matrix");
-  const findings = JSON.parse(site.checkLinks("--json", "--corrections").stdout);
-  assertEquals(findings.map(({ path, line }) => [path, line]), [[matrix, 3]]);
-  assertPatchesSee(site, [`${SPEC}/a.md`, matrix]);
-});
-
-for (const hasVersions of [false, true]) {
-  Deno.test(`the recipe for a new module, ${hasVersions ? "with" : "without"} versions`, () => {
-    const [rows, mounts] = recipe("Copy a new module");
-    const readme = "content-modules/weaver/docs/README.md";
-    using site = siteWith({ rows, mounts }, {
-      ".gitmodules": "\tweaver-pin = v0.20.0\n",
-      "content-modules/weaver/LICENSE": "",
-      [readme]: `${PAGE}[a](../LICENSE) [b](gone.md)\n`,
-    });
-    if (hasVersions) {
-      site.edit("adjust-pages.ts", /const VERSIONED = \[/, '"weaver", ');
-      site.edit("adjust-pages.ts", /const DECLARED_VERSIONS.*\n/, "  weaver: 0.20.0\n");
-    } else {
-      site.edit("adjust-pages.ts", /type Pins.*"community"/, ' | "weaver"');
-    }
-    assertSilent(site.checkTypes());
-    assertSilent(site.adjust("--copy", "--corrections"));
-    assertHas(site.read("tmp/weaver/docs/_index.md"), ADJUSTED, "/weaver/blob/v0.20.0/LICENSE");
-    const { stdout } = site.checkLinks("--source", "weaver=content-modules/weaver");
-    assertHas(stdout, `${readme}:3: gone.md`);
-    assertPatchesSee(site, [readme]);
-
-    writeFiles(site.path, {
-      "p.yml": "- { id: a, module: weaver, minVers: 0.20.0, from: a, to: b }",
-    });
-    const listed = site.adjust("--list-patches");
-    assertHas(listed.stdout + listed.stderr, hasVersions ? "active" : "weaver has no versions");
-  });
+function typedRow(from, to, more = ", pages: /\\.md$/") {
+  return `{ name: "spec", repo: "opentelemetry-specification", from: "${from}", to: "${to}"${more} },`;
 }
 
 for (
   const [from, to, copy = to] of [
     ["more/a.md", "tmp/a.md"],
     ["more/a.md", "tmp/otel/a.md"],
+    ["more/a.md", "tmp/otel/index.md"],
     ["more/a.md", "tmp/schemas/a.md"],
+    ["more/a.md", "tmp/schemas/index.md"],
     ["more/a.md", "tmp/opamp/a.md"],
     ["more/a.md", "tmp/otel/specification/new/deep/a.md"],
     ["more", "tmp/otel/more", "tmp/otel/more/a.md"],
@@ -118,10 +43,15 @@ for (
   Deno.test(`a row from ${from} to ${to} adds its page, and takes nothing away`, () => {
     const stale = { "tmp/otel/specification/new/stale.md": "", "tmp/opamp/stale.md": "" };
     const files = { [`${REPO}/more/a.md`]: "---\ntitle: T\n---\n# T\nold\n", ...stale };
-    using plain = siteWith({ rows: "" }, files);
+    using plain = siteWith("", files);
     plain.adjust("--copy");
-    for (const isFirst of [false, true]) {
-      using site = siteWith({ rows: row(from, to), isFirst }, files);
+    // A row with a shipped row's `to` replaces that row, so the file repeats it.
+    const shipped = row("specification", "tmp/otel/specification", { readme: "_index.md" });
+    const inFile = (to === "tmp/otel/specification" ? shipped : "") + row(from, to);
+    for (const place of ["in the file", "first in MODULES", "last in MODULES"]) {
+      using site = place === "in the file"
+        ? siteWith(inFile, files)
+        : forkWith(typedRow(from, to), files, place.startsWith("first"));
       for (const _ of ["first run", "second run"]) {
         assertSilent(site.adjust("--copy"));
         assertEquals(site.copies(), [...plain.copies(), copy].sort());
@@ -129,7 +59,7 @@ for (
       writeFiles(site.path, { [copy]: files[`${REPO}/more/a.md`] });
       assertSilent(site.adjust(copy));
       assertEquals(site.read(copy), ADJUSTED);
-      if (!isFirst) assertPatchesSee(site, [`${REPO}/more/a.md`], "--page", REPO);
+      if (place === "in the file") assertPatchesSee(site, [`${REPO}/more/a.md`], "--page", REPO);
     }
     assertEquals(
       Object.keys({ ...OWN, ...stale }).filter((name) => plain.copies().includes(name)),
@@ -138,9 +68,23 @@ for (
   });
 }
 
+Deno.test("a module typed into MODULES works, with a version declared in the script", () => {
+  const readme = "content-modules/weaver/docs/README.md";
+  const rows = `{ name: "weaver", repo: "weaver", from: "docs", to: "tmp/weaver/docs",
+    readme: "_index.md", pages: /^tmp\\/weaver\\/docs\\// },`;
+  using site = forkWith(rows, {
+    "content-modules/weaver/LICENSE": "",
+    [readme]: `${PAGE}[a](../LICENSE)\n`,
+  });
+  site.edit(/const DECLARED_VERSIONS.*\n/, "$&  weaver: 0.20.0\n");
+  assertSilent(site.adjust("--copy", "--corrections"));
+  assertHas(site.read("tmp/weaver/docs/_index.md"), ADJUSTED, "/weaver/blob/v0.20.0/LICENSE");
+  assertPatchesSee(site, [readme]);
+});
+
 Deno.test("a file's row may copy anything, and adjusts only its pages", () => {
-  const rows = row("a.md", "tmp/a.md", "") + row("logo.svg", "tmp/otel/specification/logo.svg");
-  using site = siteWith({ rows }, {
+  const rows = row("a.md", "tmp/a.md", {}) + row("logo.svg", "tmp/otel/specification/logo.svg", {});
+  using site = siteWith(rows, {
     [`${REPO}/a.md`]: PAGE,
     [`${REPO}/logo.svg`]: PAGE,
     [`${SPEC}/README.md`]: "# T\n![a](logo.svg)\n",
@@ -152,15 +96,38 @@ Deno.test("a file's row may copy anything, and adjusts only its pages", () => {
 
 Deno.test("a second row may take more pages from what the first one copies", () => {
   const guide = "content-modules/community/guides/a.md";
-  const rows = `{ name: "community", repo: "community", from: "guides", to: "tmp/community/guides",
-    pages: /guides/ },`;
-  using site = siteWith({ rows }, { [guide]: PAGE });
+  const more = { name: "community", repo: "community", pages: "guides" };
+  using site = siteWith(row("guides", "tmp/community/guides", more), { [guide]: PAGE });
   assertPatchesSee(site, [guide]);
 });
 
+Deno.test("a later row that only copies a page does not stop it from being adjusted", () => {
+  const rows = row("specification/logs", "tmp/otel/specification/logs", {});
+  using site = siteWith(rows, { [`${SPEC}/logs/a.md`]: PAGE });
+  assertSilent(site.adjust("--copy"));
+  assertEquals(site.read("tmp/otel/specification/logs/a.md"), ADJUSTED);
+});
+
+Deno.test("of two rows that adjust a page, the inner one decides on corrections", () => {
+  const page = "# T\nhttps://opentelemetry.io/a\n";
+  const more = { pages: ".", corrections: true };
+  const rows = row("specification/logs", "tmp/otel/specification/logs", more);
+  using site = siteWith(rows, { [`${SPEC}/logs/a.md`]: page, [`${SPEC}/a.md`]: page });
+  assertSilent(site.adjust("--copy"));
+  assertHas(site.read("tmp/otel/specification/logs/a.md"), "\nhttps://opentelemetry.io/a");
+  assertHas(site.read("tmp/otel/specification/a.md"), "\n/a");
+});
+
+Deno.test("in place, a copy named _index.md may come from a source of that name", () => {
+  const source = "---\ntitle: T\n---\n# T\nold\n";
+  const copy = "tmp/otel/specification/logs/_index.md";
+  using site = siteWith("", { [`${SPEC}/logs/_index.md`]: source, [copy]: source });
+  assertSilent(site.adjust(copy));
+  assertEquals(site.read(copy), ADJUSTED);
+});
+
 Deno.test("a page that one module puts among another's stays its own", () => {
-  const rows = row("a.md", "tmp/semconv/docs/db/a.md");
-  using site = siteWith({ rows }, {
+  using site = siteWith(row("a.md", "tmp/semconv/docs/db/a.md"), {
     [`${REPO}/a.md`]: PAGE,
     "p.yml": "- { id: b, module: semconv, from: old, to: other }\n",
   });
@@ -168,33 +135,94 @@ Deno.test("a page that one module puts among another's stays its own", () => {
   assertPatchesSee(site, [`${REPO}/a.md`]);
 });
 
-Deno.test("a change may add what a row copies, but not remove it", () => {
-  using site = siteWith({ rows: row("a.md", "tmp/otel/specification/a.md") }, {
-    [`${REPO}/a.md`]: "# T\n[a](gone.md)\n",
-    "old/specification/README.md": "# T\n",
+Deno.test("a folder that one module copies into another's takes none of that module's pages", () => {
+  const copies = ["tmp/semconv/docs/db/a.md", "tmp/semconv/docs/db/b.md"];
+  using site = siteWith(row("more", "tmp/semconv/docs/db"), {
+    [`${REPO}/more/a.md`]: PAGE,
+    [`${SEMCONV}/db/b.md`]: PAGE,
+    "p.yml": "- { id: b, module: semconv, from: old, to: new }\n",
   });
-  const added = site.checkLinks("--base", "spec=old");
-  assertHas(added.stdout, `${REPO}/a.md:2: gone.md`);
-  const removed = site.checkLinks("--source", "spec=old", "--base", `spec=${REPO}`);
-  assertHas(removed.stderr, "old/a.md is missing", "its row in MODULES");
-  assertEquals([added.code, removed.code], [1, 1]);
+  for (const args of [["--copy"], copies]) {
+    assertHas(site.adjust(...args).stdout, "applying patch 'b'");
+    assertEquals(copies.map(site.read), [ADJUSTED, ADJUSTED.replace("old", "new")]);
+    writeFiles(site.path, Object.fromEntries(copies.map((copy) => [copy, PAGE])));
+  }
+  assertHas(site.patch("prune").stdout, "Kept 'b': it still matches 1 line");
+});
+
+Deno.test("two modules may not copy one file to one path", () => {
+  const rows = row("specification/logs", "tmp/otel/specification/logs", {
+    name: "logs",
+    pages: ".",
+  });
+  using site = siteWith(rows, {
+    [`${SPEC}/logs/a.md`]: PAGE,
+    "p.yml": "- { id: b, module: spec, from: old, to: new }\n",
+  });
+  for (const { code, stderr } of [site.adjust("--copy"), site.patch("prune")]) {
+    assertEquals(code, 1);
+    assertHas(stderr, "row 1 ('logs')", "both need the path");
+  }
+});
+
+for (
+  const [slip, change] of [
+    [
+      "a 'to' that has left its 'pages'",
+      (site) => site.edit('to: "tmp/otel/s', 'to: "tmp/moved/s'),
+    ],
+    ["a replacement with no pages", (site) => {
+      const rows = row("specification", "tmp/otel/specification", {});
+      writeFiles(site.path, { "data/spec-modules.yml": rows });
+    }],
+  ]
+) {
+  Deno.test(`${slip} costs no patch`, () => {
+    const list = "- { id: a, module: spec, from: old, to: new }\n" +
+      "- { id: b, module: spec, minVers: 1.0.0, search: old, replace: new }\n";
+    using site = forkWith("", { [`${SPEC}/a.md`]: PAGE, "p.yml": list });
+    change(site);
+    for (const { stdout, stderr } of [site.adjust("--copy"), site.patch("prune")]) {
+      assertEquals((stdout + stderr).match(/correct its row/g).length, 2);
+      assertNotMatch(stdout + stderr, /remove|obsolete/i);
+    }
+    assertEquals(site.read("p.yml"), list);
+  });
+}
+
+Deno.test("a patch stays while one row of its module is not checked out", () => {
+  for (const more of [{ pages: "." }, { mount: "/docs/specs/more" }]) {
+    using site = siteWith(row("more", "tmp/more", more), {
+      "p.yml": "- { id: a, module: spec, from: old, to: new }\n",
+    });
+    assertHas(site.patch("prune").stdout, "Kept 'a'", `${REPO}/more gave none`);
+  }
+});
+
+Deno.test("in place, no patch is called obsolete while a row's page is yet to be copied", () => {
+  using site = siteWith(row("a.md", "tmp/a.md"), {
+    [`${REPO}/a.md`]: PAGE,
+    "tmp/otel/specification/_index.md": "# T\n",
+    "p.yml": "- { id: a, module: spec, minVers: 1.0.0, from: old, to: new }\n",
+  });
+  assertSilent(site.adjust("tmp/otel/specification"));
 });
 
 for (
   const [rows, says] of [
-    [row("more", "tmp"), "below tmp/"],
-    [row("more", "tmp/../data"), "below tmp/"],
-    [row("more/a.md", "tmp/otel/"), "below tmp/"],
-    [row("more/", "tmp/more"), "write 'from'"],
-    [row("more", "tmp/more", ', repo: "other"'), "another repo"],
-    [row("gone.md", "tmp/gone.md"), "correct its row"],
-    [row("more/a.md", "tmp/otel"), "both need the path tmp/otel;"],
-    [row("more/a.md", "tmp/opamp/index.md"), "both need the path"],
-    [row("more", "tmp/opamp/index.md"), "both need the path"],
+    [typedRow("more", "tmp"), "below tmp/"],
+    [typedRow("more", "tmp/../data"), "below tmp/"],
+    [typedRow("more/a.md", "tmp/otel/"), "below tmp/"],
+    [typedRow("more/", "tmp/more"), "write 'from'"],
+    [typedRow("more", "tmp/more", ', repo: "other"'), "another repo"],
+    [typedRow("gone.md", "tmp/gone.md"), "correct its row"],
+    [typedRow("more/a.md", "tmp/otel"), "both need the path tmp/otel;"],
+    [typedRow("more/a.md", "tmp/opamp/index.md"), "both need the path"],
+    [typedRow("more", "tmp/opamp/index.md"), "both need the path"],
   ]
 ) {
-  Deno.test(`a wrong row leaves tmp/ as it is: ${rows.split("from: ")[1]}`, () => {
-    using site = siteWith({ rows }, { [`${REPO}/more/a.md`]: PAGE });
+  Deno.test(`a wrong row in MODULES leaves tmp/ as it is: ${rows.split("from: ")[1]}`, () => {
+    using site = forkWith(rows, { [`${REPO}/more/a.md`]: PAGE });
     const { code, stderr } = site.adjust("--copy");
     assertEquals([code, site.copies()], [1, Object.keys(OWN)]);
     assertHas(stderr, says);
@@ -202,7 +230,7 @@ for (
 }
 
 Deno.test("a file does not take the place of a folder of the site's own", () => {
-  using site = siteWith({ rows: row("a.md", "tmp/schemas") }, { [`${REPO}/a.md`]: PAGE });
+  using site = siteWith(row("a.md", "tmp/schemas", {}), { [`${REPO}/a.md`]: PAGE });
   const { code, stderr } = site.adjust("--copy");
   assertEquals([code, site.read("tmp/schemas/1.0.0")], [1, ""]);
   assertHas(stderr, "tmp/schemas: cannot write it");

@@ -76,6 +76,11 @@ for (
   });
 }
 
+Deno.test("in place, a heading below comments still shows that a page is not adjusted", () => {
+  using site = makeSite({ [PAGE]: SOURCE.replace("# T", "<!-- a -->\n\n# T") });
+  assertHas(site.adjust(PAGE).stderr, "page.md:7: left alone");
+});
+
 Deno.test("adjustPage leaves it alone, and takes it once its block is a comment", async () => {
   using site = makeFullSite({ [`${SPEC}/page.md`]: SOURCE });
   const settings = await loadSettings({ site: site.path, patches: NO_PATCHES });

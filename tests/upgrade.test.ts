@@ -2,15 +2,17 @@
 
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { listFiles, mustRun, ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
+import { listFiles, mustRun, ROOT, run, writeFiles } from "../tools/site.ts";
 import {
   cloneProject,
   git,
+  linkStd,
   makeArchive,
   missingTool,
   setPatches,
   testUnless,
 } from "./support/helpers.ts";
+import { GENAI, PAGE, recipe, REPO, siteWith } from "./support/rows.ts";
 
 const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
 const [FROM_ARCHIVE, FROM_CLONE, IN_CLONE] = GUIDE.split("\n## Upgrade\n")[1].match(
@@ -19,6 +21,15 @@ const [FROM_ARCHIVE, FROM_CLONE, IN_CLONE] = GUIDE.split("\n## Upgrade\n")[1].ma
 const STALE = { "extras/old/gone.ts": "", "gone.md": "" };
 
 const filesOf = (folder) => listFiles(folder).filter((name) => !name.startsWith(".git/"));
+
+const ADDED = ["tmp/otel/spec-compliance-matrix.md", "tmp/semconv-genai/docs/a.md"];
+
+function siteWithRows() {
+  return siteWith(recipe("Add a specification")[0] + recipe("Add one file or folder")[0], {
+    [`${GENAI}/docs/a.md`]: PAGE,
+    [`${REPO}/spec-compliance-matrix.md`]: PAGE,
+  });
+}
 
 /** After `command`, the site's folder must have just the files of `release`, and its own list. */
 function assertUpgrades(site, command, release) {
@@ -31,10 +42,13 @@ function assertUpgrades(site, command, release) {
   mustRun(["sh", "-c", command], site, { TMPDIR: site });
   assertEquals(Deno.readTextFileSync(join(installed, "patches.ts")), list);
   assertEquals(filesOf(installed), filesOf(release));
+  linkStd(installed);
+  mustRun([join(installed, "cp-pages.sh")], site);
+  assertEquals(listFiles(site, ".md").filter((name) => ADDED.includes(name)), ADDED);
 }
 
 Deno.test("from an archive; and without the archive, nothing is touched", () => {
-  using site = tempFolder();
+  using site = siteWithRows();
   const archive = makeArchive(site.path);
   for (const folder of ["scripts", "release"]) {
     Deno.mkdirSync(join(site.path, folder));
@@ -52,7 +66,7 @@ Deno.test("from an archive; and without the archive, nothing is touched", () => 
 
 for (const [name, command] of [["without", FROM_CLONE], ["with", IN_CLONE]]) {
   testUnless(missingTool("git"), `from a clone ${name} its .git`, () => {
-    using site = tempFolder();
+    using site = siteWithRows();
     const release = join(site.path, "release");
     cloneProject(release);
     writeFiles(release, STALE);

@@ -107,3 +107,26 @@ Deno.test("between releases, a page that was not adjusted is not taken for a fix
   assertHas(stderr, "not all of its pages were adjusted");
   assertHas(site.patch("prune", "--patches", "p.yml").stdout, "may still match");
 });
+
+for (
+  const [hider, patches, page] of [
+    ["another patch", [`${TEXT}, to: "other"`, `${TEXT}, minVers: undefined`], "# T\nold\n"],
+    ["a missing title", [`${TEXT}, minVers: undefined`], "old\n"],
+    ["a missing title, from a pattern", [ENDED], "old\n"],
+    ["a stale 'file'", [`${TEXT}, ${ENDED}, ${GONE}`], "# T\nold\n"],
+    ["an error, from an ended patch", [ENDED], "<!--- Hugo\nold\n"],
+  ]
+) {
+  Deno.test(`neither command gives up a patch whose text is hidden by ${hider}`, () => {
+    using site = makeFullSite({ [`${SPEC}/a.md`]: page, "p.ts": patchList(...patches) });
+    for (const command of [site.adjust, site.patch]) {
+      const { stdout, stderr } = command(
+        command === site.adjust ? "--copy" : "prune",
+        "--patches",
+        "p.ts",
+      );
+      assertHas(stdout + stderr, `'p${patches.length}'`);
+      assertNotMatch(stdout + stderr, /remove|obsolete|delete/i);
+    }
+  });
+}

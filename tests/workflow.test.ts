@@ -5,6 +5,7 @@ import { dirname, join, toFileUrl } from "@std/path";
 import { parse } from "@std/yaml/parse";
 import { ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { git, missingTool, testUnless } from "./support/helpers.ts";
+import { FILE, recipe } from "./support/rows.ts";
 
 const DOCS = Deno.readTextFileSync(join(ROOT, "docs/specifications.md"));
 const WORKFLOW = parse(/```yaml\n([^]*?)```/.exec(DOCS)[1]);
@@ -34,15 +35,24 @@ function repositoryWith(changes) {
 }
 
 /** Runs the job on the origin's HEAD. Gives its exit status, and where it annotates. */
-function runJob(origin) {
+function runJob(
+  origin,
+  { module = "semconv", site = { "data/a.yml": "" }, script = CHECK.run } = {},
+) {
   using runner = tempFolder();
   git(runner.path, "init");
   git(runner.path, "fetch", `--depth=${OWN.with["fetch-depth"] ?? 1}`, toFileUrl(origin).href);
   git(runner.path, "checkout", "FETCH_HEAD");
-  const tool = join(runner.path, SITE.with.path, SITE.with["sparse-checkout"]);
+  const folders = SITE.with["sparse-checkout"].trim().split("\n");
+  const checkedOut = Object.entries(site).filter(([name]) => folders.includes(dirname(name)));
+  writeFiles(join(runner.path, SITE.with.path), Object.fromEntries(checkedOut));
+  const tool = join(runner.path, SITE.with.path, folders[0]);
   Deno.mkdirSync(dirname(tool), { recursive: true });
   Deno.symlinkSync(ROOT, tool);
-  const { code, stdout } = run(["bash", "-ec", CHECK.run], runner.path);
+  const { code, stdout } = run(
+    ["bash", "-ec", script.replaceAll("semconv=", `${module}=`)],
+    runner.path,
+  );
   return [code, ...stdout.match(/(?<=^::error file=).*?(?=,title)/gm) ?? []];
 }
 
@@ -82,4 +92,66 @@ testUnless(NO_GIT, "in a queue, a change is compared with those before it", () =
     return runJob(origin.path);
   });
   assertEquals(results, [[0], [1, "docs/b.md,line=2"], [0]]);
+});
+
+testUnless(NO_GIT, "the workflow of release 1.5.0, with no --site, still works", () => {
+  using origin = repositoryWith({});
+  const released = { script: CHECK.run.replace("--site .site", ""), site: {} };
+  const results = ["a.md", "c.md"].map((page) => {
+    commit(origin.path, { "docs/b.md": `# B\n[a](${page})\n` });
+    return runJob(origin.path, released);
+  });
+  assertEquals(results, [[0], [1, "docs/b.md,line=2"]]);
+});
+
+testUnless(NO_GIT, "a permalink is judged by the site's version, not the script's", () => {
+  using origin = repositoryWith({});
+  const address =
+    "https://github.com/open-telemetry/semantic-conventions/blob/v1.43.0/docs/gone.md";
+  commit(origin.path, { "docs/b.md": `# B\n[a](${address})\n` });
+  const results = ["1.45.0", "1.43.0"].map((version) => {
+    return runJob(origin.path, { site: { "data/spec-versions.yml": `semconv: ${version}\n` } });
+  });
+  assertEquals(results, [[0], [1, "docs/b.md,line=2"]]);
+});
+
+testUnless(NO_GIT, "a module that the site has added is checked, with its corrections", () => {
+  using origin = repositoryWith({});
+  commit(origin.path, { "docs/b.md": "# B\n[a](/docs/a.md#part)\n[b](/docs/a.md#none)\n" });
+  const site = { [FILE]: recipe("Add a specification")[0] };
+  assertEquals(runJob(origin.path, { module: "semconv-genai", site }), [1, "docs/b.md,line=3"]);
+});
+
+for (
+  const [module, page, others = {}] of [
+    ["otlp", "docs/specification.md", { "docs/README.md": "# Docs\n" }],
+    ["otlp", "docs/specification.md", { "opentelemetry/a.proto": "a" }],
+    ["opamp", "specification.md"],
+    ["community", "roadmap.md"],
+    ["spec", "spec-compliance-matrix.md", { "specification/README.md": "# Spec\n" }],
+  ]
+) {
+  testUnless(NO_GIT, `moving ${module}'s ${page} fails once, beside ${Object.keys(others)}`, () => {
+    using origin = tempFolder();
+    const options = { module, site: { [FILE]: recipe("Add one file or folder")[0] } };
+    git(origin.path, "init");
+    commit(origin.path, { [page]: "# T\n", ...others });
+    git(origin.path, "mv", page, "moved.md");
+    commit(origin.path, {});
+    const [code, ...places] = runJob(origin.path, options);
+    assertEquals([code, places.at(-1)], [1, `${page},line=1`]);
+    commit(origin.path, { "later.txt": "" });
+    assertEquals(runJob(origin.path, options), [0]);
+    commit(origin.path, { [page]: "# T\n" });
+    assertEquals(runJob(origin.path, options), [0]);
+  });
+}
+
+testUnless(NO_GIT, "moving a copied folder fails, and so does the wrong module", () => {
+  using origin = repositoryWith({});
+  commit(origin.path, { "later.txt": "" });
+  assertEquals(runJob(origin.path, { module: "spec" }), [1]);
+  git(origin.path, "mv", "docs", "pages");
+  commit(origin.path, {});
+  assertEquals(runJob(origin.path), [1, "docs,line=1"]);
 });

@@ -2,13 +2,14 @@
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
-import { isSameFile, MODULES, type Options, wrongUsage } from "../adjust-pages.ts";
+import { isSameFile, loadSettings, type Options, type Row, wrongUsage } from "../adjust-pages.ts";
 import {
   ADJUST_PAGES,
   copyModules,
   FIXTURE_SITE,
   GOLDEN,
   listFiles,
+  NO_PATCHES,
   readPages,
   run,
   scratchSite,
@@ -42,14 +43,14 @@ function relay(program: string, output: string): void {
 }
 
 /** The Markdown files in the modules' folders of a tmp/. The site keeps other things there too. */
-function pagesIn(tmp: string): Set<string> {
-  const tops = MODULES.map(({ to }) => to.split("/")[1]);
+function pagesIn(tmp: string, rows: Row[]): Set<string> {
+  const tops = rows.map(({ to }) => to.split("/")[1]);
   return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
 }
 
 /** Prints each difference, and gives whether there was none. `label` names the other side. */
-function report(theirs: string, ours: string, label: string): boolean {
-  const [theirPages, ourPages] = [pagesIn(theirs), pagesIn(ours)];
+function report(theirs: string, ours: string, label: string, rows: Row[]): boolean {
+  const [theirPages, ourPages] = [pagesIn(theirs, rows), pagesIn(ours, rows)];
   const pages = [...theirPages.union(ourPages)].sort();
   let identical = 0;
   for (const page of pages) {
@@ -95,7 +96,8 @@ async function compare(options: Options): Promise<number> {
     writeFiles(GOLDEN, readPages(join(perl, "tmp")));
   }
   const label = options.against?.at(-1)?.replace(/\/$/, "") ?? "perl/tmp";
-  const isIdentical = report(against ?? join(perl, "tmp"), join(ours, "tmp"), label);
+  const { rows } = await loadSettings({ site, patches: NO_PATCHES });
+  const isIdentical = report(against ?? join(perl, "tmp"), join(ours, "tmp"), label, rows);
   return isIdentical && !code ? 0 : 1;
 }
 

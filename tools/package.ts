@@ -24,6 +24,7 @@ const FILES = [
   ...filesIn("extras"),
   "docs/links.md",
   "docs/migration.md",
+  "docs/modules.md",
   "docs/patches.md",
   "docs/reference.md",
   "docs/specifications.md",

@@ -2,7 +2,7 @@
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
-import { kindOf, listModule, MODULES, NODE_PORT_LIST } from "../adjust-pages.ts";
+import { kindOf, listRow, MODULE_FILE, MODULES, NODE_PORT_LIST } from "../adjust-pages.ts";
 
 export const ROOT = dirname(dirname(fromFileUrl(import.meta.url)));
 export const FIXTURE_SITE = join(ROOT, "fixtures/site");
@@ -78,7 +78,7 @@ export function copyFolder(from: string, to: string): void {
 /** Makes `scratch` a stand-in for `site`. The submodules are only read, so they are linked. */
 export function scratchSite(site: string, scratch: string): string {
   Deno.mkdirSync(scratch, { recursive: true });
-  for (const name of [".gitmodules", "data/spec-versions.yml", NODE_PORT_LIST]) {
+  for (const name of [".gitmodules", "data/spec-versions.yml", MODULE_FILE, NODE_PORT_LIST]) {
     const path = join(site, name);
     if (existsSync(path)) writeFiles(scratch, { [name]: Deno.readFileSync(path) });
   }
@@ -86,11 +86,11 @@ export function scratchSite(site: string, scratch: string): string {
   return scratch;
 }
 
-/** Fills the site's tmp/ with unadjusted copies, and returns the paths of the pages to adjust. */
+/** Fills the site's tmp/ with raw copies of the shipped rows. Returns the pages to adjust. */
 export function copyModules(site: string): string[] {
-  const files = MODULES.flatMap((module) => {
-    const checkouts = { [module.name]: join(site, "content-modules", module.repo) };
-    return listModule(module, { checkouts });
+  const files = MODULES.flatMap((row) => {
+    const checkouts = { [row.repo]: join(site, "content-modules", row.repo) };
+    return listRow(row, { checkouts });
   });
   for (const { origin, copy, stat } of files) {
     if (kindOf(stat) === "file") writeFiles(site, { [copy]: Deno.readFileSync(origin) });

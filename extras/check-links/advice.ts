@@ -165,7 +165,7 @@ function spellings({ link, origin, judge: { resolver } }: Case): string[] {
   const view = isImage(link) ? "raw" : isFolder(origin) ? "tree" : "blob";
   // The rules make an address at main local, and leave one at HEAD.
   const addresses = ["main", "HEAD"].map((ref) => resolver.repositories.address(origin, view, ref));
-  if (origin.module.name !== resolver.origin!.module.name) return addresses;
+  if (origin.row.repo !== resolver.origin!.row.repo) return addresses;
   const near = relative(resolver.origin!.path, origin.path);
   return [near, `/${origin.path}`, `./${near}`, ...addresses];
 }

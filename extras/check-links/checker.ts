@@ -1,7 +1,7 @@
 // The site as it would be built: its pages, each read once, and the verdicts on their links.
 
 import { type Copied, kindOf, type Settings, skippedLink } from "../../adjust-pages.ts";
-import { type Target, targetAt } from "../site/mounts.ts";
+import { Mounts, type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
 import { Resolver } from "../site/resolver.ts";
@@ -31,9 +31,9 @@ export class LinkChecker {
 
   /** `files` are those of the modules to check. */
   constructor(files: Copied[], readonly settings: Settings, readonly strict = false) {
-    this.clashes = clashesAmong(files);
+    this.clashes = clashesAmong(files, new Mounts(settings.rows));
     const lost = new Set(this.clashes.map(({ file }) => file));
-    this.map = new SiteMap(files.filter((file) => !lost.has(file)));
+    this.map = new SiteMap(files.filter((file) => !lost.has(file)), settings.rows);
     this.pages = [...this.map.targets.values()].filter(({ isPage, file }) => isPage && file);
     const published = new Set(this.pages.map(({ file }) => file));
     const others = strict ? files.filter((file) => file.isPage && !published.has(file)) : [];
@@ -66,7 +66,7 @@ export class LinkChecker {
   }
 
   judgeOf(page: Target): Judge {
-    const resolver = new Resolver(page.file!.copy, this.map, this.repositories);
+    const resolver = new Resolver(page.file!, this.map, this.repositories);
     return new Judge(resolver, (target) => this.page(target).ids, this.sourceIds);
   }
 

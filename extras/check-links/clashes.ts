@@ -2,7 +2,7 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { isReadable, type Transfer } from "../../adjust-pages.ts";
-import { isIndex, mountOf, OWN_PAGES, targetAt } from "../site/mounts.ts";
+import { isIndex, type Mounts, OWN_PAGES, targetAt } from "../site/mounts.ts";
 
 export interface Clash {
   /** The page that is lost. */
@@ -12,10 +12,12 @@ export interface Clash {
   rival: string;
 }
 
-export function clashesAmong(files: Transfer[]): Clash[] {
+export function clashesAmong(files: Transfer[], mounts: Mounts): Clash[] {
   const pages = files.flatMap((file) => {
-    const mount = file.isPage && mountOf(file.copy);
-    return mount ? { ...targetAt(mount, true), file } : [];
+    const mount = mounts.of(file.copy);
+    return mount && (file.isPage || mount.endsWith(".md"))
+      ? { ...targetAt(mount, true), file }
+      : [];
   });
   const clashes: Clash[] = [];
   for (const [url, rivals] of Map.groupBy(pages, ({ url }) => url)) {

@@ -2,7 +2,7 @@
 
 import type { Origin } from "../../adjust-pages.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
-import { copyAt, type Target } from "../site/mounts.ts";
+import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
 import type { Judge, Verdict } from "./judge.ts";
 import { Suggester } from "./nearest.ts";
@@ -34,7 +34,7 @@ export class Explainer {
         return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
       }
       case "no target": {
-        const isForSite = copyAt(partsOf(typed).path);
+        const isForSite = this.checker.map.mounts.copyAt(partsOf(typed).path);
         const origin = !isForSite && judge.fileNamed(link);
         const isGone = origin && !judge.resolver.repositories.has(origin);
         if (isGone) return this.lacks(origin, verdict.meant);
@@ -66,11 +66,11 @@ export class Explainer {
   }
 
   /** `url` is the one that the file would have. */
-  private lacks({ module, path }: Origin, url?: string): Explanation {
-    const cause = `${module.repo} has no ${decode(path)}`;
+  private lacks({ row, path }: Origin, url?: string): Explanation {
+    const cause = `${row.repo} has no ${decode(path)}`;
     const nearest = url && this.suggester.nearestUrl(url);
     const file = this.isForAuthor && nearest && this.checker.map.at(nearest)?.file;
-    const origin = file ? this.checker.repositories.originOf(file.copy) : undefined;
-    return [cause, origin?.module.name === module.name ? origin.path : nearest];
+    const origin = file ? this.checker.repositories.originOf(file) : undefined;
+    return [cause, origin?.row.repo === row.repo ? origin.path : nearest];
   }
 }

@@ -103,9 +103,9 @@ function clashEntry({ file, url, rival }: Clash): Entry {
 }
 
 /** The entry for `subject`, which also tells it again in another checkout. */
-function entry(
+export function entry(
   kind: Entry["kind"],
-  { origin: path, copy: page }: Transfer,
+  { origin: path, copy: page }: Pick<Transfer, "origin" | "copy">,
   line: number,
   subject: string,
   reasons: (string | false | undefined)[],
@@ -124,7 +124,7 @@ function namesOf(
   const fault = state.startsWith("no anchor") || state === "misdirected" ? state : "no file";
   const { path, fragment } = partsOf(typed);
   const origin = path && !isExternal(typed) && resolver.names(path).origin;
-  const named = origin ? `${origin.module.name} ${origin.path}${fragment}` : typed;
+  const named = origin ? `${origin.row.repo} ${origin.path}${fragment}` : typed;
   return { asTyped: `${fault} ${typed}`, asNamed: `${fault} ${named}` };
 }
 

@@ -103,7 +103,7 @@ export class Judge {
     const verdict = this.verdict(link);
     const { repositories } = resolver;
     const reached = verdict.state === "no anchor" ? verdict.target.file : undefined;
-    return repositories.originAt(path) ?? (reached && repositories.originOf(reached.copy));
+    return repositories.originAt(path) ?? (reached && repositories.originOf(reached));
   }
 
   /** Whether GitHub has that file, and the anchor. */
@@ -119,7 +119,7 @@ export class Judge {
   onGitHub(address: string): Verdict {
     const { repositories, map } = this.resolver;
     const origin = repositories.originAt(address);
-    if (!origin || !map.hasModule(origin.module)) return NOT_CHECKED;
+    if (!origin || !map.hasModule(origin.row)) return NOT_CHECKED;
     if (!repositories.has(origin)) return { state: "no file on GitHub", origin };
     const id = idOf(address);
     if (!id || SOURCE_VIEW.test(address) || repositories.hasAnchor(origin, id)) return ALIVE;
@@ -182,7 +182,7 @@ export class Judge {
     if (isInOwnSection(url)) return true;
     // The site gains sections, so any root link may be to one, unless it looks like a file's.
     const top = path.split("/")[1];
-    const isFolder = top !== "docs" && repositories.has({ module: origin!.module, path: top });
+    const isFolder = top !== "docs" && repositories.has({ row: origin!.row, path: top });
     return destination === typed && !isFolder && !path.endsWith(".md");
   }
 

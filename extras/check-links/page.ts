@@ -10,6 +10,7 @@ import {
   readPage,
   type Settings,
   type Steps,
+  stepsOf,
   type Transfer,
 } from "../../adjust-pages.ts";
 import { idsOf } from "../markdown/anchors.ts";
@@ -133,7 +134,12 @@ function draftsOf(
   source: string,
   settings: Settings,
 ): Pick<CheckedPage, "messages" | "bodyLine"> & { drafts: Draft[] } {
+  // A page that is not adjusted is published as it is.
+  const asItIs = () => [{ body: blankFrontMatter(source), numbers: [] }];
+  if (!file.isPage) return { drafts: asItIs(), messages: [] };
+
   const drafts: Draft[] = [];
+  const own = stepsOf(file, settings);
   const links: Steps["links"] = (page, patch) => {
     const numbers = lineNumbers(page);
     drafts.push({ body: page.body, numbers });
@@ -142,19 +148,16 @@ function draftsOf(
       if (patched.body !== body) drafts.push({ body, numbers }, patched);
       return patched.body;
     };
-    return settings.steps.links(page, patch && watched);
+    return own.links(page, patch && watched);
   };
-  const steps = { ...settings.steps, links };
+  const steps = { ...own, links };
   // Every warning, since "and 2 more" cannot be compared with a base.
-  const page = buildPage(file.copy, source, { ...settings, steps, maxWarnings: Infinity });
+  const page = buildPage(file, source, { ...settings, maxWarnings: Infinity }, { steps });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
-  if (page.text !== undefined) {
-    drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
-    return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
-  }
-  // A page that is left alone is published as it is.
-  return { drafts: [{ body: blankFrontMatter(source), numbers: [] }], messages };
+  if (page.text === undefined) return { drafts: asItIs(), messages };
+  drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
+  return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
 }
 
 /** Gives the source's line for positions that come in order. */

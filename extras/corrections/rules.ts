@@ -1,6 +1,6 @@
 // What each rule does under --corrections, where it sees one destination at a time.
 
-import { moduleOf, type Rule, type RuleName } from "../../adjust-pages.ts";
+import type { Rule, RuleName } from "../../adjust-pages.ts";
 import { partsOf } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import type { Resolver } from "../site/resolver.ts";
@@ -79,10 +79,11 @@ function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
   const { repositories } = resolver;
   const { origin, mount } = resolver.names(partsOf(destination).path);
   if (!origin) return false;
-  if (origin.module.name === "spec") return !!mount && repositories.has(origin);
-  const inSpec = { ...origin, module: moduleOf("spec") };
+  if (origin.row.name === "spec") return !!mount && repositories.has(origin);
+  const spec = repositories.settings.rows.find(({ name }) => name === "spec");
   const isGuideline = origin.path.startsWith("supplementary-guidelines/");
-  return repositories.has(origin) || isGuideline && !repositories.has(inSpec);
+  return repositories.has(origin) ||
+    isGuideline && !(spec && repositories.has({ ...origin, row: spec }));
 }
 
 const firstOnly = new WeakMap<RegExp, RegExp>();

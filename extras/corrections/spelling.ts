@@ -5,7 +5,7 @@ import { applyRules, copyOf, type Origin, type Page } from "../../adjust-pages.t
 import { type Anchors, idOnSite } from "../markdown/anchors.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage, type Link } from "../markdown/read.ts";
-import { isRenamed, type Target } from "../site/mounts.ts";
+import type { Target } from "../site/mounts.ts";
 import type { AnchorsFor, PageIds } from "../site/page-ids.ts";
 import { SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Resolver } from "../site/resolver.ts";
@@ -78,7 +78,7 @@ export class Speller {
       return isFile ? { origin, mount } : {};
     }
     // A link within the copied folder, on a page that the site does not publish.
-    const isCopied = origin && origin.module.from !== "." && copyOf(origin);
+    const isCopied = origin && origin.row.from !== "." && copyOf(origin);
     const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
     return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };
   }
@@ -104,7 +104,9 @@ export class Speller {
     };
     if (leadsThere(typed) || wanted.isPage && !resolver.isPublished) return typed;
     if (wanted.isPage) {
-      return usesHook(resolver.here, kind) && !isRenamed(mount) ? mount : wanted.url;
+      return usesHook(resolver.here, kind) && !resolver.map.mounts.isRenamed(mount)
+        ? mount
+        : wanted.url;
     }
     // An ordinary page is served one level deeper than its file.
     const oneUp = `../${typed.replace(/^\.\//, "")}`;

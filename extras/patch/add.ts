@@ -6,8 +6,8 @@ import {
   escapeRegExp,
   fail,
   isAtOrBelow,
-  MODULE_NAMES,
-  moduleOf,
+  isGranted,
+  moduleNames,
   print,
   type Settings,
   sitePath,
@@ -29,17 +29,17 @@ const FAILS_BUILD_LOG = /warn|error/i;
 export async function add(context: Context, from: string, to: string): Promise<number> {
   const { options, settings, list } = context;
   if (from === to) wrongUsage("FROM and TO are the same");
-  const { pages } = readSources(settings, "patch.ts");
+  const pages = readSources(settings, "patch.ts");
   const files = options.page && filePatterns(options.page, pages);
   // By the pattern, as the build will choose.
-  const chosen = pages.filter(({ module: { name }, copy }) =>
+  const chosen = pages.filter(({ row: { name }, copy }) =>
     !files || files.has(name) && copy.match(files.get(name)!)
   );
 
   const replace = textReplacer(from, to);
   const changes = chosen.flatMap((page) => changesIn(page, replace, settings));
-  const modules = MODULE_NAMES.filter((name) =>
-    changes.some(({ page }) => page.module.name === name)
+  const modules = moduleNames(settings).filter((name) =>
+    changes.some(({ page }) => page.row.name === name)
   );
   if (!modules.length) return await explainNoMatch(from, pages, context);
 
@@ -54,7 +54,7 @@ export async function add(context: Context, from: string, to: string): Promise<n
   const patches = await addToList(list, settings.patches, entries);
 
   for (const { id, module } of entries) {
-    const own = changes.filter(({ page }) => page.module.name === module);
+    const own = changes.filter(({ page }) => page.row.name === module);
     const shared = printChanges(own, settings, { ...settings, patches });
     console.log(`Added '${id}' to ${list}: it changes ${total(own)} of ${module}.\n`);
     for (const other of shared) {
@@ -114,9 +114,9 @@ function changesIn(
   });
 }
 
-function activeTextPatches({ copy }: SourcePage, { patches }: Settings): Settings["patches"] {
+function activeTextPatches(page: SourcePage, { patches }: Settings): Settings["patches"] {
   return patches.filter((patch) =>
-    patch.context === "source" && patch.state === "active" && covers(patch, copy)
+    patch.context === "source" && patch.state === "active" && covers(patch, page)
   );
 }
 
@@ -136,7 +136,7 @@ function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern
   if (!named.length) {
     fail(`--page ${typed} is no page or folder of pages, in content-modules/ or tmp/`);
   }
-  return [...Map.groupBy(named, ({ module }) => module)].map(
+  return [...Map.groupBy(named, ({ row }) => row)].map(
     ([{ name, to }, [{ origin, copy }]]) => {
       const depth = (isBelow(copy) ? copy : origin).slice(given.length).split("/").length - 1;
       let path = copy;
@@ -197,15 +197,22 @@ async function explainNoMatch(
   return 1;
 }
 
-function printNextSteps(entries: Entry[], { options, list, nearby }: Context): void {
+function printNextSteps(entries: Entry[], { options, settings, list, nearby }: Context): void {
   const patches = options.patches ? ` --patches ${shellWord(list)}` : "";
   const build = `${shellWord(nearby("../cp-pages.sh"))}${patches}`;
-  const patchTool = `deno run -A ${shellWord(nearby("patch.ts"))}`;
+  const deno = isRunByCompat() ? shellWord(nearby("../compat/deno")) : "deno";
+  const patchTool = `${deno} run -A ${shellWord(nearby("patch.ts"))}`;
   console.log(`Next, build the pages and commit ${list}:\n  ${build}`);
   for (const { id, module } of entries) {
     const command = `${patchTool} export ${shellWord(id)}${patches}`;
-    console.log(`For the fix in ${moduleOf(module).repo}:\n  ${command} > fix.diff`);
+    console.log(`For the fix in ${settings.repos[module]}:\n  ${command} > fix.diff`);
   }
+}
+
+/** Whether compat/deno started this process, in which case the user may have no `deno` command. */
+function isRunByCompat(): boolean {
+  const variable = "ADJUST_PAGES_COMPAT_PID";
+  return isGranted({ name: "env", variable }) && Deno.env.get(variable) === `${Deno.pid}`;
 }
 
 function shellWord(text: string): string {

@@ -7,10 +7,10 @@ import {
   encodingOf,
   fail,
   git,
-  listModules,
+  hasPages,
+  listRows,
   type LoadedPatch,
   print,
-  rowsOf,
   splitLines,
   walk,
 } from "../../adjust-pages.ts";
@@ -30,9 +30,9 @@ export function exportPatch({ settings, list }: Context, id: string): number {
         "page, not on the source; write it with 'from' and 'to', or make the fix by hand",
     );
   }
-  const checkout = settings.checkouts[patch.module];
-  const pages = listModules(rowsOf(patch.module).filter(({ pages }) => pages), settings)
-    .filter(({ copy, isPage }) => isPage && covers(patch, copy));
+  const checkout = settings.checkouts[settings.repos[patch.module]];
+  const rows = settings.rows.filter((row) => row.name === patch.module && hasPages(row));
+  const pages = listRows(rows, settings).filter((file) => file.isPage && covers(patch, file));
   const files = patch.entry.file
     ? [...new Set(pages.map(({ origin }) => origin))]
     : filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
@@ -47,7 +47,7 @@ export function exportPatch({ settings, list }: Context, id: string): number {
 
 /** What git tracks, since a diff of any other file would not apply upstream. Else, every file. */
 function filesOf(checkout: string): string[] {
-  const tracked = existsSync(join(checkout, ".git")) && git(checkout, "ls-files", "-z");
+  const tracked = existsSync(join(checkout, ".git")) && git(checkout, "ls-files", "-z").output;
   if (tracked) return tracked.split("\0").filter(Boolean).map((name) => join(checkout, name));
   const tops = [...Deno.readDirSync(checkout)].map(({ name }) => name).sort();
   return tops.filter((name) => name !== ".git" && name !== "node_modules")

@@ -1,12 +1,12 @@
 // patch.ts find: the source lines that have a text, or that get it when they are adjusted.
 
-import { fail, loadSettings, type Settings } from "../../adjust-pages.ts";
-import { adjust, readSources, type SourcePage } from "../site/modules.ts";
+import { buildPage, fail, loadSettings, type Settings } from "../../adjust-pages.ts";
+import { readSources, type SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 import type { Context } from "./context.ts";
 
 export async function find(context: Context, text: string): Promise<number> {
-  const places = await findPlaces(text, readSources(context.settings, "patch.ts").pages, context);
+  const places = await findPlaces(text, readSources(context.settings, "patch.ts"), context);
   if (!places.length) fail(`no page has '${text}', before or after it is adjusted`);
   console.log(places.join("\n"));
   return 0;
@@ -26,7 +26,7 @@ export async function findPlaces(
 }
 
 function placesIn(source: SourcePage, text: string, settings: Settings): string[] {
-  const page = adjust(source, settings);
+  const page = buildPage(source, source.text, settings);
   const built = page.text?.includes(text) ? builtLines(page) : [];
   const adjusted = new Set(built.filter((at) => at.text.includes(text)).map(({ line }) => line));
   if (!adjusted.size && !source.text.includes(text)) return [];

@@ -1,7 +1,7 @@
 // Finds the lines that a new patch shares with the others.
 
-import type { Settings } from "../../adjust-pages.ts";
-import { adjust, type SourcePage } from "../site/modules.ts";
+import { buildPage, type Settings } from "../../adjust-pages.ts";
+import type { SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 
 export interface Overlap {
@@ -18,8 +18,8 @@ export function overlapsIn(
   after: Settings,
 ): Map<number, Overlap> {
   const active = before.patches.filter(({ state }) => state === "active").map(({ id }) => id);
-  const page = adjust(source, after);
-  const changes = [...adjust(source, before).changes, ...page.changes]
+  const page = buildPage(source, source.text, after);
+  const changes = [...buildPage(source, source.text, before).changes, ...page.changes]
     .filter(({ id }) => active.includes(id));
   const lines = Map.groupBy(builtLines(page), ({ line }) => line);
   const overlaps = new Map<number, Overlap>();

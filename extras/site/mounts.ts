@@ -1,17 +1,13 @@
 // Where opentelemetry.io mounts each copy, and the URL at which it serves each mount.
 
-import { copyOf, isAtOrBelow, type Origin, rowsOf, type Transfer } from "../../adjust-pages.ts";
-
-/** A file or folder in tmp/, and its path in the site's content. */
-export const MOUNTS = [
-  ["tmp/otel/specification", "/docs/specs/otel"],
-  ["tmp/semconv/docs", "/docs/specs/semconv"],
-  ["tmp/opamp/index.md", "/docs/specs/opamp/index.md"],
-  ["tmp/otlp/docs/specification.md", "/docs/specs/otlp/_index.md"],
-  ["tmp/otlp/docs/img", "/docs/specs/otlp/img"],
-  ["tmp/community/mission-vision-values.md", "/community/mission.md"],
-  ["tmp/community/roadmap.md", "/community/roadmap.md"],
-];
+import {
+  copyOf,
+  isAtOrBelow,
+  mountsOf,
+  type Origin,
+  type Row,
+  type Transfer,
+} from "../../adjust-pages.ts";
 
 /** The site's own pages among and above the modules', which a relative link can reach. */
 export const OWN_PAGES = [
@@ -34,8 +30,8 @@ export function isInOwnSection(url: string): boolean {
 }
 
 /** The URL that stands in for a file that is not copied. A rule sends links there on purpose. */
-export function standInFor({ module, path }: Origin): string | undefined {
-  if (module.name !== "spec") return;
+export function standInFor({ row, path }: Origin): string | undefined {
+  if (row.name !== "spec") return;
   if (path === "README.md") return "/docs/specs/otel/";
   if (path.startsWith("internal/img/")) return path.slice("internal".length);
 }
@@ -49,33 +45,41 @@ export interface Target {
   file?: Transfer;
 }
 
-// One mount may lie inside another, at either end.
-const BY_COPY = MOUNTS.toSorted((a, b) => b[0].length - a[0].length);
-const BY_MOUNT = MOUNTS.toSorted((a, b) => b[1].length - a[1].length);
+/** Translates between paths in tmp/ and paths in the site's content, by the rows' `mount`. */
+export class Mounts {
+  // One mount may lie inside another, so each list has its longest path first.
+  private readonly byCopy: [copy: string, mount: string][];
+  private readonly byMount: [copy: string, mount: string][];
 
-/** Nothing if the site does not publish it. */
-export function mountOf(copy: string): string | undefined {
-  const row = BY_COPY.find(([from]) => isAtOrBelow(copy, from));
-  return row && row[1] + copy.slice(row[0].length);
-}
-
-/** Where the site publishes a file, whichever row of its module copies it. */
-export function mountOfOrigin({ module, path }: Origin): string | undefined {
-  for (const row of [module, ...rowsOf(module.name)]) {
-    const copy = copyOf({ module: row, path });
-    const mount = copy && mountOf(copy);
-    if (mount) return mount;
+  constructor(private readonly rows: Row[]) {
+    this.byCopy = rows.flatMap(mountsOf).sort((a, b) => b[0].length - a[0].length);
+    this.byMount = this.byCopy.toSorted((a, b) => b[1].length - a[1].length);
   }
-}
 
-export function copyAt(mount: string): string | undefined {
-  const row = BY_MOUNT.find(([, to]) => isAtOrBelow(mount, to));
-  return row && row[0] + mount.slice(row[1].length);
-}
+  /** The mount of a path in tmp/, or nothing if the site does not publish it. */
+  of(copy: string): string | undefined {
+    const pair = this.byCopy.find(([top]) => isAtOrBelow(copy, top));
+    return pair && pair[1] + copy.slice(pair[0].length);
+  }
 
-/** Whether it is a single page that the site gives another name. */
-export function isRenamed(mount: string): boolean {
-  return mount.endsWith(".md") && MOUNTS.some(([, to]) => to === mount);
+  /** The mount of a repository's file, whichever row copies it. */
+  ofOrigin({ row: own, path }: Origin): string | undefined {
+    for (const row of [own, ...this.rows]) {
+      const copy = row.repo === own.repo && copyOf({ row, path });
+      const mount = copy && this.of(copy);
+      if (mount) return mount;
+    }
+  }
+
+  copyAt(mount: string): string | undefined {
+    const pair = this.byMount.find(([, top]) => isAtOrBelow(mount, top));
+    return pair && pair[0] + mount.slice(pair[1].length);
+  }
+
+  /** Whether a page is mounted by itself, and so may have another name than its file. */
+  isRenamed(mount: string): boolean {
+    return mount.endsWith(".md") && this.byMount.some(([, top]) => top === mount);
+  }
 }
 
 export function pageUrl(mount: string): string {

@@ -5,6 +5,7 @@ import {
   type Page,
   readPage,
   type Settings,
+  stepsOf,
   type Transfer,
 } from "../../adjust-pages.ts";
 import { type Anchors, anchorsOf, idOnSite, settledIds } from "../markdown/anchors.ts";
@@ -39,11 +40,12 @@ export class PageIds {
   }
 
   private readAnchors(file: Transfer): Anchors | undefined {
+    if (!file.isPage) return;
     const { settings } = this;
     // Only as far as stripping: the link step would come back here.
-    const steps = { ...settings.steps, links: () => "" };
+    const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
-    const page = buildPage(file.copy, sourceOf(file), { ...settings, steps, patches });
+    const page = buildPage(file, sourceOf(file), { ...settings, patches }, { steps });
     return page.text === undefined ? undefined : anchorsOf(page);
   }
 }

@@ -5,11 +5,11 @@ import {
   GITHUB,
   isAtOrBelow,
   isReadable,
-  isVersioned,
-  type Module,
-  MODULES,
   type Origin,
-  originsOf,
+  originOf,
+  type Owned,
+  ownerOf,
+  type Row,
   type Settings,
 } from "../../adjust-pages.ts";
 import { idsOnGitHub } from "../markdown/anchors.ts";
@@ -30,14 +30,14 @@ export function isGitHubView(address: string): boolean {
 /** A folder shows its README. */
 export function isSameOrigin(a: Origin, b: Origin): boolean {
   const shown = ({ path }: Origin) => join("/", decode(path), "/").replace(/README\.md\/$/, "");
-  return a.module.name === b.module.name && shown(a) === shown(b);
+  return a.row.repo === b.row.repo && shown(a) === shown(b);
 }
 
 export class Repositories {
   private readonly exists = new Map<string, boolean>();
   private readonly ids = new Map<string, Set<string> | undefined>();
 
-  constructor(private readonly settings: Settings) {}
+  constructor(readonly settings: Settings) {}
 
   has(origin: Origin): boolean {
     const path = this.onDisk(origin);
@@ -45,10 +45,9 @@ export class Repositories {
     return this.exists.get(path)!;
   }
 
-  /** The file that a copy comes from, or would. */
-  originOf(copy: string): Origin | undefined {
-    const origins = originsOf(copy);
-    return origins.length > 1 && origins.find((origin) => this.has(origin)) || origins[0];
+  /** The file that a copy comes from, or would come from. Its row is looked up if not given. */
+  originOf({ copy, row = ownerOf(decode(copy), this.settings) }: Owned): Origin | undefined {
+    return originOf({ copy, row }, this.settings);
   }
 
   /** True also where that cannot be told. */
@@ -58,34 +57,30 @@ export class Repositories {
     return id.startsWith("user-content-") || (this.ids.get(path)?.has(id.toLowerCase()) ?? true);
   }
 
-  address(
-    { module, path }: Origin,
-    view: "blob" | "tree" | "raw",
-    ref = this.refOf(module),
-  ): string {
-    return `${GITHUB}/${module.repo}/${view}/${ref}/${path.replace(/^\.\/?$/, "")}`;
+  address({ row, path }: Origin, view: "blob" | "tree" | "raw", ref = this.refOf(row)): string {
+    return `${GITHUB}/${row.repo}/${view}/${ref}/${path.replace(/^\.\/?$/, "")}`;
   }
 
   /** The reverse, at any ref. */
   originAt(address: string): Origin | undefined {
     if (!address.startsWith(`${GITHUB}/`)) return;
     const [repo, view, ...rest] = partsOf(address).path.slice(GITHUB.length + 1).split("/");
-    const module = MODULES.find((module) => module.repo === repo);
-    if (!module || view && !["blob", "tree", "raw"].includes(view)) return;
+    const rows = this.settings.rows.filter((row) => row.repo === repo);
+    if (!rows.length || view && !["blob", "tree", "raw"].includes(view)) return;
     // A branch may have slashes in its name.
-    const ref = this.refOf(module);
-    const depth = isAtOrBelow(rest.join("/"), ref) ? ref.split("/").length : 1;
-    return { module, path: join(".", ...rest.slice(depth)) };
+    const pinned = rows.find((row) => isAtOrBelow(rest.join("/"), this.refOf(row)));
+    const depth = pinned ? this.refOf(pinned).split("/").length : 1;
+    return { row: pinned ?? rows[0], path: join(".", ...rest.slice(depth)) };
   }
 
-  private refOf({ name }: Module): string {
+  private refOf({ name }: Row): string {
     const { versions, pins } = this.settings;
-    if (!isVersioned(name)) return pins[name];
+    if (!Object.hasOwn(versions, name)) return pins[name];
     return `v${name === "opamp" ? pins.opamp : versions[name]}`;
   }
 
-  private onDisk({ module, path }: Origin): string {
-    return join(this.settings.checkouts[module.name], decode(path));
+  private onDisk({ row, path }: Origin): string {
+    return join(this.settings.checkouts[row.repo], decode(path));
   }
 }
 

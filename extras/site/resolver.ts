@@ -1,10 +1,10 @@
 // The two questions about a link: what it names on GitHub, and what it reaches on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import type { Origin } from "../../adjust-pages.ts";
+import type { Origin, Owned } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
-import { copyAt, mountOf, mountOfOrigin, type Target, targetAt } from "./mounts.ts";
+import { type Target, targetAt } from "./mounts.ts";
 import type { Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
@@ -34,24 +34,24 @@ export class Resolver {
   readonly here: Target;
   readonly isPublished: boolean;
 
-  constructor(copy: string, readonly map: SiteMap, readonly repositories: Repositories) {
-    const mount = mountOf(copy);
-    this.origin = repositories.originOf(copy);
-    this.here = targetAt(mount ?? join("/", copy), true);
+  constructor(page: Owned, readonly map: SiteMap, readonly repositories: Repositories) {
+    const mount = map.mounts.of(page.copy);
+    this.origin = repositories.originOf(page);
+    this.here = targetAt(mount ?? join("/", page.copy), true);
     this.isPublished = !!mount;
   }
 
   /** What does this link name on GitHub? A mount, as the rules write it, names its origin. */
   names(path: string): Named {
-    const mounted = path.startsWith("/") && copyAt(join(path));
-    if (mounted) return { origin: this.repositories.originOf(mounted), mount: path };
+    const mounted = path.startsWith("/") && this.map.mounts.copyAt(join(path));
+    if (mounted) return { origin: this.repositories.originOf({ copy: mounted }), mount: path };
     const origin = this.inRepository(path);
-    return { origin, mount: origin && mountOfOrigin(origin) };
+    return { origin, mount: origin && this.map.mounts.ofOrigin(origin) };
   }
 
   /** The page or file that the site makes of it, if any. */
   published(origin: Origin): Target | undefined {
-    const mount = mountOfOrigin(origin);
+    const mount = this.map.mounts.ofOrigin(origin);
     const target = mount ? this.map.named(join(decode(mount))) : undefined;
     return target?.file && target;
   }
@@ -71,13 +71,13 @@ export class Resolver {
 
   private inRepository(typed: string): Origin | undefined {
     if (!this.origin) return;
-    const { module } = this.origin;
+    const { row } = this.origin;
     if (typed.startsWith("/")) {
-      return SITE_PATHS.test(typed) ? undefined : { module, path: join(".", typed) };
+      return SITE_PATHS.test(typed) ? undefined : { row, path: join(".", typed) };
     }
     let path = join(this.origin.path, "..", typed);
     // spec-folder-to-otel puts the site's name for the folder.
-    if (module.name === "spec") path = path.replace(/^otel\//, "specification/");
-    return /^\.\.(?:\/|$)/.test(path) ? undefined : { module, path };
+    if (row.name === "spec") path = path.replace(/^otel\//, "specification/");
+    return /^\.\.(?:\/|$)/.test(path) ? undefined : { row, path };
   }
 }

@@ -3,29 +3,14 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { type Copied, kindOf, type Module, MODULES, rowAt } from "../../adjust-pages.ts";
+import { type Copied, kindOf, mountsOf, type Row } from "../../adjust-pages.ts";
 import type { Link } from "../markdown/read.ts";
-import {
-  asIndex,
-  isIndex,
-  mountOf,
-  MOUNTS,
-  OWN_PAGES,
-  pageUrl,
-  type Target,
-  targetAt,
-} from "./mounts.ts";
+import { asIndex, isIndex, Mounts, OWN_PAGES, pageUrl, type Target, targetAt } from "./mounts.ts";
 
 /** Only Markdown links under /docs/specs/ go through the site's hook for repository paths. */
 export function usesHook(page: Target, kind: Link["kind"]): boolean {
   return kind === "link" && page.mount.startsWith("/docs/specs/");
 }
-
-/** The URLs at and below which each module publishes, the innermost first. */
-const AREAS = [...MOUNTS.map(([copy]) => copy), ...MODULES.map(({ to }) => to)].flatMap((copy) => {
-  const [mount, row] = [mountOf(copy), rowAt(copy)];
-  return mount && row ? { url: pageUrl(mount), module: row.name } : [];
-}).sort((a, b) => b.url.length - a.url.length);
 
 /** The published files of the modules that are checked out. */
 export class SiteMap {
@@ -33,13 +18,22 @@ export class SiteMap {
   readonly targets = new Map<string, Target>();
   private readonly filesInAnyCase = new Map<string, Target>();
   private readonly present = new Set<string | undefined>();
+  /** The URL at and below which each row publishes, the innermost first. */
+  private readonly areas: { url: string; module: string }[];
+  readonly mounts: Mounts;
 
-  /** `files` are those of the modules that could be read. */
-  constructor(files: Copied[]) {
+  /** `files` are those of the modules that could be read. `rows` are all that the site has. */
+  constructor(files: Copied[], rows: Row[]) {
+    this.mounts = new Mounts(rows);
+    this.areas = rows.flatMap((row) => {
+      const tops = row.mount ? mountsOf(row).map(([, top]) => top) : [this.mounts.of(row.to)];
+      return tops.flatMap((top) => top ? { url: pageUrl(top), module: row.name } : []);
+    }).sort((a, b) => b.url.length - a.url.length);
+
     for (const url of OWN_PAGES) this.targets.set(url, { mount: url, url, isPage: true });
     for (const file of files) {
-      this.present.add(file.module.name);
-      const mount = mountOf(file.copy);
+      this.present.add(file.row.name);
+      const mount = this.mounts.of(file.copy);
       if (!mount || kindOf(file.stat) === "folder") continue;
       const target = { ...targetAt(mount, mount.endsWith(".md")), file };
       this.targets.set(target.url, target);
@@ -58,10 +52,10 @@ export class SiteMap {
   }
 
   private moduleAt(url: string): string | undefined {
-    return AREAS.find((area) => `${url}/`.startsWith(area.url))?.module;
+    return this.areas.find((area) => `${url}/`.startsWith(area.url))?.module;
   }
 
-  hasModule({ name }: Module): boolean {
+  hasModule({ name }: Row): boolean {
     return this.present.has(name);
   }
 

@@ -35,6 +35,10 @@ export function checkedOutSite() {
     "pin 1.44.0": () => pin("1.44.0"),
     "stage in the site": () => git(site.path, "add", "--all"),
     "commit in the site": () => commit(site.path),
+    "check out sparsely": () => git(repo, "sparse-checkout", "set", "--no-cone", "/*", "!a.md"),
+    "check out the pages only": () => git(repo, "sparse-checkout", "set", "--no-cone", "/docs/"),
+    "add a model": () => writeFiles(repo, { "model/README.md": "# Model\n" }),
+    "hide the page from git": () => git(repo, "update-index", "--assume-unchanged", "docs/a.md"),
     "leave a stray file": () => writeFiles(repo, { "fix.diff": "" }),
     "drop the site's git": () => Deno.removeSync(join(site.path, ".git"), { recursive: true }),
   };

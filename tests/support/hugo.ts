@@ -30,13 +30,13 @@ function mounts(site) {
 }
 
 /** Each rendered page by URL: its titles, its HTML, its local images, and those that are missing. */
-export function buildWithHugo(site) {
+export function buildWithHugo(site, moreMounts = []) {
   const config = {
     baseURL: "/",
     disableAliases: true,
     disableKinds: ["taxonomy", "term", "RSS", "sitemap"],
     markup: { goldmark: { renderer: { unsafe: true } }, highlight: { codeFences: false } },
-    module: { mounts: mounts(site) },
+    module: { mounts: [...mounts(site), ...moreMounts] },
   };
   copyFolder(join(ROOT, "fixtures/hugo/layouts"), join(site, "layouts"));
   writeFiles(site, { "config.json": JSON.stringify(config) });

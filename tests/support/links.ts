@@ -1,9 +1,8 @@
 // The link check of a site, as a command and as its parts.
 
 import { join } from "@std/path";
-import { listModule, loadSettings } from "../../adjust-pages.ts";
+import { hasPages, listRows, loadSettings } from "../../adjust-pages.ts";
 import { LinkChecker } from "../../extras/check-links/checker.ts";
-import { PAGE_MODULES } from "../../extras/site/modules.ts";
 import { DENO_RUN, NO_PATCHES, ROOT, run } from "../../tools/site.ts";
 import { makeFullSite } from "./helpers.ts";
 
@@ -17,7 +16,7 @@ export function findingsOf(site, ...args) {
 
 export async function checkerOf(site, corrections = false) {
   const settings = await loadSettings({ site, patches: NO_PATCHES, corrections });
-  return new LinkChecker(PAGE_MODULES.flatMap((module) => listModule(module, settings)), settings);
+  return new LinkChecker(listRows(settings.rows.filter(hasPages), settings), settings);
 }
 
 /** Checks a specification with the files `after`, against its base with the files `before`. */

@@ -1,0 +1,54 @@
+// Sites with rows of their own, and the code blocks of docs/modules.md.
+
+import { assertEquals } from "@std/assert";
+import { join } from "@std/path";
+import { listFiles, ROOT, writeFiles } from "../../tools/site.ts";
+import { assertHas, makeFullSite } from "./helpers.ts";
+
+export const FILE = "data/spec-modules.yml";
+export const REPO = "content-modules/opentelemetry-specification";
+export const GENAI = "content-modules/semantic-conventions-genai";
+export const OWN = { "tmp/build-log.txt": "", "tmp/otel/own.md": "", "tmp/schemas/1.0.0": "" };
+export const PAGE = "# T\nold\n";
+export const ADJUSTED = "---\ntitle: T\n---\nold\n";
+
+/** The code blocks of a section, without their indent. */
+export function recipe(heading) {
+  const docs = Deno.readTextFileSync(join(ROOT, "docs/modules.md"));
+  const section = docs.split(`\n## ${heading}\n`)[1].split("\n## ")[0];
+  return [...section.matchAll(/^( *)```\w+\n([^]*?) *```/gm)]
+    .map(([, indent, code]) => code.replace(new RegExp(`^${indent}`, "gm"), ""));
+}
+
+/** A row of the spec, as a line of the site's file. */
+export function row(from, to, more = { pages: "\\.md$" }) {
+  const fields = { name: "spec", repo: "opentelemetry-specification", from, to, ...more };
+  return `- ${JSON.stringify(fields)}\n`;
+}
+
+/** A site with these `rows`, an empty patch list, and files of its own in tmp/. */
+export function siteWith(rows, files) {
+  const site = makeFullSite({ "p.yml": "", [FILE]: rows, ...OWN, ...files });
+  const withList = (command) => (...args) => command("--patches", "p.yml", ...args);
+  return {
+    ...site,
+    adjust: withList(site.adjust),
+    patch: withList(site.patch),
+    checkLinks: withList(site.checkLinks),
+    copies: () => listFiles(join(site.path, "tmp")).map((name) => `tmp/${name}`),
+  };
+}
+
+/** Takes a patch from `add` to `prune`. `origins` are the pages that have its text. */
+export function assertPatchesSee(site, origins, ...scope) {
+  const total = `${origins.length} line`;
+  assertHas(site.patch("find", "old").stdout, ...origins);
+  assertHas(site.patch("add", "old", "new", "--id", "a", ...scope).stdout, `it changes ${total}`);
+  assertHas(site.adjust("--copy", "--strict").stdout, "applying patch 'a'", `changed ${total}`);
+  assertEquals(site.patch("export", "a").stdout.match(/^\+new/gm).length, origins.length);
+  for (const origin of origins) {
+    assertHas(site.patch("prune").stdout, "Kept 'a'");
+    writeFiles(site.path, { [origin]: "# T\n" });
+  }
+  assertHas(site.patch("prune").stdout, "Removed 'a'");
+}
