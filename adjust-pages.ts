@@ -191,19 +191,17 @@ const LANDING_PAGES = new Map([
 ]);
 
 /** Puts the version into the titles of the landing pages. Gives the title and the block. */
-function stamp(title: string, block: string, page: Page): [string, string] {
+function stamp(title: string, block: FrontMatter, page: Page): [string, FrontMatter] {
   const { spec, otlp, semconv } = page.settings.versions;
-  const stamped = (version: string) =>
-    append(append(block, ENTRY.title, version), ENTRY.linkTitle, version);
-  const weighted = (block: string, weight: number) =>
-    ENTRY.weight.test(block) ? block : `${block}weight: ${weight}\n`;
   if (title === SPEC_HEADING) {
-    const renamed = stamped(spec).replace(ENTRY.linkTitle, `$<key> OTel ${spec}`);
-    return [`${title} ${spec}`, weighted(renamed, 10)];
+    const stamped = withVersion(block, spec);
+    const hasLinkTitle = textOf(block, "linkTitle");
+    const renamed = hasLinkTitle ? withValue(stamped, "linkTitle", `OTel ${spec}`) : stamped;
+    return [`${title} ${spec}`, withDefault(renamed, "weight", "10")];
   }
-  if (title === OTLP_HEADING) return [title, weighted(stamped(otlp), 20)];
+  if (title === OTLP_HEADING) return [title, withDefault(withVersion(block, otlp), "weight", "20")];
   const isSemconvTop = /^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy);
-  return isSemconvTop ? [`${title} ${semconv}`, stamped(semconv)] : [title, block];
+  return isSemconvTop ? [`${title} ${semconv}`, withVersion(block, semconv)] : [title, block];
 }
 
 function linkTitleOf(title: string): string | undefined {
@@ -562,7 +560,7 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
 interface Head {
   title: string;
   /** The page's own front matter, and the line where that starts. */
-  block: string;
+  block: FrontMatter;
   line: number;
   /** Where the body starts. */
   end: number;
@@ -570,8 +568,8 @@ interface Head {
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
-/** Below a comment, `---` may be a ruler. It opens a block only if a key and an end follow. */
-const LOWER_BLOCK = /---[ \t]*\n[\w-]+:(?:(?!\n\n# )[^])*?\n---/y;
+/** Front matter in TOML or JSON, which Hugo reads but we cannot add a title to. */
+const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{[ \t]*".*\}|\{\s*"[^]*?^\}/my;
 /** A comment that was meant as a Hugo block, but is not opened as one. */
 const NEAR_MISS = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
@@ -585,18 +583,24 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const origin = readOrigin();
   if (origin === source) return false;
   const own = readFrontMatter(source, 0);
-  if (!ENTRY.title.test(own.block)) return false;
+  if (!own.title) return false;
 
-  const textOf = ({ start, end }: Block) => source.slice(start, end);
-  const first = blocks(source, own.end).find((block) => !isComment(textOf(block)));
-  if (first?.kind !== "title" || !titleOf(textOf(first))) return true;
+  const heading = openingHeading(source, own.end);
+  if (!heading) return true;
   // Adjusting takes a heading from there, but the origin may have a second.
   if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +
     "or write the block as a <!--- Hugo comment";
-  warn(page, advice, lineAt(source, first.start));
+  warn(page, advice, lineAt(source, heading.start));
   return true;
+}
+
+/** The level 1 heading that comes first after `from`, with only comments above it. */
+function openingHeading(source: string, from: number): Block | undefined {
+  const typed = ({ start, end }: Block) => source.slice(start, end);
+  const first = blocks(source, from).find((block) => !isComment(typed(block)));
+  return first?.kind === "title" && titleOf(typed(first)) ? first : undefined;
 }
 
 /** Reads as far as the title. Returns nothing for a page that has none. */
@@ -604,24 +608,34 @@ function readHead(page: Page): Head | undefined {
   const { source } = page;
   const lineOf = lineCounter(source);
   let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
-  let dropped: number | undefined;
+  let dropped: { line: number; text: string } | undefined;
   let rest = blocks(source, own?.end ?? 0);
   for (let next = rest.next(); !next.done; next = rest.next()) {
     const { kind, start, end } = next.value;
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
     if (title) {
-      if (dropped) warn(page, "text above the title is dropped; move it below", dropped);
-      return { block: "", line: lineOf(start), ...own, title, end };
+      const hint = dropped?.text.startsWith("---\n")
+        ? ", or if it is front matter, correct it"
+        : "";
+      if (dropped) {
+        warn(page, `text above the title is dropped; move it below${hint}`, dropped.line);
+      }
+      return { block: parseBlock(""), line: lineOf(start), ...own, title, end };
     }
-    const isLowerBlock = !own && !dropped && matchEnd(LOWER_BLOCK, source, start) < Infinity;
-    if (isLowerBlock || !own && HUGO_BLOCK.test(text)) {
+    const isFirst = !own && !dropped;
+    const foreignEnd = isFirst ? matchEnd(FOREIGN_BLOCK, source, start) : Infinity;
+    if (foreignEnd < Infinity) {
+      const advice = "TOML or JSON front matter is dropped; write it as YAML, between --- lines";
+      warn(page, advice, lineOf(start));
+      rest = blocks(source, foreignEnd);
+    } else if (isFirst && opensLowerBlock(source, start) || !own && HUGO_BLOCK.test(text)) {
       own = readFrontMatter(source, start);
       rest = blocks(source, own.end);
     } else if (own?.title && !isComment(text)) {
       break;
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
-      dropped ??= lineOf(start);
+      dropped ??= { line: lineOf(start), text };
     } else if (!own?.title && NEAR_MISS.test(text)) {
       const advice = "this comment is dropped; to make it front matter, " +
         "open it with an unindented <!--- Hugo line, with three dashes and the keys below it";
@@ -629,13 +643,25 @@ function readHead(page: Page): Head | undefined {
     }
   }
   if (own?.title) {
-    const title = LANDING_PAGES.get(page.copy) ?? yamlText(own.title);
+    const title = LANDING_PAGES.get(page.copy) ?? own.title;
     return { ...own, title, end: lineEnd(source, own.end) };
   }
   warn(page, "no level 1 heading found, so the file is left alone; add one");
 }
 
-/** The block whose first line starts `at`. Only a plain one has a `title`, which is as typed. */
+/** Whether a `---` below the first line opens front matter. If not, it is a horizontal rule. */
+function opensLowerBlock(source: string, at: number): boolean {
+  const [typed, yaml = ""] = /^---[ \t]*\n([^]*?\n)---.*/.exec(source.slice(at)) ?? [""];
+  const block = parseBlock(yaml);
+  if (!Object.keys(block.values ?? {}).length) return false;
+  if (!/^ {0,3}# /m.test(yaml)) return true;
+  // The # line is either a YAML comment or the page's heading. It is a comment if the page has
+  // another title, and if a key is in lower case, unlike a remark such as "Status: Stable".
+  const hasOtherTitle = textOf(block, "title") || openingHeading(source, at + typed.length);
+  return !!hasOtherTitle && /^["']?[a-z]/m.test(yaml);
+}
+
+/** The block whose first line starts `at`. Only a plain one has a `title`. */
 function readFrontMatter(source: string, at: number): Head {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
@@ -650,26 +676,13 @@ function readFrontMatter(source: string, at: number): Head {
   if (!closer || closer[0] === "<!--") return neverEnds();
 
   const typed = source.slice(start, start + closer.index);
-  const block = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
+  const yaml = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
+  const block = parseBlock(yaml);
   // What closed it may be a ruler in the body.
-  if (/^\.\.\.[ \t]*\n\s*\S/m.test(block)) neverEnds(", since Hugo does not take ... for its end");
-  if (!closer[0].endsWith(">") && block.includes("\n\n# ") && yamlFault(block)) neverEnds();
-  const entry = PLAIN_BLOCK.test(source.slice(at, start)) ? ENTRY.title.exec(block) : undefined;
-  const title = entry?.groups?.value.trim() ?? "";
+  if (/^\.\.\.[ \t]*\n\s*\S/m.test(yaml)) neverEnds(", since Hugo does not take ... for its end");
+  if (!closer[0].endsWith(">") && yaml.includes("\n\n# ") && !block.values) neverEnds();
+  const title = PLAIN_BLOCK.test(source.slice(at, start)) ? textOf(block, "title") : "";
   return { title, block, line: line + 1, end: start + closer.index + closer[0].length };
-}
-
-/** What a typed value stands for. A fault in it is reported with the whole block. */
-function yamlText(typed: string): string {
-  return yamlFault(typed) ? typed : `${readYaml(typed, "failsafe") ?? ""}`.trim();
-}
-
-function yamlFault(yaml: string): string | undefined {
-  try {
-    readYaml(yaml);
-  } catch (error) {
-    return causeOf(error);
-  }
 }
 
 function isComment(text: string): boolean {
@@ -685,40 +698,141 @@ function titleOf(heading: string): string {
 function writeFrontMatter(heading: string, head: Head, page: Page): string {
   let [title, block] = stamp(heading, head.block, page);
   for (const patch of patchesFor(page, "frontmatter")) {
-    block = applyPatch(patch, block, head.line, page);
-    if (block && !block.endsWith("\n")) block += "\n";
+    const patched = applyPatch(patch, block.text, head.line, page);
+    if (patched !== block.text) block = parseBlock(patched.replace(/[^\n]$/, "$&\n"));
   }
-  const line = (key: keyof typeof ENTRY, value?: string) =>
-    value && !ENTRY[key].test(block) ? `${key}: ${yamlValue(value)}\n` : "";
-  const yaml = line("title", title) + line("linkTitle", linkTitleOf(title)) + block;
-  const fault = block && yamlFault(yaml);
-  if (fault) {
-    const advice = "Hugo will reject the page until it is corrected or patched";
-    warn(page, `front matter is ${fault}; ${advice}`, head.line);
+  // Each default goes at the top of the block, so the title is added last.
+  for (const [key, value] of [["linkTitle", linkTitleOf(title)], ["title", title]] as const) {
+    if (isCollection(block.values?.[key.toLowerCase()])) {
+      warn(page, `'${key}' is a list or mapping, so it is ignored; put it in quotes`, head.line);
+    }
+    block = withQuotes(block, key);
+    if (value) block = withDefault(block, key, value);
   }
-  return `---\n${yaml}---\n`;
+  if (block.fault) {
+    const advice = "Hugo will reject or misread the page until it is corrected or patched";
+    warn(page, `front matter is ${block.fault}; ${advice}`, head.line);
+  }
+  return `---\n${block.text}---\n`;
+}
+
+// ── Editing front matter ────────────────────────────────────────────────────
+// Decisions come from the parsed values. Edits go to the typed text, so that the rest stays as it is.
+
+interface FrontMatter {
+  text: string;
+  /** By key in lower case, since Hugo ignores a key's case. None if the text is no YAML mapping. */
+  values?: Fields;
+  /** Why Hugo cannot use the text. */
+  fault?: string;
+}
+
+function parseBlock(typed: string): FrontMatter {
+  // Hugo rejects a tab even at the start of a blank line or a comment, where it means nothing.
+  const text = typed.replace(/^\t[ \t]*(?=#|$)/gm, "");
+  try {
+    const parsed = (text ? readYaml(text) : null) ?? {};
+    if (!isFields(parsed) || parsed instanceof Date) {
+      return { text, fault: "not made of 'key: value' lines" };
+    }
+    const entries = Object.entries(parsed).map(([key, value]) => [key.toLowerCase(), value]);
+    const hasOddKey = /^\[.*\]:/m.test(text) || hasMappingAsKey(parsed);
+    const fault = "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
+    return { text, values: Object.fromEntries(entries), fault: hasOddKey ? fault : undefined };
+  } catch (error) {
+    return { text, fault: causeOf(error) };
+  }
+}
+
+/** Hugo rejects such a key, but our YAML library turns it into the string "[object Object]". */
+function hasMappingAsKey(value: unknown, seen = new Set<unknown>()): boolean {
+  if (!isCollection(value) || seen.has(value)) return false;
+  seen.add(value);
+  return "[object Object]" in value || Object.values(value).some((v) => hasMappingAsKey(v, seen));
+}
+
+function isCollection(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !(value instanceof Date);
 }
 
 const ENTRY = { title: entry("title"), linkTitle: entry("linkTitle"), weight: entry("weight") };
+type Key = keyof typeof ENTRY;
 
-/** Matches a top-level key, in any case as Hugo does, with a value that may run over lines. */
+/** Matches a top-level key in any case, and the whole lines of its value. */
 function entry(key: string): RegExp {
   const name = `(?<key>(?<quote>["']?)${key}\\k<quote>[ \\t]*:)`;
-  return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^]*?)(?=\\n(?![ \\t])|$)`, "i");
+  const moreLines = /\n+(?:[ \t]|- )[^\n]*/.source;
+  return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^\\n]*(?:${moreLines})*)\\n`, "i");
 }
 
-/** Adds a word to a value: inside its quotes, and before any comment. */
-function append(block: string, entry: RegExp, word: string): string {
-  const text = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
-  return block.replace(entry, (_all, name, _quote, value) => {
-    return name + value.replace(text, `$& ${word}`);
-  });
+/** A key's value as text. It is "" if the value is missing, null, blank, a list or a mapping. */
+function textOf({ text, values }: FrontMatter, key: Key): string {
+  const value = values && (values[key.toLowerCase()] ?? "");
+  if (typeof value === "string") return value.trim();
+  if (isCollection(value)) return "";
+  // A number or date is meant as it was typed. In faulty YAML, the typed text is all we have.
+  return typedValue(text, key).replace(/\s#.*/g, "").trim();
+}
+
+function typedValue(text: string, key: Key): string {
+  return ENTRY[key].exec(text)?.groups?.value ?? "";
+}
+
+/**
+ * Gives `key` a value. It tries the `preferred` text, then replacing the key's lines, and takes the
+ * first that parses to that value. If neither does, it writes the whole block anew.
+ */
+function withValue(block: FrontMatter, key: Key, value: string, preferred?: string): FrontMatter {
+  const replaced = block.text.replace(ENTRY[key], (_all, name) => `${name} ${yamlValue(value)}\n`);
+  if (!block.values) return { ...block, text: preferred ?? replaced };
+  for (const text of [preferred ?? replaced, replaced]) {
+    const edited = parseBlock(text);
+    if (edited.values && textOf(edited, key) === value) return edited;
+  }
+  const entries = Object.entries({ ...block.values, [key.toLowerCase()]: value });
+  return parseBlock(
+    entries.map(([name, value]) => `${yamlValue(name)}: ${quote(value)}\n`).join(""),
+  );
+}
+
+/** Gives `key` a value unless it has one. As in the Perl script, only `weight` goes at the end. */
+function withDefault(block: FrontMatter, key: Key, value: string): FrontMatter {
+  if (textOf(block, key)) return block;
+  const rest = block.text.replace(ENTRY[key], "");
+  const text = key === "weight"
+    ? `${rest}${key}: ${value}\n`
+    : `${key}: ${yamlValue(value)}\n${rest}`;
+  return withValue(block, key, value, text);
+}
+
+/** A typed value up to its closing quote, or up to its comment. */
+const BEFORE_END = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
+
+/** Adds a version to the end of the block's own title and link title. */
+function withVersion(block: FrontMatter, version: string): FrontMatter {
+  let stamped = block;
+  for (const key of ["title", "linkTitle"] as const) {
+    if (!textOf(block, key)) continue;
+    const typed = stamped.text.replace(ENTRY[key], (_all, name, _quote, value) => {
+      return `${name}${value.replace(BEFORE_END, `$& ${version}`)}\n`;
+    });
+    stamped = withValue(stamped, key, `${textOf(block, key)} ${version}`, typed);
+  }
+  return stamped;
+}
+
+/** Quotes a value that Hugo would misread without them: it drops a tab, and reads 1.10 as 1.1. */
+function withQuotes(block: FrontMatter, key: Key): FrontMatter {
+  const value = textOf(block, key);
+  const needsQuotes = /\t|^\d[\d_]*\.?\d*$/.test(value) && `${Number(value)}` !== value;
+  const isPlain = !/^\s*["'|>]/.test(typedValue(block.text, key));
+  return needsQuotes && isPlain ? withValue(block, key, value) : block;
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
 /** Spelt out, since YAML libraries differ, and Hugo's also reads YAML 1.1. */
 const NOT_PLAIN = [
-  /:|[ \t]#|^[ \t,[\]{}#&*!|>'"%@`]|^[-?](?:[ \t]|$)/,
+  /[:\t]| #|^[ ,[\]{}#&*!|>'"%@`]|^[-?](?: |$)/,
   /^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$/i,
   /^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$/i,
   /^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$/i,
@@ -729,8 +843,8 @@ function yamlValue(value: string): string {
   return NOT_PLAIN.some((pattern) => value.search(pattern) >= 0) ? quote(value) : value;
 }
 
-/** A string that YAML and JavaScript both read as `value`. */
-function quote(value: string): string {
+/** Text that YAML and JavaScript both read as `value`. */
+function quote(value: unknown): string {
   const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(value).replace(UNPRINTABLE, escape);
 }

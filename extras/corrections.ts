@@ -43,7 +43,7 @@ function plainTitle(heading: string, { source }: Page): string {
   const page = readMarkdown(`# ${heading.replace(/<br *\/?>/gi, " ")} #\n${definitions}`);
   const read = (images: boolean) => plainText(page, page.headings[0], { ...AS_TITLE, images });
   const title = read(false) || read(true) || heading;
-  return title === heading ? title : title.replace(/[ \t\n]+/g, " ");
+  return title === heading ? title : title.replace(/[ \n]+/g, " ");
 }
 
 const DOCTOC = /<!--\s*(START|END) doctoc\b/gi;

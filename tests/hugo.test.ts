@@ -1,4 +1,4 @@
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import { join } from "@std/path";
 import { copyFolder, FIXTURE_SITE, listFiles, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { testEachArchive } from "./support/corpus.ts";
@@ -83,13 +83,7 @@ for (const flags of [[], ["--corrections"]]) {
   testUnless(NO_HUGO, `a shortcode that never closes stops Hugo, as warned, ${mode}`, () => {
     using site = makeFullSite({ [`${SPEC}/a.md`]: "# A\n\n`{{%d}}`\n" });
     assertHas(run([...COPY, ...flags], site.path).stderr, `${SPEC}/a.md:3: {{% is never closed`);
-    let failure = "";
-    try {
-      buildWithHugo(site.path);
-    } catch (error) {
-      failure = error.message;
-    }
-    assertHas(failure, "shortcode");
+    assertThrows(() => buildWithHugo(site.path), Error, "shortcode");
   });
 
   testEachArchive(`Hugo builds every page, ${mode}`, (site) => {

@@ -75,12 +75,14 @@ const LABEL = /\[((?:[^[\]\\]|\\.){0,999})\]/.source;
 const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
 const TITLE =
   /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
+/** Only ASCII white space ends a destination. A no-break space, which `\s` matches, is part of it. */
+const SPACE = String.raw` \t-\r`;
 /** Parentheses in a destination nest, here three deep. */
 const BARE = [1, 2, 3].reduce(
-  (inner) => String.raw`[^\s()\\]*(?:(?:\\\S|\(${inner}\))[^\s()\\]*){0,99}`,
-  String.raw`[^\s()]*`,
+  (inner) => String.raw`[^${SPACE}()\\]*(?:(?:\\[^${SPACE}]|\(${inner}\))[^${SPACE}()\\]*){0,99}`,
+  `[^${SPACE}()]*`,
 );
-const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![\s<)]|$)(${BARE}))(?:${TITLE})?`;
+const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![${SPACE}<)]|$)(${BARE}))(?:${TITLE})?`;
 
 const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
 /** It makes a link to nowhere, which is left among the strays. */

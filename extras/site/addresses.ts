@@ -20,7 +20,10 @@ export function parseFault(destination: string): string | undefined {
     return "a % lacks its two hex digits (write %25 for the sign itself)";
   }
   if (/[^ -~\x80-\uffff]/.test(destination.split("#")[0])) return "it holds a control character";
-  if (!scheme && /^[^/]*:/.test(path)) return "what stands before its : is no scheme";
+  if (!scheme && /^[^/]*:/.test(path)) {
+    if (/^[\p{Z}\p{Cf}]/u.test(path)) return "it starts with a space or an invisible character";
+    return "what stands before its : is no scheme";
+  }
 
   const stray = NOT_IN_HOST.exec(host) ?? NOT_IN_USER.exec(user);
   if (stray) return `'${stray[0]}' cannot stand in its host`;

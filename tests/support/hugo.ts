@@ -40,7 +40,8 @@ export function buildWithHugo(site, moreMounts = []) {
   };
   copyFolder(join(ROOT, "fixtures/hugo/layouts"), join(site, "layouts"));
   writeFiles(site, { "config.json": JSON.stringify(config) });
-  mustRun(["hugo", "--cacheDir", join(site, "cache")], site);
+  // With this setting, Hugo 0.162.1 parses addresses as the site's 0.164.0 does.
+  mustRun(["hugo", "--cacheDir", join(site, "cache")], site, { GODEBUG: "urlstrictcolons=1" });
 
   const output = join(site, "public");
   return Object.fromEntries(

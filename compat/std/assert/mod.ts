@@ -1,4 +1,4 @@
-import { ok } from "node:assert/strict";
+import { ok, throws } from "node:assert/strict";
 
 export {
   deepStrictEqual as assertEquals,
@@ -9,4 +9,8 @@ export {
 
 export function assertStringIncludes(actual: string, expected: string): void {
   ok(actual.includes(expected), `Expected "${expected}" in:\n${actual}`);
+}
+
+export function assertThrows(action: () => unknown, type: typeof Error, part: string): void {
+  throws(action, (error) => error instanceof type && error.message.includes(part));
 }
