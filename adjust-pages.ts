@@ -1,6 +1,7 @@
 // Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
 //
-// All that is about OpenTelemetry stands above "Machinery", in the Perl script's order.
+// Everything specific to OpenTelemetry is above the heading "Machinery". It follows the order of
+// the Perl script that this one replaces. Where to make a change:
 //
 //   To patch a page             extras/patch.ts add, or an entry in patches.ts
 //   To stamp a new release      data/spec-versions.yml, or else "Versions"
@@ -29,10 +30,10 @@ const DECLARED_VERSIONS = `
 `;
 
 const VERSION_FILE = "data/spec-versions.yml";
-/** Has a line for each module, such as `spec-pin = v1.59.0`. */
+/** The file that gives each module its pin, in a line such as `spec-pin = v1.59.0`. */
 const PIN_FILE = ".gitmodules";
 
-/** By module name. A module that has no declared version is pinned to a commit or a branch. */
+/** A version for each module, by the module's name. */
 type Versions = Record<string, string>;
 
 // ── Modules ─────────────────────────────────────────────────────────────────
@@ -42,28 +43,36 @@ const CHECKOUTS = "content-modules";
 const SPEC_PAGES = /^tmp\/otel\/specification\//;
 const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
-/** The site's own rows. The file lies outside our folder, so an upgrade cannot touch it. */
+/** The file in which a site adds rows to MODULES. An upgrade of this tool never touches it. */
 const MODULE_FILE = "data/spec-modules.yml";
 
 /**
- * One thing to copy: the folder or file `from`, in content-modules/`repo`, goes `to` a path in tmp/.
- * A module may have several rows. In a copied folder, any file that no row copies is deleted.
+ * One row of the copy table. It copies the file or folder `from`, in content-modules/`repo`, to the
+ * path `to` in tmp/. A module, such as "otlp", may have several rows.
+ *
+ * The build deletes any file in a copied folder that no row copies.
  */
 interface Row {
-  /** The module's name, as patches, versions and pins give it. */
+  /** The module's name, such as "semconv". Patches, versions and pins refer to it. */
   name: string;
   repo: string;
   from: string;
   to: string;
-  /** Where the site publishes the copy. A mapping publishes only the listed paths inside it. */
+  /**
+   * Where the site publishes the copied files, as a path in Hugo's content. To publish only some of
+   * them, give a mapping from their paths inside `to`.
+   */
   mount?: string | Record<string, string>;
-  /** The name that each README.md gets. Default: its own. */
+  /** A new name for each README.md, such as _index.md. By default it keeps its name. */
   readme?: string;
-  /** The Markdown files to adjust, by their paths in tmp/. Default: all with a `mount`, else none. */
+  /**
+   * Selects the Markdown files to adjust, by their paths in tmp/. Without it, a row with a `mount`
+   * adjusts all of them, and any other row only copies.
+   */
   pages?: RegExp;
-  /** Whether this row's pages always get the steps of --corrections. */
+  /** If true, this row's pages are built as if --corrections were given. */
   corrections?: boolean;
-  /** For a row of the site's own: its file and number, for error messages. */
+  /** The file and row number to show in error messages. Only a row that a site added has it. */
   place?: string;
 }
 
@@ -124,26 +133,29 @@ const MODULES: Row[] = [
 
 // ── What a patch is, and its version gate ───────────────────────────────────
 
-/** The site's patch list if patches.ts is empty. */
+/** The patch list of the Node.js script that this tool replaces. Used if patches.ts is empty. */
 const NODE_PORT_LIST = "scripts/content-modules/adjust-pages/patches.yml";
 
 /** A temporary fix to a module's pages. See docs/patches.md. */
 export type Patch = TextPatch | CodePatch;
 
 interface PatchBase {
-  /** Unique, and printed in reports: a date and a few words. */
+  /** A unique name, which reports print. By convention it is a date and a few words. */
   id: string;
-  /** The module whose pages it patches, and whose pin decides whether it runs. */
+  /** The module to patch. Its pinned version decides whether the patch is active. */
   module: string;
   /** The first version to patch. */
   minVers?: Version;
-  /** The first version not to patch. Default: the patch release after `minVers`. */
+  /** The first version not to patch. It defaults to the next release: 1.2.4 for `minVers` 1.2.3. */
   maxVers?: Version;
-  /** Tested on paths such as `tmp/otlp/docs/a.md`. Default: the module's pages. */
+  /** Limits the patch to paths that match, such as `tmp/otlp/docs/a.md`. Default: all pages. */
   file?: RegExp;
 }
 
-/** Swaps one plain text for another in the source. With no range, it holds until fixed. */
+/**
+ * A patch that replaces plain text in the source page. Without `minVers` or `maxVers`, it applies
+ * at every version.
+ */
 interface TextPatch extends PatchBase {
   from: string;
   to: string;
@@ -154,9 +166,9 @@ interface TextPatch extends PatchBase {
 
 interface CodePatch extends PatchBase {
   minVers: Version;
-  /** Default: `body`. */
+  /** The part of the page that `apply` gets. Default: `body`. */
   context?: "body" | "frontmatter" | "front matter" | "front-matter";
-  /** Gets one body line with its newline, or the whole front matter block. */
+  /** Returns the patched text. It gets one body line with its newline, or all the front matter. */
   apply(text: string): string;
   from?: never;
   to?: never;
@@ -167,7 +179,7 @@ type Version = `${"v" | ""}${number}.${number}.${number}${"" | `-${string}`}`;
 
 type Gate = Pick<LoadedPatch, "maxVers" | "state">;
 
-/** A patch is active while minVers <= pin < maxVers. */
+/** Works out a patch's state at the pinned version. It is active while minVers <= pin < maxVers. */
 async function gate(pin: string, minVers?: string, maxVers?: string): Promise<Gate> {
   maxVers ??= minVers && releaseOf(minVers).replace(/\d+$/, (n) => `${Number(n) + 1}`);
   if (minVers && !await isBelow(minVers, maxVers!)) {
@@ -184,13 +196,16 @@ async function gate(pin: string, minVers?: string, maxVers?: string): Promise<Ga
 const SPEC_HEADING = "OpenTelemetry Specification";
 const OTLP_HEADING = "OpenTelemetry Protocol Specification";
 
-/** These landing pages are known by their headings, or by their paths if they have none. */
+/**
+ * `stamp` recognises a landing page by its heading. If a landing page has a title in its front
+ * matter and no heading, this table supplies the heading.
+ */
 const LANDING_PAGES = new Map([
   ["tmp/otel/specification/_index.md", SPEC_HEADING],
   ["tmp/otlp/docs/specification.md", OTLP_HEADING],
 ]);
 
-/** Puts the version into the titles of the landing pages. Gives the title and the block. */
+/** Adds the version number to a landing page's titles. Returns the new title and front matter. */
 function stamp(title: string, block: FrontMatter, page: Page): [string, FrontMatter] {
   const { spec, otlp, semconv } = page.settings.versions;
   if (title === SPEC_HEADING) {
@@ -213,9 +228,9 @@ function linkTitleOf(title: string): string | undefined {
 
 interface Rule<Name = RuleName> {
   name: Name;
-  /** The paths it runs on. Default: all. */
+  /** Limits the rule to pages whose path in tmp/ matches. Default: all pages. */
   pages?: RegExp;
-  /** Optional: plain text that every match holds, which spares most pages the search. */
+  /** Optional, for speed: a substring of every match. Pages without it are not searched. */
   has?: string;
   search: RegExp;
   replace: string | ((match: string, ...groups: string[]) => string);
@@ -224,12 +239,14 @@ interface Rule<Name = RuleName> {
 type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
 
 /**
- * The link rules, which run before the body patches, and the late rules, which run after. Each has
- * a row in extras/corrections/rules.ts too.
+ * Returns two lists of rewrite rules. The link rules run before the body patches, and the late
+ * rules run after them. Each rule also needs an entry in extras/corrections/rules.ts.
  *
- * A rule searches a whole page, so it must not match a newline; one that ends in `([^\n]*)` takes
- * only a line's first match. One that needs a `)` further on takes it as optional and then looks,
- * so that a long line without one is read once.
+ * A rule searches the whole page at once, so its pattern must not match a newline. A pattern that
+ * ends in `([^\n]*)` consumes the rest of the line, so it rewrites only the line's first match.
+ *
+ * Some patterns make a closing `)` optional, and check for it in `replace`. Requiring it would make
+ * the search take quadratic time on a long line that has none.
  */
 function ruleTable({ versions, pins, repos }: Site) {
   const addressOf = (name: string) => `${GITHUB}/${repos[name]}`;
@@ -372,36 +389,36 @@ export interface Result {
   changes: Change[];
 }
 
-/** A file in tmp/, with its one owner. */
+/** A file in tmp/, together with the row of the copy table that puts it there. */
 interface Owned {
   /** The file's path in tmp/. */
   copy: string;
-  /** The row that copies the file. None for a file outside every row's `to`. */
+  /** The row that copies the file. Undefined if no row copies anything to that place. */
   row?: Row;
 }
 
-/** A page as it goes through the steps. */
+/** The working state of a page while it is being adjusted. */
 interface Page extends Result, Owned {
   settings: Settings;
-  /** With LF line ends, and with the text patches applied. */
+  /** The original text, with LF line ends and with the text patches applied. */
   source: string;
   body: string;
-  /** The parts of the source that the body comes from. */
+  /** The ranges of `source` that remain once the title and tables of contents are stripped. */
   kept: Span[];
-  /** See `lineNumbers`. */
+  /** The source line number of each body line. Set by the body patches, which can add lines. */
   lines?: number[];
   warnings: number;
-  /** Whether an earlier run made it. */
+  /** True if the input was already the output of an earlier run. */
   wasAdjusted?: boolean;
   /** The first failure of each patch that failed. */
   failures: Map<LoadedPatch, Message>;
 }
 
-/** The three steps that --corrections swaps for its own. */
+/** The three steps of adjusting a page that --corrections replaces with its own versions. */
 interface Steps {
   title(heading: string, page: Page): string;
   cuts(from: number, page: Page): Cut[];
-  /** `patch` runs the body patches, if the page has any. */
+  /** Returns the body with its links rewritten. It must call `patch`, if that is given. */
   links(page: Page, patch?: (body: string) => string): string;
 }
 
@@ -427,7 +444,9 @@ function applyRules(rules: Rule[], text: string, copy: string): string {
   return text;
 }
 
-/** Gives the Hugo page, or nothing if the file must stay as it is. */
+/**
+ * Adjusts a page step by step. Returns the Hugo page, or nothing if the file must stay unchanged.
+ */
 function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
   const head = readHead(page);
@@ -443,7 +462,10 @@ function runSteps(page: Page, steps: Steps): string | undefined {
   return patchFailed ? undefined : frontMatter + page.body;
 }
 
-/** `readOrigin` gives the page as its repository has it, if that is known. */
+/**
+ * Adjusts a page in memory. `readOrigin` returns the page's text in its repository, if known. It is
+ * used to tell whether `text` has been adjusted before.
+ */
 function buildPage(
   { copy, row }: Owned,
   text: string,
@@ -487,28 +509,31 @@ export function adjustPage(path: string, source: string, settings: Settings): Re
 
 // ── The per-file loop ───────────────────────────────────────────────────────
 
-/** A file to read from its `origin` and write as its `copy`. Named in place, they are the same. */
+/**
+ * A file to read from the path `origin` and write to the path `copy`. The two paths are equal when
+ * a page is rewritten in place.
+ */
 interface Transfer extends Owned {
   origin: string;
   isPage: boolean;
-  /** What the system says of the origin, or why it does not. */
+  /** The source file's `lstat` result, or the error from it. */
   stat: Deno.FileInfo | Error;
-  /** Whether the copy is known not to exist yet. */
+  /** True if the destination file is known not to exist yet. */
   isNew?: boolean;
 }
 
-/** What became of a page. Its messages and changes name the file that a reader can mend. */
+/** The result of adjusting one page. Its messages point to the source file, where a fix belongs. */
 interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures" | "wasAdjusted"> {
   adjusted: boolean;
 }
 
-/** One pass over the pages, from which each patch gets its verdict. */
+/** The results of one pass over the pages. `verdictOf` judges each patch from them. */
 interface Run {
-  /** By path in tmp/. */
+  /** Each page's result, by the page's path in tmp/. */
   outcomes: Map<string, Outcome>;
-  /** Whether the pages were named on the command line, so that the site may have others. */
+  /** True if only the pages named on the command line were read. The site may have more. */
   isPartial?: boolean;
-  /** Git's answers by module name, kept because several patches may ask. */
+  /** Caches the result of `compareWithPin` by module name, so that git is asked only once. */
   doubts: Map<string, Doubt | undefined>;
 }
 
@@ -532,7 +557,7 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
   print(settings.patches.flatMap((patch) => reportPatch(patch, run, settings, options)));
 }
 
-/** Reads and adjusts one page. Gives no text if it must stay as it is. */
+/** Reads and adjusts one page. Returns the outcome, and the new text if there is one to write. */
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const { copy, row } = file;
   const skipped = { copy, row, adjusted: false, changes: [], failures: new Map() };
@@ -544,7 +569,7 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
     const notes = [...messages, ...changes, ...failures.values()];
     const path = notes.length ? pathToReport(file, settings) : "";
     for (const note of notes) note.path = path;
-    // Cloned, since a piece of a string keeps the whole page in memory.
+    // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
     const cloned = changes.map((change) => structuredClone(change));
     const adjusted = text !== undefined;
     return [{ copy, row, adjusted, wasAdjusted, messages, changes: cloned, failures }, text];
@@ -559,24 +584,30 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
 
 interface Head {
   title: string;
-  /** The page's own front matter, and the line where that starts. */
+  /** The front matter that the author wrote, and the number of its first line. */
   block: FrontMatter;
   line: number;
-  /** Where the body starts. */
+  /** The offset in the source at which the body starts. */
   end: number;
 }
 
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
-/** Front matter in TOML or JSON, which Hugo reads but we cannot add a title to. */
+/** Matches front matter in TOML or JSON. We support only YAML, so such a block gets a warning. */
 const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{[ \t]*".*\}|\{\s*"[^]*?^\}/my;
-/** A comment that was meant as a Hugo block, but is not opened as one. */
+/** Matches a mistyped opener of a `<!--- Hugo` comment, such as one with only two dashes. */
 const NEAR_MISS = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
-/** A comment also ends within a line. If another opens first, this one was never closed. */
+/**
+ * Matches the end of a `<!--- Hugo` comment, which may be in the middle of a line. It also matches
+ * a new `<!--`, which shows that the Hugo comment was never closed.
+ */
 const COMMENT_END = /(?<!-)--+>|(?<![^\n])---[^\n]*|<!--/;
 
-/** A title in plain front matter marks a page as adjusted, unless its origin reads the same. */
+/**
+ * Whether a page is the output of an earlier run, and so must not be adjusted again. Such a page
+ * starts with front matter that has a title, and differs from the file in its repository.
+ */
 function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const { source, settings } = page;
   if (!PLAIN_BLOCK.test(source)) return false;
@@ -587,7 +618,8 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
 
   const heading = openingHeading(source, own.end);
   if (!heading) return true;
-  // Adjusting takes a heading from there, but the origin may have a second.
+  // A source with two level 1 headings still starts with one after it is adjusted. So rebuild it
+  // and compare before warning.
   if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +
@@ -596,14 +628,14 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   return true;
 }
 
-/** The level 1 heading that comes first after `from`, with only comments above it. */
+/** Returns the first block after `from` that is not a comment, if it is a level 1 heading. */
 function openingHeading(source: string, from: number): Block | undefined {
   const typed = ({ start, end }: Block) => source.slice(start, end);
   const first = blocks(source, from).find((block) => !isComment(typed(block)));
   return first?.kind === "title" && titleOf(typed(first)) ? first : undefined;
 }
 
-/** Reads as far as the title. Returns nothing for a page that has none. */
+/** Reads a page's front matter and title. Returns nothing, after a warning, if it has no title. */
 function readHead(page: Page): Head | undefined {
   const { source } = page;
   const lineOf = lineCounter(source);
@@ -655,18 +687,23 @@ function opensLowerBlock(source: string, at: number): boolean {
   const block = parseBlock(yaml);
   if (!Object.keys(block.values ?? {}).length) return false;
   if (!/^ {0,3}# /m.test(yaml)) return true;
-  // The # line is either a YAML comment or the page's heading. It is a comment if the page has
-  // another title, and if a key is in lower case, unlike a remark such as "Status: Stable".
+  // A line that starts with "# " is either a YAML comment or the page's heading. We take it for a
+  // comment only if both of these hold:
+  // - The page has a title elsewhere.
+  // - Some key starts in lower case, unlike a remark such as "Status: Stable".
   const hasOtherTitle = textOf(block, "title") || openingHeading(source, at + typed.length);
   return !!hasOtherTitle && /^["']?[a-z]/m.test(yaml);
 }
 
-/** The block whose first line starts `at`. Only a plain one has a `title`. */
+/**
+ * Reads the front matter that opens at the offset `at`. The result has a `title` only for a plain
+ * `---` block, since a title in a Hugo comment cannot replace the page's heading.
+ */
 function readFrontMatter(source: string, at: number): Head {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
   const inComment = source[at] === "<";
-  // A comment that --- closes would hide the page's text on GitHub.
+  // For a Hugo comment, advise `--->`. GitHub would hide the rest of the page after a plain `---`.
   const neverEnds = (cause = "") =>
     fail(
       `this front matter block never ends${cause}; close it with ${inComment ? "--->" : "---"}`,
@@ -678,7 +715,7 @@ function readFrontMatter(source: string, at: number): Head {
   const typed = source.slice(start, start + closer.index);
   const yaml = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
   const block = parseBlock(yaml);
-  // What closed it may be a ruler in the body.
+  // The `---` that we found may be a horizontal rule in the body, below an unclosed block.
   if (/^\.\.\.[ \t]*\n\s*\S/m.test(yaml)) neverEnds(", since Hugo does not take ... for its end");
   if (!closer[0].endsWith(">") && yaml.includes("\n\n# ") && !block.values) neverEnds();
   const title = PLAIN_BLOCK.test(source.slice(at, start)) ? textOf(block, "title") : "";
@@ -701,7 +738,7 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
     const patched = applyPatch(patch, block.text, head.line, page);
     if (patched !== block.text) block = parseBlock(patched.replace(/[^\n]$/, "$&\n"));
   }
-  // Each default goes at the top of the block, so the title is added last.
+  // `withDefault` inserts at the top of the block, so `title` is added last to come first.
   for (const [key, value] of [["linkTitle", linkTitleOf(title)], ["title", title]] as const) {
     if (isCollection(block.values?.[key.toLowerCase()])) {
       warn(page, `'${key}' is a list or mapping, so it is ignored; put it in quotes`, head.line);
@@ -717,18 +754,22 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
 }
 
 // ── Editing front matter ────────────────────────────────────────────────────
-// Decisions come from the parsed values. Edits go to the typed text, so that the rest stays as it is.
+// These functions decide by the parsed YAML, but edit the author's text. That keeps the author's
+// layout and comments.
 
 interface FrontMatter {
   text: string;
-  /** By key in lower case, since Hugo ignores a key's case. None if the text is no YAML mapping. */
+  /**
+   * The parsed values. Keys are in lower case, since Hugo ignores their case. Undefined if the text
+   * is not a valid YAML mapping.
+   */
   values?: Fields;
-  /** Why Hugo cannot use the text. */
+  /** Why Hugo cannot use this front matter, if it cannot. */
   fault?: string;
 }
 
 function parseBlock(typed: string): FrontMatter {
-  // Hugo rejects a tab even at the start of a blank line or a comment, where it means nothing.
+  // Hugo rejects a line that starts with a tab, even a blank line or a comment. Remove such tabs.
   const text = typed.replace(/^\t[ \t]*(?=#|$)/gm, "");
   try {
     const parsed = (text ? readYaml(text) : null) ?? {};
@@ -744,7 +785,10 @@ function parseBlock(typed: string): FrontMatter {
   }
 }
 
-/** Hugo rejects such a key, but our YAML library turns it into the string "[object Object]". */
+/**
+ * Whether parsed YAML uses a mapping as a key, as `title: {{ name }}` does. Hugo rejects that. Our
+ * YAML library accepts it, and turns the key into the string "[object Object]".
+ */
 function hasMappingAsKey(value: unknown, seen = new Set<unknown>()): boolean {
   if (!isCollection(value) || seen.has(value)) return false;
   seen.add(value);
@@ -758,19 +802,19 @@ function isCollection(value: unknown): value is object {
 const ENTRY = { title: entry("title"), linkTitle: entry("linkTitle"), weight: entry("weight") };
 type Key = keyof typeof ENTRY;
 
-/** Matches a top-level key in any case, and the whole lines of its value. */
+/** Builds a pattern for a top-level YAML key, in any letter case, and all lines of its value. */
 function entry(key: string): RegExp {
   const name = `(?<key>(?<quote>["']?)${key}\\k<quote>[ \\t]*:)`;
   const moreLines = /\n+(?:[ \t]|- )[^\n]*/.source;
   return new RegExp(`(?<![^\\n])${name}(?!\\S)(?<value>[^\\n]*(?:${moreLines})*)\\n`, "i");
 }
 
-/** A key's value as text. It is "" if the value is missing, null, blank, a list or a mapping. */
+/** Returns a key's value as text, or "" if it is missing, null, blank, a list or a mapping. */
 function textOf({ text, values }: FrontMatter, key: Key): string {
   const value = values && (values[key.toLowerCase()] ?? "");
   if (typeof value === "string") return value.trim();
   if (isCollection(value)) return "";
-  // A number or date is meant as it was typed. In faulty YAML, the typed text is all we have.
+  // For a number, a date or invalid YAML, use the text as typed. Parsing would turn 1.10 into 1.1.
   return typedValue(text, key).replace(/\s#.*/g, "").trim();
 }
 
@@ -779,8 +823,9 @@ function typedValue(text: string, key: Key): string {
 }
 
 /**
- * Gives `key` a value. It tries the `preferred` text, then replacing the key's lines, and takes the
- * first that parses to that value. If neither does, it writes the whole block anew.
+ * Sets `key` to `value`, changing as little of the text as possible. It uses the first of these
+ * that parses to the right value: the caller's `preferred` text, the text with only this key's
+ * lines replaced, and a complete rewrite of the block.
  */
 function withValue(block: FrontMatter, key: Key, value: string, preferred?: string): FrontMatter {
   const replaced = block.text.replace(ENTRY[key], (_all, name) => `${name} ${yamlValue(value)}\n`);
@@ -795,7 +840,7 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
   );
 }
 
-/** Gives `key` a value unless it has one. As in the Perl script, only `weight` goes at the end. */
+/** Sets `key` unless it has a value. As in the Perl script, `weight` goes last and others first. */
 function withDefault(block: FrontMatter, key: Key, value: string): FrontMatter {
   if (textOf(block, key)) return block;
   const rest = block.text.replace(ENTRY[key], "");
@@ -805,10 +850,10 @@ function withDefault(block: FrontMatter, key: Key, value: string): FrontMatter {
   return withValue(block, key, value, text);
 }
 
-/** A typed value up to its closing quote, or up to its comment. */
+/** Matches a YAML value up to its closing quote or trailing comment, where a version can go. */
 const BEFORE_END = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
 
-/** Adds a version to the end of the block's own title and link title. */
+/** Appends a version to the `title` and `linkTitle` that the author wrote in the front matter. */
 function withVersion(block: FrontMatter, version: string): FrontMatter {
   let stamped = block;
   for (const key of ["title", "linkTitle"] as const) {
@@ -821,7 +866,7 @@ function withVersion(block: FrontMatter, version: string): FrontMatter {
   return stamped;
 }
 
-/** Quotes a value that Hugo would misread without them: it drops a tab, and reads 1.10 as 1.1. */
+/** Quotes a value that Hugo would misread. Unquoted, a tab is dropped and 1.10 becomes 1.1. */
 function withQuotes(block: FrontMatter, key: Key): FrontMatter {
   const value = textOf(block, key);
   const needsQuotes = /\t|^\d[\d_]*\.?\d*$/.test(value) && `${Number(value)}` !== value;
@@ -830,7 +875,10 @@ function withQuotes(block: FrontMatter, key: Key): FrontMatter {
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
-/** Spelt out, since YAML libraries differ, and Hugo's also reads YAML 1.1. */
+/**
+ * Patterns for strings that need quotes in YAML. We do not leave this choice to a YAML library,
+ * because libraries differ and older Hugos also read YAML 1.1 values such as `yes`.
+ */
 const NOT_PLAIN = [
   /[:\t]| #|^[ ,[\]{}#&*!|>'"%@`]|^[-?](?: |$)/,
   /^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$/i,
@@ -843,7 +891,7 @@ function yamlValue(value: string): string {
   return NOT_PLAIN.some((pattern) => value.search(pattern) >= 0) ? quote(value) : value;
 }
 
-/** Text that YAML and JavaScript both read as `value`. */
+/** Writes a value as JSON that is also valid YAML, by escaping the characters that YAML forbids. */
 function quote(value: unknown): string {
   const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(value).replace(UNPRINTABLE, escape);
@@ -851,14 +899,14 @@ function quote(value: unknown): string {
 
 // ── Stripping ───────────────────────────────────────────────────────────────
 
-/** Text to strip, with the lines it touches. With no `end`, there is only the warning. */
+/** A range of the source to strip, in whole lines. Without an `end`, it only gives its warning. */
 interface Cut {
   start: number;
   end?: number;
   warning?: string;
-  /** Where the warning points. Default: `start`. */
+  /** The offset whose line the warning names. Default: `start`. */
   at?: number;
-  /** A `<details>` that may be no table of contents. */
+  /** True for a `<details>` block whose summary does not say "contents". */
   doubtful?: boolean;
 }
 
@@ -895,7 +943,7 @@ function tablesOfContents(from: number, { source }: Page): Cut[] {
   return cuts;
 }
 
-/** From `<!-- toc -->`, over bullets and blank lines, through `<!-- tocstop -->`. */
+/** Finds the extent of a table of contents: `<!-- toc -->`, its bullets, and `<!-- tocstop -->`. */
 function tocList(source: string, start: number): Cut {
   let end = start;
   while (end < source.length) {
@@ -909,7 +957,7 @@ function tocList(source: string, start: number): Cut {
   return { start, end, warning, at: Math.min(end, source.length - 1) };
 }
 
-/** What is left of the source after `from`, in whole lines. The `cuts` come in order. */
+/** Returns the ranges of the source after `from` that the `cuts` leave. `cuts` must be sorted. */
 function strip(cuts: Cut[], from: number, page: Page): Span[] {
   const { source } = page;
   const lineOf = lineCounter(source);
@@ -927,7 +975,7 @@ function strip(cuts: Cut[], from: number, page: Page): Span[] {
   return [...kept, { start: nextLine, end: source.length }];
 }
 
-/** For each line of the body, its number in the source. */
+/** Returns the source line number of each line of the body. */
 function lineNumbers({ source, kept, lines }: Page): number[] {
   if (lines) return lines;
   const lineOf = lineCounter(source);
@@ -940,7 +988,10 @@ function lineNumbers({ source, kept, lines }: Page): number[] {
 
 // ── Shortcodes ──────────────────────────────────────────────────────────────
 
-/** Hugo runs a shortcode even in code, unless a comment's marks stand just inside its braces. */
+/**
+ * Hugo runs a shortcode even inside code. So escape each one there with Hugo's comment syntax,
+ * which makes Hugo show it as typed.
+ */
 function escapeShortcodes(page: Page): string {
   const { body } = page;
   if (!body.includes("{{")) return body;
@@ -972,7 +1023,7 @@ function escapeShortcodes(page: Page): string {
 }
 
 // ── Telling code from text ──────────────────────────────────────────────────
-// Just enough of GitHub's Markdown to find the title, and the HTML that is not in code.
+// A minimal Markdown scanner. It finds a page's title, and tells real HTML from HTML shown in code.
 
 interface Span {
   start: number;
@@ -981,15 +1032,18 @@ interface Span {
 
 interface Block extends Span {
   kind: "paragraph" | "title" | "heading" | "ruler" | "table" | "code" | "html";
-  /** Matches the last line of a fence or of raw HTML. */
+  /** For a code fence or HTML block that is still open: matches the line that will close it. */
   closer?: RegExp;
 }
 
-/** An open quote. An open list item or footnote is the indent of its content. */
+/**
+ * `blocks` keeps a stack of open containers. A list item or footnote is stored as the indent of its
+ * content, and a block quote as this value.
+ */
 const QUOTE = 0;
-/** Keeps the work on each line bounded. */
+/** The deepest nesting of lists and quotes that we follow. It bounds the work for each line. */
 const MAX_NESTING = 32;
-/** As on GitHub, a longer run of backticks opens no code span. */
+/** The longest run of backticks that can open a code span. GitHub has the same limit. */
 const MAX_TICKS = 80;
 const CONTAINER =
   /^ {0,3}(?:(?<quote>> ?)|(?<note>\[\^[^\s\]]+\]: *)|(?:[-+*]|(?<number>\d{1,9})[.)])(?: {1,4}(?=[^ ])|(?<empty> *$)| ))/;
@@ -1006,10 +1060,14 @@ const TAG_OR_AUTOLINK = new RegExp(
   "iy",
 );
 
-/** Lines that can only go on with a paragraph or a table. Most do, so they are taken at once. */
+/**
+ * Match runs of lines that can only continue a paragraph or table, so `blocks` can skip them fast.
+ */
 const MORE_LINES = { paragraph: /(?:[A-Za-z].*\n){0,999}/y, table: /(?:\|.*\n){0,999}/y };
 
-/** The blocks of a page, in whole lines. `opens` tells which lines start one. */
+/**
+ * Splits Markdown into blocks of whole lines. `opens` decides whether a line starts a new block.
+ */
 function* blocks(text: string, from: number, opens = opensBlock): Generator<Block> {
   let open: number[] = [];
   let block: Block | undefined;
@@ -1058,13 +1116,16 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
   if (block) yield block;
 }
 
-/** How much of a line is the mark of an open container, or -1 if the line is outside it. */
+/**
+ * Returns the width of the `>` or indent by which a line continues an open quote or list item.
+ * Returns -1 if the line does not continue it.
+ */
 function markWidth(line: string, indent: number): number {
   if (indent === QUOTE) return /^ {0,3}> ?/.exec(line)?.[0].length ?? -1;
   return /[^ ]/.test(line.slice(0, indent)) ? -1 : indent;
 }
 
-/** Takes the marks of new containers off a line, and adds them to `started`. */
+/** Strips the markers of new quotes and list items from a line, and records them in `started`. */
 function startContainers(
   line: string,
   started: number[],
@@ -1084,13 +1145,14 @@ function startContainers(
   return line;
 }
 
-/** What a line starts, unless it is blank or ordinary text. */
+/** Returns the kind of block that a line starts, or nothing for a blank line or ordinary text. */
 function opensBlock(line: string, _inParagraph: boolean): Omit<Block, keyof Span> | undefined {
   if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
   if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
   if (/^ *#{2,6}(?: |$)/.test(line)) return { kind: "heading" };
   if (RULER.test(line)) return { kind: "ruler" };
-  // Read on as Markdown, since the Perl script finds a title right below such a line.
+  // Treat a line such as `<div>` as a paragraph, so that a heading right below it still counts. The
+  // Perl script finds a title there too.
   if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
   const fence = FENCE.exec(line)?.[1];
   if (fence) return { kind: "code", closer: new RegExp(`^ {0,3}${fence}${fence[0]}* *$`) };
@@ -1106,8 +1168,9 @@ function expandTabs(line: string): string {
 }
 
 /**
- * The text of the `found` blocks, with every offset kept. Code becomes backticks; a tag, comment
- * or autolink becomes `<....>`; an escape, a lone backtick and a lone `<` become dots.
+ * Masks the given blocks, so that a later search cannot match inside code or HTML. The text keeps
+ * its length, so offsets stay valid. Code becomes backticks. A tag, comment or autolink becomes
+ * `<....>`. An escape, a lone backtick or a lone `<` becomes dots.
  */
 function blankCode(text: string, found: Block[]): string {
   const nextOpener = finder(text, /[<`]|\\(?=[^\w\s])/g);
@@ -1115,7 +1178,7 @@ function blankCode(text: string, found: Block[]): string {
   const nextCellEnd = finder(text, /(?<!\\)\||\n/g);
   const nextTicks: ((from: number) => number)[] = [];
 
-  /** The length of what opens at `at`, and where its code span or HTML would end. */
+  /** For the opener at `at`, returns its length and the offset where its code span or tag ends. */
   const measure = (at: number, inHtml: boolean): [number, number] => {
     if (text.startsWith("<!--", at)) return [1, nextCommentEnd(at)];
     if (text[at] === "<") return [1, matchEnd(TAG_OR_AUTOLINK, text, at)];
@@ -1134,7 +1197,7 @@ function blankCode(text: string, found: Block[]): string {
     while (nextOpener(blanked.length) <= end) {
       const at = nextOpener(blanked.length) - 1;
       const [length, spanEnd] = measure(at, kind === "html");
-      // Nothing reaches from one block, or one table cell, into the next.
+      // A code span or tag must close within its own block, and within its own table cell.
       const isClosed = spanEnd <= end && (kind !== "table" || spanEnd < nextCellEnd(at));
       blanked += text.slice(blanked.length, at);
       if (!isClosed) blanked += ".".repeat(length);
@@ -1145,11 +1208,11 @@ function blankCode(text: string, found: Block[]): string {
   return blanked + text.slice(blanked.length);
 }
 
-/** The matches of `pattern` that start a tag or a comment, outside code. */
+/** Returns the matches of `pattern` that are real HTML tags or comments, not examples in code. */
 function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
   const matches = [...text.matchAll(pattern)].filter(({ index }) => index >= from);
   if (!matches.length) return [];
-  // Tables of contents are near the top, so the rest of the page need not be read.
+  // Scan only as far as the last match. That is usually a table of contents near the top.
   const above: Block[] = [];
   for (const block of blocks(text, from)) {
     if (block.start > matches.at(-1)!.index) break;
@@ -1161,23 +1224,23 @@ function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArra
 
 // ── Running patches ─────────────────────────────────────────────────────────
 
-/** A checked patch, with its defaults filled in. With no `maxVers`, it holds until fixed. */
+/** A patch after validation, with its defaults filled in. Without `maxVers`, it never expires. */
 interface LoadedPatch {
   id: string;
   module: string;
   minVers?: string;
   maxVers?: string;
   file: RegExp;
-  /** A text patch works on the source. */
+  /** What the patch works on. It is "source" for a text patch. */
   context: "source" | "body" | "frontmatter";
   pin: string;
   state: "pending" | "active" | "obsolete";
   apply(text: string): string;
-  /** As it stands in the list. */
+  /** The patch's fields as the user wrote them in the list. */
   entry: Fields;
 }
 
-/** A line that a patch changed or, on trial, would change. */
+/** A line that a patch changed. For an inactive patch, it is a line that it would change. */
 export interface Change {
   id: string;
   path: string;
@@ -1186,13 +1249,13 @@ export interface Change {
   after: string;
 }
 
-/** Whether a patch is meant for a page. `search`, unlike `test`, ignores the state of a g flag. */
+/** Whether a patch applies to a page. It uses `search`, since `test` has state with the g flag. */
 function covers(patch: LoadedPatch, page: Owned): boolean {
   if (patch.entry.file != null && page.copy.search(patch.file) < 0) return false;
   return mayCrossModules(patch) || isPageOf(patch.module, page);
 }
 
-/** A pattern patch with a `file` runs on any module's pages. Other patches stay in their own. */
+/** Whether a patch can apply to other modules' pages. Only a pattern patch with a `file` can. */
 function mayCrossModules({ context, entry }: LoadedPatch): boolean {
   return context !== "source" && entry.file != null;
 }
@@ -1201,7 +1264,7 @@ function patchesFor(page: Page, context: LoadedPatch["context"]): LoadedPatch[] 
   return page.settings.patches.filter((patch) => patch.context === context && covers(patch, page));
 }
 
-/** Runs a text patch on those lines of the source that hold its text. */
+/** Runs a text patch on each source line that contains its `from` text. */
 function patchSource(patch: LoadedPatch, page: Page): string {
   const { source } = page;
   const from = patch.entry.from as string;
@@ -1218,7 +1281,7 @@ function patchSource(patch: LoadedPatch, page: Page): string {
 }
 
 function textReplacer(from: string, to: string): (text: string) => string {
-  // Text that already reads `to` is matched first, and so passed over.
+  // If `to` contains `from`, search for `to` as well, so that text already fixed is skipped.
   const search = to.includes(from) ? re`${to}|${from}` : re`${from}`;
   return (text) => {
     let replaced = "";
@@ -1236,10 +1299,10 @@ function textReplacer(from: string, to: string): (text: string) => string {
   };
 }
 
-/** Not part of each patch's pattern, since the letters of every script are slow to compile. */
+/** Matches a letter or digit in any language. It is slow to compile, so all patches share it. */
 const WORD_CHARACTER = /[\p{L}\p{N}_]/uy;
 
-/** Whether `from`, found at `start`, is whole words there, or a whole address. */
+/** Whether the match of `from` at `start` is complete, and not part of a longer word or URL. */
 function standsWhole(from: string, text: string, start: number): boolean {
   const isWord = (at: number) => at >= 0 && matchEnd(WORD_CHARACTER, text, at) < Infinity;
   const end = start + from.length;
@@ -1248,12 +1311,14 @@ function standsWhole(from: string, text: string, start: number): boolean {
   if (isWord(end) || text[end] === "-") return false;
   if (!/^https?:\/\//.test(from)) return true;
   if (text[end] !== ".") return text[end] !== "/";
-  // A full stop may end the sentence.
+  // A full stop after a URL ends the sentence, unless more of the URL follows it.
   const next = matchEnd(/\.+/y, text, end);
   return !isWord(next) && !["/", "%", "-"].includes(text[next]);
 }
 
-/** Runs the body patches on each line, and renumbers the lines if they add or drop some. */
+/**
+ * Runs the body patches on each line. It records each line's source line number in `page.lines`.
+ */
 function patchBody(body: string, patches: LoadedPatch[], page: Page): string {
   const numbers = lineNumbers(page);
   page.lines = [];
@@ -1267,7 +1332,10 @@ function patchBody(body: string, patches: LoadedPatch[], page: Page): string {
 
 const FAILURE_LEVEL = { active: "ERROR", obsolete: "WARN", pending: "INFO" } as const;
 
-/** Pending and obsolete patches run too, on trial: what they return is only reported. */
+/**
+ * Runs one patch on some text and records the change. An inactive patch runs too, so that we can
+ * report what it would do, but its result is discarded.
+ */
 function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page): string {
   const { id, context, state } = patch;
   const { copy: path, changes, failures } = page;
@@ -1287,7 +1355,10 @@ function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page
   }
 }
 
-/** Narrows a change of several lines to those that differ. Added lines count as one. */
+/**
+ * Reduces a multi-line change to the lines that differ. If lines were added or removed, the
+ * differing part is reported as one change.
+ */
 function changedLines(change: Change): Change[] {
   const was = splitLines(change.before);
   const now = splitLines(change.after);
@@ -1309,8 +1380,8 @@ function changedLines(change: Change): Change[] {
 // ── A patch's verdict ───────────────────────────────────────────────────────
 
 /**
- * Judges a patch by what it did in a run. The build and `prune` both go by this verdict.
- * It is "obsolete" only if every page of the pinned release was read, and none matched.
+ * Decides what to say about a patch after a run. The build and `patch.ts prune` share this verdict.
+ * A patch is "obsolete" only if all its pages in the pinned release were read, and none matched.
  */
 function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
   const { module, pin, state, maxVers = "" } = patch;
@@ -1322,19 +1393,20 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
 
-  // The patch found nothing. Each check below is a reason why the site may still need it.
+  // The patch matched nothing. The checks below look for a reason why it may still be needed.
   if (run.isPartial && hasOtherPages(patch, pages, run, settings)) return found("elsewhere");
   const isNoneAdjusted = pages.length && !pages.some(({ adjusted }) => adjusted);
   if (isNoneAdjusted || pages.some(isUnread)) return found("unread");
 
-  // At a `git describe` pin, the site's main branch is still on the release before it.
+  // A pin such as v1.2.0-55-gabc is between releases. The site's main branch is then still on the
+  // earlier release, which may need the patch.
   const modules = [module, ...pages.flatMap(({ row }) => row?.name ?? [])];
   const awaitsRelease = state === "active"
     ? modules.some((name) => isBetweenReleases(settings.pins[name]))
     : isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
   if (awaitsRelease) return found("awaits release");
 
-  // If `file` fits no page, its page may be missing from any module's checkout.
+  // If `file` matches no page, we cannot tell which module it is for. So check every checkout.
   const reach = mayCrossModules(patch) && !pages.length ? moduleNames(settings) : modules;
   const doubt = firstDoubt(reach, run, settings);
   if (doubt) return found(doubt.hasLeftPin ? "left its pin" : "unsure", doubt.reason);
@@ -1348,7 +1420,10 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
 
 type Verdict = ReturnType<typeof verdictOf>;
 
-/** A site's own cp-pages.sh calls us once for each module. Another call may have the text. */
+/**
+ * Whether the patch has pages that this run did not read. That happens when a site's own script
+ * calls this one separately for each module.
+ */
 function hasOtherPages(
   patch: LoadedPatch,
   pages: Outcome[],
@@ -1365,7 +1440,10 @@ function isUnread({ wasAdjusted, messages }: Outcome): boolean {
   return wasAdjusted || messages.some(({ level }) => level === "ERROR");
 }
 
-/** Names a row that should have given the patch pages, but is not checked out or matches none. */
+/**
+ * Explains why some of a patch's pages were not read, if so: a row of the copy table is not checked
+ * out, or it selects no page.
+ */
 function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string | undefined {
   if (run.isPartial) return;
   const pages = [...run.outcomes.values()];
@@ -1379,7 +1457,10 @@ function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string 
       "gave none; initialise the submodule, or correct its row";
 }
 
-/** Names a source file that still has the patch's text, though the patch never saw it there. */
+/**
+ * Looks for a source file that still contains the patch's text, although the patch did not match in
+ * the run. Returns an explanation that names the file.
+ */
 function hiddenText(
   patch: LoadedPatch,
   pages: Outcome[],
@@ -1423,7 +1504,10 @@ function reportPatch(
   return report.filter((message) => message !== undefined);
 }
 
-/** A warning fails the site's CI, so it is only for what somebody on this branch can mend. */
+/**
+ * Turns a patch's verdict into a message. Any warning fails the site's CI, so warn only about
+ * something that can be fixed on the branch being built.
+ */
 function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
   const { id, module, pin, minVers, maxVers, file, entry, state } = patch;
   const { pages, changes } = verdict;
@@ -1437,7 +1521,7 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const isActive = state === "active";
   const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
-  // An active patch must match if it has a range, and must have a page.
+  // An active patch that matches nothing deserves a warning if it has a version range or no page.
   const mustMatch = isActive && (maxVers || !pages.length);
   return {
     "pending": info(
@@ -1482,7 +1566,7 @@ function describeFailures(
 ): Message | undefined {
   if (!failures.length) return;
   if (name === "pending" && !options.verbose) {
-    // The page's name or the cause may hold "error", which fails the site's check of its build log.
+    // Leave out the page's name and the cause. The word "error" in either would fail the site's CI.
     return info(`patch '${id}' failed on trial; --verbose says where and why`);
   }
   const [first] = failures;
@@ -1516,10 +1600,10 @@ function listPatches(patches: LoadedPatch[]): string {
 
 // ── What git says of a checkout ─────────────────────────────────────────────
 
-/** A reason why a checkout may not hold the pages of the pinned release. */
+/** A reason why a submodule's files may differ from those of the release that the site pins. */
 interface Doubt {
   reason: string;
-  /** Whether git says that the checkout is modified, or at another commit. */
+  /** True if git confirms it: the files are modified, or another commit is checked out. */
   hasLeftPin?: boolean;
 }
 
@@ -1530,7 +1614,10 @@ function firstDoubt(modules: string[], { doubts }: Run, site: Site): Doubt | und
   }
 }
 
-/** Gives nothing if a module's pages are those of its pin. A folder without .git is trusted. */
+/**
+ * Asks git whether a module's pages are exactly those of its pinned commit. Returns the reason if
+ * they may not be. A folder that is not a git checkout is trusted.
+ */
 function compareWithPin(name: string, site: Site): Doubt | undefined {
   const [folder, pin] = [site.checkouts[site.repos[name]], site.pins[name]];
   if (!isReadable(join(folder, ".git"))) return;
@@ -1560,13 +1647,19 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
 }
 
-/** The tracked files that `git status` does not look at. `ls-files -v` marks all others with H. */
+/**
+ * Lists the tracked files that `git status` ignores, such as those outside a sparse checkout. `git
+ * ls-files -v` marks every normal file with an H.
+ */
 function skippedFiles(folder: string): string[] {
   const lines = git(folder, "ls-files", "-vz").output.split("\0");
   return lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
 }
 
-/** A tag, a commit or upstream's branch. A local branch may hold the fix that is being tried. */
+/**
+ * Resolves a pin to a commit, as a tag, a remote branch or a hash. Local branches are not tried,
+ * since one may hold a fix that upstream lacks.
+ */
 function commitNamed(pin: string, folder: string): string | undefined {
   const names = [`refs/tags/v${pin}`, `refs/tags/${pin}`, `refs/remotes/origin/${pin}`];
   const hash = /(?:^|-g)([\da-f]{4,})$/.exec(pin)?.[1];
@@ -1574,7 +1667,10 @@ function commitNamed(pin: string, folder: string): string | undefined {
   return names.values().map((name) => revision(folder, `${name}^{commit}`)).find(Boolean);
 }
 
-/** A shallow submodule has no tags, but the site records a commit beside each pin. */
+/**
+ * Returns the commit that the site's repository records for a submodule. We need it when a shallow
+ * clone lacks the pinned tag.
+ */
 function commitRecorded(name: string, folder: string): string | undefined {
   const site = git(folder, "rev-parse", "--show-superproject-working-tree").output;
   if (!site) return;
@@ -1583,7 +1679,7 @@ function commitRecorded(name: string, folder: string): string | undefined {
   const pinIn = (...file: string[]) =>
     git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`).output;
   if (pinIn("--file", PIN_FILE) === pinIn("--blob", `HEAD:${PIN_FILE}`)) return committed;
-  // The pin is new, so its commit is too.
+  // The pin has an uncommitted change, so only a newly staged submodule commit can belong to it.
   const staged = revision(site, `:${path}`);
   return staged === committed ? undefined : staged;
 }
@@ -1594,8 +1690,8 @@ function revision(folder: string, name: string): string | undefined {
 }
 
 /**
- * Git's variables, which in a hook name the site's repository and index. The user's configuration
- * is not among them: it may be what lets git trust the folder.
+ * Matches the environment variables to hide from git. In a git hook they point to the site's
+ * repository, not the submodule. GIT_CONFIG_* is kept, since it may set safe.directory.
  */
 const NAMES_REPOSITORY = /^GIT_(?!CONFIG_|EXEC_PATH$)/;
 
@@ -1610,7 +1706,7 @@ function git(folder: string, ...args: string[]): { output: string; failure?: str
     const { success, stdout, stderr } = command.outputSync();
     const text = new TextDecoder().decode(success ? stdout : stderr).trimEnd();
     if (success) return { output: text };
-    // Git's prefix "error:" would fail the site's check of its build log.
+    // Drop git's "error:" prefix, because the site's CI fails on any log line with that word.
     fail(text.replace(/^(?:fatal|error|warning): /gm, "").replace(/\s+/g, " ") || "it failed");
   } catch (error) {
     return { output: "", failure: causeOf(error) };
@@ -1621,7 +1717,7 @@ function git(folder: string, ...args: string[]): { output: string; failure?: str
 
 /** The site's modules: what to copy, from where, and at which versions. */
 interface Site {
-  /** The rows of MODULES and of the site's own file. */
+  /** The copy table: the rows of MODULES, and those of data/spec-modules.yml. */
   rows: Row[];
   /** Each module's repository, by module name. */
   repos: Record<string, string>;
@@ -1634,14 +1730,14 @@ interface Site {
 export interface Settings extends Site {
   corrections: boolean;
   patches: LoadedPatch[];
-  /** Their file, unless that is the patches.ts beside this one. */
+  /** The path of the patch list. Undefined for the default, the patches.ts beside this script. */
   list?: string;
   /** Warnings about the configuration. */
   messages: Message[];
   stages: readonly [linkRules: Rule[], lateRules: Rule[]];
-  /** Loaded only if --corrections or a row asks for them. */
+  /** The steps from extras/corrections.ts. Loaded only if --corrections or a row asks for them. */
   correctedSteps?: Steps;
-  /** For each page. See `warn`. */
+  /** How many warnings to show for one page. Default: 10. */
   maxWarnings?: number;
 }
 
@@ -1668,7 +1764,10 @@ export async function loadSettings(
   };
 }
 
-/** The one place where the script knows of extras/. `asker` is the option or row that needs it. */
+/**
+ * Loads the optional code for --corrections. This is the script's only import from extras/. `asker`
+ * names the option or row that wants it, for the error message.
+ */
 async function loadCorrections(asker: string): Promise<Steps> {
   try {
     // @ts-ignore: a site may have copied the script alone.
@@ -1680,7 +1779,8 @@ async function loadCorrections(asker: string): Promise<Steps> {
 
 function readSite(root: string, messages: Message[]): Site {
   const rows = readRows(join(root, MODULE_FILE));
-  // The rules and stamps name the shipped modules, even if the site has replaced their rows.
+  // Always include the built-in modules. The link rules need them even if a site replaces their
+  // rows.
   const repos = Object.fromEntries([...MODULES, ...rows].map(({ name, repo }) => [name, repo]));
   const folders = Object.values(repos).map((repo) => [repo, join(root, CHECKOUTS, repo)]);
   const names = Object.keys(repos);
@@ -1715,7 +1815,7 @@ function readPins(
 ): Versions {
   const pins = { ...Object.fromEntries(names.map((name) => [name, "main"])), ...versions };
   for (const [i, line] of readOptional(path).split("\n").entries()) {
-    // Git reads a key in any case.
+    // Git ignores the letter case of configuration keys, so we do too.
     const [, key = "", value] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
     const module = names.find((name) => name.toLowerCase() === key.toLowerCase());
     if (!module) continue;
@@ -1736,7 +1836,10 @@ function readPins(
   return pins;
 }
 
-/** A tag, and what `git describe` adds to it: 1.2.0-55-gabc is 55 commits after 1.2.0. */
+/**
+ * Matches a version, with an optional `git describe` suffix. 1.2.0-55-gabc is 55 commits after
+ * 1.2.0.
+ */
 const VERSION =
   /^(?<tag>\d+\.\d+\.\d+(?:-[\dA-Za-z][\dA-Za-z.-]*?)??)(?:-(?<commits>\d+)(?:-g[\da-f]+)?)?$/;
 
@@ -1754,22 +1857,25 @@ function isBetweenReleases(version: string): boolean {
   return Number(VERSION.exec(version)?.groups?.commits) > 0;
 }
 
-/** Semver's order of the tags, and then the count of commits. Loaded late, as few runs need it. */
+/**
+ * Whether version `a` comes before `b`, by semver order and then by the number of commits after the
+ * tag. The semver library is imported on demand, since few runs need it.
+ */
 async function isBelow(a: string, b: string): Promise<boolean> {
   const { compare } = await import("jsr:@std/semver@1.0.8/compare");
   const { parse } = await import("jsr:@std/semver@1.0.8/parse");
   const [first, second] = [a, b].map((version) => {
     const { tag, commits = "0" } = VERSION.exec(version)!.groups!;
-    // Semver refuses leading zeros and empty parts, which a tag may have.
+    // Remove leading zeros and empty parts, which a tag may have but the semver parser rejects.
     const strict = tag.replace(/\b0+(?=\d+\b)|\.(?=\.|$)/g, "");
     return { tag: parse(strict), commits: Number(commits) };
   });
   return (compare(first.tag, second.tag) || first.commits - second.commits) < 0;
 }
 
-/** With "failsafe" every value is a string, so 1.10 does not become 1.1. */
+/** Parses YAML. With the "failsafe" schema every value is a string, so 1.10 does not become 1.1. */
 function readYaml(text: string, schema?: "failsafe"): unknown {
-  // Only some libraries refuse this. Hugo does.
+  // Hugo rejects indenting with a tab, but some YAML libraries accept it. So check for it here.
   const tab = text.search(/^\t[ \t]*[^\s#]/m);
   if (tab >= 0) fail("not valid YAML: a tab, not spaces, indents a line", lineAt(text, tab));
   try {
@@ -1799,7 +1905,10 @@ const PATCH_FIELDS = {
 const CODE_FIELDS = ["apply", "search", "replace", "flags", "context"];
 const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
-/** Gives the `other` list if it is there and patches.ts is empty. */
+/**
+ * Chooses the default patch list. Returns the path `other` if that file exists and patches.ts is
+ * empty. Otherwise returns nothing, which means patches.ts.
+ */
 async function chooseList(other: string, messages: Message[]): Promise<string | undefined> {
   if (!isReadable(other)) return;
   const own = await importPatches();
@@ -1843,7 +1952,7 @@ async function importPatches(file?: string): Promise<unknown> {
     return (await import(toFileUrl(join("/", slashed(Deno.realPathSync(file)))).href)).patches;
   } catch (error) {
     const path = file ?? "patches.ts";
-    // Only the stack knows the line of a syntax error.
+    // The line number of a syntax error appears only in the stack trace.
     const place = `/${encodeURI(path.replace(/.*[/\\]/, ""))}:`;
     const line = parseInt(String((error as Error)?.stack).split(place)[1]) || undefined;
     fail(`cannot load the patch list: ${causeOf(error).replace(/ at file:.*/, "")}`, line, path);
@@ -1861,7 +1970,7 @@ function checkFields(entry: unknown, format: "ts" | "yml", site: Site): asserts 
     }
     checkChoice("field", field, ["id", "module", ...required, ...optional]);
     if (value == null || field === "notes") continue;
-    // Read as strings, YAML's ways to say "none" need telling apart from values.
+    // The YAML was parsed with every value as a string, so `null` and `~` must be recognised here.
     const isNone = format === "yml" && optional.includes(field) && /^(?:null|~)$/i.test(`${value}`);
     if (isNone) delete entry[field];
     const wanted = field === "apply" ? "function" : "string";
@@ -1919,7 +2028,7 @@ function applyOf(entry: Fields): LoadedPatch["apply"] {
   if (typeof entry.apply === "function") return entry.apply.bind(entry);
   const search = checkRegExp("'search' or 'flags'", entry.search, entry.flags);
   return (text) => {
-    search.lastIndex = 0; // The y flag would carry it to the next line.
+    search.lastIndex = 0; // With the y flag, the last line's position would carry over.
     return text.replace(search, entry.replace as string);
   };
 }
@@ -1928,10 +2037,12 @@ function applyOf(entry: Fields): LoadedPatch["apply"] {
 
 const REQUIRED_ROW_FIELDS = ["name", "repo", "from", "to"];
 
-/** Matches a relative path in its shortest form, which never leaves the folder that it starts in. */
+/** Matches a relative path with no empty, `.` or `..` part. Such a path cannot leave its folder. */
 const INNER_PATH = /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\\\n]+$/;
 
-/** For each field of a row in the site's file: whether a value is right, and what to write if not. */
+/**
+ * For each field of data/spec-modules.yml: a test of its value, and the advice if the test fails.
+ */
 const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: string]> = {
   name: [(name) => /^[a-z][\w-]*$/i.test(name), "use letters, digits and -"],
   repo: [(repo) => INNER_PATH.test(repo), `name a folder in ${CHECKOUTS}/`],
@@ -1949,7 +2060,10 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
   corrections: [(value) => /^(?:true|false)$/i.test(value), "write true or false"],
 };
 
-/** The shipped rows and the site's own. A row of the site's replaces a shipped one with its `to`. */
+/**
+ * Returns the built-in rows and the site's. A site's row replaces a built-in one with the same
+ * `to`.
+ */
 function readRows(path: string): Row[] {
   const text = isReadable(path) ? about(path, () => readText(path)) : "";
   const entries = about(path, () => readYaml(text, "failsafe")) ?? [];
@@ -1982,7 +2096,10 @@ function parseRow(entry: unknown): Row {
   };
 }
 
-/** Stale files are deleted in a folder's `to`, so a slip there could cost the site its own files. */
+/**
+ * Throws if a row is invalid. This matters most for `to`: the build deletes stale files there, so a
+ * wrong path could destroy the site's own files.
+ */
 function checkRow(row: Row, rows: Row[]): void {
   const { name, repo, from, to } = row;
   const refuse = (text: string) => fail(`${placeOf(row)}: ${text}`);
@@ -2004,7 +2121,7 @@ function placeOf({ place, from }: Row): string {
   return place ?? `the row of MODULES for '${from}'`;
 }
 
-/** Each path in tmp/ that a row publishes, with its path in the site's content. */
+/** Lists what a row publishes, as pairs of a path in tmp/ and its path in Hugo's content. */
 function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
   if (typeof mount === "string") return [[to, mount]];
   return Object.entries(mount).map(([inside, path]) => [`${to}/${inside}`, path]);
@@ -2014,7 +2131,7 @@ function moduleNames({ rows }: Site): string[] {
   return [...new Set(rows.map(({ name }) => name))];
 }
 
-/** The file or folder that a row copies. */
+/** The path on disk of the file or folder that a row copies. */
 function rootOf({ repo, from }: Row, { checkouts }: Pick<Site, "checkouts">): string {
   return join(checkouts[repo], from);
 }
@@ -2023,7 +2140,7 @@ function hasPages({ pages, mount }: Row): boolean {
   return !!(pages ?? mount);
 }
 
-/** Whether a Markdown file belongs to the module `name`, and its row wants it adjusted. */
+/** Whether a Markdown file is one of the pages to adjust in the module `name`. */
 function isPageOf(name: string, { row, copy }: Owned): boolean {
   return row?.name === name && (row.pages?.test(copy) ?? hasPages(row));
 }
@@ -2032,14 +2149,18 @@ function isAtOrBelow(path: string, top: string): boolean {
   return path === top || path.startsWith(`${top}/`);
 }
 
-/** The part of tmp/ that belongs to a row. A module that is one page has its folder to itself. */
+/**
+ * The path in tmp/ that belongs to a row, which is normally its `to`. A row that copies one file to
+ * tmp/NAME/index.md, as OpAMP's does, owns all of tmp/NAME.
+ */
 function areaOf({ name, to }: Row): string {
   return to === `tmp/${name}/index.md` ? dirname(to) : to;
 }
 
 /**
- * The row that copies a file to the path `copy`. Where rows overlap, it is the one whose repository
- * has the file. If several have it, a row that adjusts the file wins, and then the innermost.
+ * Finds the row that copies a file to the path `copy`. If the folders of several rows contain that
+ * path, it prefers a row whose repository has the file. Among those it prefers a row that adjusts
+ * the file, and then the one with the deepest folder.
  */
 function ownerOf(copy: string, site: Site): Row | undefined {
   const rows = site.rows.filter((row) => isAtOrBelow(copy, areaOf(row)));
@@ -2049,26 +2170,28 @@ function ownerOf(copy: string, site: Site): Row | undefined {
   return copying.find((row) => isPageOf(row.name, { row, copy })) ?? copying[0] ?? rows[0];
 }
 
-/** A file or folder of a row's repository. */
+/** A source file or folder, given by its path from the root of the row's repository. */
 interface Origin {
   row: Row;
   path: string;
 }
 
-/** The path that an origin gets in tmp/, if its row copies it. */
+/**
+ * Returns the path in tmp/ that a source file is copied to, or nothing if the row does not copy it.
+ */
 function copyOf({ row: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
   const inside = from === "." ? `/${path}` : path.slice(from.length);
   if (from !== "." && !isAtOrBelow(path, from)) return;
   return to + inside.replace(/(?<=\/)README\.md$/, readme);
 }
 
-/** The reverse of `copyOf`. The origin need not exist. */
+/** Returns the source file that a path in tmp/ is copied from. That file need not exist. */
 function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined {
   if (!row || !isAtOrBelow(copy, row.to)) return;
   const inside = copy.slice(row.to.length);
   const path = join(row.from, inside);
   if (!row.readme || !inside.endsWith(`/${row.readme}`)) return { row, path };
-  // A copy named _index.md comes from a README.md, or else from a source of that very name.
+  // An _index.md in tmp/ is usually a renamed README.md, but the source may be an _index.md too.
   const paths = [join(dirname(path), "README.md"), path];
   return {
     row,
@@ -2078,7 +2201,7 @@ function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined
 
 // ── Finding files ───────────────────────────────────────────────────────────
 
-/** The file under content-modules/ that a copy comes from, if it can be read. */
+/** Returns the path in content-modules/ of a copied file's source, if that can be read. */
 function originFile(file: Owned, site: Site): string | undefined {
   const origin = originOf(file, site);
   const path = origin && join(site.checkouts[origin.row.repo], origin.path);
@@ -2094,12 +2217,12 @@ function originText(file: Owned, site: Site): string | undefined {
   }
 }
 
-/** The file that messages about a page name: the one that a reader can mend. */
+/** The path to show in messages about a page. It is the source file if known, as fixes go there. */
 function pathToReport(file: Transfer, site: Site): string {
   return file.origin === file.copy && originFile(file, site) || file.origin;
 }
 
-/** A site may run Deno with few rights, and using one that it lacks would prompt. */
+/** Whether Deno has a permission. Check first, since using a missing one would prompt the user. */
 function isGranted(right: Deno.PermissionDescriptor): boolean {
   return Deno.permissions.querySync(right).state === "granted";
 }
@@ -2113,8 +2236,10 @@ function isReadable(path: string): boolean {
 }
 
 /**
- * `path` and all below it, sorted, with what the system says of each. Links are not followed.
- * Not @std/fs/walk, which stops at a folder that it cannot read, and adds a tenth to every run.
+ * Lists `path` and everything below it in sorted order, each with its `lstat` result or error.
+ * Symlinks are not followed.
+ *
+ * We avoid @std/fs/walk because it stops at an unreadable folder, and makes every run 10% slower.
  */
 function walk(path: string): [string, Transfer["stat"]][] {
   try {
@@ -2133,13 +2258,16 @@ function kindOf(stat: Transfer["stat"] | Deno.DirEntry): "file" | "folder" | "li
   return stat.isFile ? "file" : "other";
 }
 
-/** What cannot be read, and a link to a folder, may hide pages: they get a page's message. */
+/**
+ * Whether to treat a directory entry as a page. Besides .md files, that includes an unreadable
+ * entry and a symlink to a folder. Either could hide pages, so the user must get a message.
+ */
 function mayBePage(path: string, stat: Transfer["stat"]): boolean {
   if (stat instanceof Error) return true;
   return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isReadable(`${path}/`);
 }
 
-/** The file at `top`, whatever its name, or the pages below it. */
+/** Lists the pages below the folder `top`. If `top` is a file, it counts as a page by any name. */
 function findPages(top: string, site: Site): Transfer[] {
   return walk(top)
     .filter(([path, stat]) => mayBePage(path, stat) || path === top && kindOf(stat) !== "folder")
@@ -2150,11 +2278,11 @@ function slashed(path: string): string {
   return Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
 }
 
-/** The path as rules see it: from the site's root. */
+/** Makes a path relative to the site's root, which is the form that rules and patches match. */
 function sitePath(typed: string): string {
   const path = join(slashed(typed), ".");
   if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
-  // It may lead back into the site, even through a link to the site's root.
+  // An absolute or ../ path may still lead into the site, possibly through a symlink.
   const root = slashed(Deno.cwd());
   const parts = path.split("/");
   for (let i = 1; i <= parts.length; i++) {
@@ -2162,19 +2290,21 @@ function sitePath(typed: string): string {
       const real = slashed(Deno.realPathSync(parts.slice(0, i).join("/") || "/"));
       if (!isAtOrBelow(real, root)) continue;
       return join(".", real.slice(root.length), ...parts.slice(i));
-    } catch { /* Missing, or outside Deno's permissions. */ }
+    } catch { /* This folder is missing, or Deno may not read it. Try the next. */ }
   }
   return path;
 }
 
 // ── Copying ─────────────────────────────────────────────────────────────────
 
-/** A file or folder that a row copies. */
+/** A file or folder that --copy copies, which therefore always has a row. */
 interface Copied extends Transfer {
   row: Row;
 }
 
-/** Every file and folder that `rows` copy, each once. Throws if two of them need the same path. */
+/**
+ * Lists every file and folder that `rows` copy. Throws if two different ones go to the same path.
+ */
 function listRows(rows: Row[], site: Site): Copied[] {
   const files = new Map<string, Copied>();
   const clash = (file: Copied, row: Row, other: string) => {
@@ -2194,7 +2324,10 @@ function listRows(rows: Row[], site: Site): Copied[] {
   return [...files.values()];
 }
 
-/** Two rows may fill one folder. Only rows of one module may copy one file, since it has one owner. */
+/**
+ * Whether two rows may copy to the same path. Two folders may, and their contents are merged. For a
+ * file, both rows must copy the same source and belong to the same module.
+ */
 function canShare(a: Copied, b: Copied): boolean {
   if (isFolder(a) || isFolder(b)) return isFolder(a) && isFolder(b);
   return a.origin === b.origin && a.row.name === b.row.name;
@@ -2204,13 +2337,15 @@ function isFolder({ stat }: Transfer): boolean {
   return kindOf(stat) === "folder";
 }
 
-/** Those between tmp/ and a copy, the outermost first. */
+/** Lists the parent folders of a path, outermost first and without tmp/ itself. */
 function foldersAbove(copy: string): string[] {
   const folder = dirname(copy);
   return folder === "tmp" ? [] : [...foldersAbove(folder), folder];
 }
 
-/** What one row copies. Throws if there is nothing, or something cannot be read. */
+/**
+ * Lists the files and folders that one row copies. Throws if there are none, or one is unreadable.
+ */
 function listRow(row: Row, site: Pick<Site, "checkouts">): Copied[] {
   const root = rootOf(row, site);
   const files = about(root, () => existsSync(root) ? filesIn(root, row) : [], CANNOT_READ);
@@ -2240,21 +2375,24 @@ function isCheckedOut(row: Row, site: Site): boolean {
   return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
 }
 
-/** Whether a row has a `pages` pattern that fits none of the pages that it copies. */
+/** Whether a row has a `pages` pattern that matches none of the files `found` in its folder. */
 function matchesNothing({ name, to, pages }: Row, found: Owned[]): boolean {
   const own = found.filter(({ row, copy }) => row?.name === name && isAtOrBelow(copy, to));
   return !!pages && !own.some(({ copy }) => pages.test(copy));
 }
 
-/** Throws if `pages` matches nothing in a row of the site's, whose pages would be published raw. */
+/**
+ * Throws if a row that the site added has a `pages` pattern that matches nothing. The site would
+ * otherwise publish that row's pages unadjusted.
+ */
 function checkPages(rows: Row[], files: Copied[]): void {
   const row = rows.find((row) => row.place && matchesNothing(row, files.filter((f) => f.isPage)));
   if (row) fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
 }
 
-/** Gives `root` too, unless it is empty. */
+/** Lists `root` and everything below it. Returns an empty list if `root` is empty. */
 function filesIn(root: string, row: Row): Copied[] {
-  // As with `cp -R folder/*`, the top may be a link, and its dot files stay behind.
+  // Like `cp -R root/*`, follow `root` if it is a symlink, and skip the dot files directly in it.
   const top = Deno.statSync(root);
   const entries = top.isDirectory ? [...Deno.readDirSync(root)] : [];
   const names = entries.map(({ name }) => name).filter((name) => !name.startsWith("."));
@@ -2268,13 +2406,16 @@ function filesIn(root: string, row: Row): Copied[] {
     const inside = root === "." ? origin : origin.slice(root.length + 1);
     const copy = origin === root ? row.to : copyOf({ row, path: join(row.from, inside) })!;
     const isPage = isPageOf(row.name, { row, copy }) && mayBePage(origin, stat);
-    // A README.md sorts before an _index.md beside it, and takes its place.
+    // If a renamed README.md collides with a real _index.md, the README.md sorts first and wins.
     if (!files.has(copy)) files.set(copy, { row, origin, copy, isPage, stat });
   }
   return [...files.values()];
 }
 
-/** Lists every module before it touches tmp/, then makes tmp/ ready. Gives the files to copy. */
+/**
+ * Creates the folders in tmp/ and deletes stale files. Returns the files to copy. All sources are
+ * listed first, so that an error leaves tmp/ untouched.
+ */
 function prepareCopy(settings: Settings, write: boolean): Transfer[] {
   const { rows } = settings;
   const files = listRows(rows, settings);
@@ -2292,9 +2433,12 @@ function prepareCopy(settings: Settings, write: boolean): Transfer[] {
   return files.filter((file) => !isFolder(file));
 }
 
-/** Gives the `wanted` paths that are there. A link in the way is removed, never followed. */
+/**
+ * Deletes the files in tmp/ that are no longer copied. Returns the `wanted` paths that already
+ * exist. A symlink at a destination path is removed, never followed.
+ */
 function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
-  // The site has files of its own in tmp/, so files are deleted only in the rows' folders.
+  // The site keeps files of its own in tmp/, so delete only inside the folders that we copy.
   const ours = rows.map(areaOf).filter((area) => wanted.get(area) === "folder");
   const kept = new Set<string>();
   const sweep = (path: string, found?: Deno.FileInfo | Deno.DirEntry) => {
@@ -2317,7 +2461,9 @@ function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
 const MAX_PAGE_BYTES = 16 * 1024 * 1024;
 const CANNOT_READ = "cannot read it: ";
 const CANNOT_WRITE = "cannot write it: ";
-/** A NUL at the start gives away UTF-16 without its mark, and UTF-32. */
+/**
+ * Matches a NUL in the first two characters: a sign of UTF-32, or UTF-16 with no byte-order mark.
+ */
 const UNMARKED = /^[^\0]?\0/;
 
 function readPage({ origin, stat }: Pick<Transfer, "origin" | "stat">): string {
@@ -2330,7 +2476,8 @@ function readPage({ origin, stat }: Pick<Transfer, "origin" | "stat">): string {
 
 function readText(path: string): string {
   const text = about(path, () => Deno.readTextFileSync(path), CANNOT_READ);
-  // Reading as UTF-8 puts U+FFFD for each byte that is none.
+  // Deno replaces invalid UTF-8 with U+FFFD. If we see one, read the bytes again and decode
+  // strictly.
   const isSuspect = text.includes("\ufffd") || UNMARKED.test(text);
   return withLineFeeds(isSuspect ? decode(Deno.readFileSync(path)) : text);
 }
@@ -2340,7 +2487,7 @@ function decode(bytes: Uint8Array): string {
   try {
     const text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
     if (!UNMARKED.test(text)) return text;
-  } catch { /* Reported below, with its line. */ }
+  } catch { /* The invalid byte is reported below, with its line number. */ }
   const text = withLineFeeds(new TextDecoder(encoding).decode(bytes));
   const line = lineAt(text, text.search(/[\0\ufffd]/));
   fail("not UTF-8, nor UTF-16 with a byte-order mark; save the file as UTF-8", line);
@@ -2364,7 +2511,10 @@ function statOf(path: string): Deno.FileInfo | undefined {
   }
 }
 
-/** Writes `text`, or with none the origin's bytes. A file that is right is not touched. */
+/**
+ * Writes `text` to the destination, or copies the source file if there is no text. A destination
+ * that already has the right content is not touched.
+ */
 function writeResult(file: Transfer, text?: string): Promise<void> | void {
   const { origin, copy, stat, isNew } = file;
   const isCopy = origin !== copy;
@@ -2396,7 +2546,7 @@ function isRight({ origin, copy }: Transfer, text?: string): boolean {
   }
 }
 
-/** Used again and again, since new memory for each image costs more than reading it. */
+/** Buffers for comparing two files. They are reused, as allocating costs more than the reading. */
 const [LEFT, RIGHT] = [new Uint8Array(65536), new Uint8Array(65536)];
 
 function isSameFile(a: string, b: string): boolean {
@@ -2413,14 +2563,17 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 /**
- * Renaming is atomic: a kill or a full disk leaves the old file or the new one. Over an old file it
- * is slow, so it runs beside the next page. Not async, which would keep every page in memory.
+ * Writes a temporary file and renames it, so that a kill or a full disk never leaves half a file.
+ *
+ * Renaming over an existing file is slow, so that runs in the background and its promise is
+ * returned. The function is not declared `async`, because that would keep every page's text in
+ * memory.
  */
 function replaceFile(file: Transfer, content: string | Uint8Array): Promise<void> | undefined {
   const { copy, stat, isNew } = file;
   const draft = `${dirname(copy)}/.adjust-pages-${Math.random().toString(36).slice(2)}.tmp`;
   const giveUp = async (error: unknown) => {
-    await Deno.remove(draft).catch(() => {/* It was never made. */});
+    await Deno.remove(draft).catch(() => {/* The temporary file was never created. */});
     throw error;
   };
   try {
@@ -2436,7 +2589,7 @@ function replaceFile(file: Transfer, content: string | Uint8Array): Promise<void
 
 // ── Text ────────────────────────────────────────────────────────────────────
 
-/** A global pattern in which each `${value}` stands for itself, as in Perl's \Q…\E. */
+/** A template tag that builds a global RegExp. Each `${value}` is escaped, like Perl's \Q…\E. */
 function re(parts: TemplateStringsArray, ...values: string[]): RegExp {
   return new RegExp(String.raw(parts, ...values.map(escapeRegExp)), "g");
 }
@@ -2445,13 +2598,16 @@ function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 }
 
-/** Where the match at or after `at` ends, or Infinity. */
+/** Searches from the offset `at`. Returns the offset where the match ends, or Infinity if none. */
 function matchEnd(pattern: RegExp, text: string, at: number): number {
   pattern.lastIndex = at;
   return pattern.test(text) ? pattern.lastIndex : Infinity;
 }
 
-/** Gives where the next match ends, for positions that come in order. No text is searched twice. */
+/**
+ * Returns a function that finds where the next match after an offset ends. It remembers its last
+ * result, so the offsets must not decrease from call to call.
+ */
 function finder(text: string, pattern: RegExp): (from: number) => number {
   let end = 0;
   return (from) => {
@@ -2469,12 +2625,14 @@ function splitLines(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
 }
 
-/** Just past the newline of the line that holds `at`. */
+/** Returns the offset just past the end of the line that contains the offset `at`. */
 function lineEnd(text: string, at: number): number {
   return text.indexOf("\n", at) + 1 || text.length;
 }
 
-/** Gives the line numbers of positions that come in order. */
+/**
+ * Returns a function from offset to line number. The offsets must not decrease from call to call.
+ */
 function lineCounter(text: string): (at: number) => number {
   let line = 1;
   let end = lineEnd(text, 0);
@@ -2497,7 +2655,7 @@ export interface Message {
   line?: number;
 }
 
-/** A mistake that the user can mend. */
+/** An error that the user can fix, with the file and line to show. */
 class Problem extends Error {
   constructor(text: string, readonly line?: number, readonly path?: string) {
     super(text);
@@ -2508,7 +2666,7 @@ function fail(text: string, line?: number, path?: string): never {
   throw new Problem(text, line, path);
 }
 
-/** Runs `action`, naming `path` and `subject` in any error. */
+/** Runs `action`. If it throws, rethrows the error with `path`, and with `subject` as a prefix. */
 function about<T>(path: string, action: () => T, subject = ""): T {
   try {
     return action();
@@ -2529,7 +2687,7 @@ function skippedLink({ origin }: Transfer): Message {
   return warning("skipped a symbolic link; copy its target here to have it adjusted", origin);
 }
 
-/** Past the limit, a page's warnings are only counted. */
+/** Adds a warning to a page. Once a page has `maxWarnings`, further ones are only counted. */
 function warn(page: Page, text: string, line?: number): void {
   const { maxWarnings = 10 } = page.settings;
   const more = ++page.warnings - maxWarnings;
@@ -2542,7 +2700,7 @@ function errorMessage(error: unknown, path?: string): Message {
   return { level: "ERROR", text: causeOf(error), path: where?.path ?? path, line: where?.line };
 }
 
-/** The gist of an error, on one line. */
+/** Returns the first line of an error's message, without the operating system's error number. */
 function causeOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
   return text.split("\n")[0].replace(/ \(os error.*|:$/, "");
@@ -2582,7 +2740,9 @@ A PATH is rewritten in place; a folder stands for every .md file below it.
 
 Exit status: 0 done, 1 a page or the configuration has an error, 2 wrong usage.`;
 
-/** Each option's values, in order. A flag has an empty one. */
+/**
+ * The values given for each option, in order. An option that takes no value has an empty string.
+ */
 type Options = Record<string, string[] | undefined>;
 
 class UsageError extends Problem {}
@@ -2591,7 +2751,10 @@ function wrongUsage(text: string): never {
   throw new UsageError(text);
 }
 
-/** The options are those that `usage` lists, where `--name VALUE` takes a value. */
+/**
+ * Parses the command line. The help text `usage` defines the valid options: one that it lists as
+ * `--name VALUE` takes a value.
+ */
 function parseArguments(usage: string, typed: string[]): [Options, string[]] {
   const known = [...usage.matchAll(/^ {2}(--[\w-]+)(?: ([A-Z]+))?/gm)];
   const options: Options = {};
@@ -2615,7 +2778,9 @@ function parseArguments(usage: string, typed: string[]): [Options, string[]] {
   return [options, operands];
 }
 
-/** Runs a command and exits: with what it returns, 1 for an error, or 2 for wrong usage. */
+/**
+ * Runs a command and exits with the status that it returns: 1 if it throws, or 2 for wrong usage.
+ */
 async function runCommand(
   program: string,
   usage: string,
@@ -2648,7 +2813,7 @@ async function main(options: Options, paths: string[]): Promise<number> {
   return printed.has("ERROR") || options.strict && printed.has("WARN") ? 1 : 0;
 }
 
-// Not public: what extras/ and tools/ build on. It may change in any release.
+// These exports are internal, for extras/ and tools/. They may change in any release.
 // deno-fmt-ignore
 export {
   type Block, type Copied, type Cut, type LoadedPatch, type Options, type Origin, type Owned,
@@ -2665,5 +2830,6 @@ export {
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,
 };
 
-// No await: extras/corrections.ts imports this file, and would wait for it for ever.
+// Do not `await` this call. It may import extras/corrections.ts, which imports this file. With a
+// top-level `await`, each would wait for the other for ever.
 if (import.meta.main) runCommand(NAME, USAGE, main);

@@ -1,4 +1,4 @@
-// Reports the links, anchors and images in the specifications that a reader would meet broken.
+// The link check: reports the links, anchors and images that would be broken on the site.
 
 import {
   checkPages,
@@ -55,7 +55,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   if (operands.length) wrongUsage(`unexpected '${operands[0]}'; it checks every page`);
   if (options.json && options.github) wrongUsage("give --json or --github, not both");
   const site = options.site?.at(-1);
-  // Every file of a site is optional, so a mistyped folder would silently give the defaults.
+  // All of a site's configuration files are optional, so a mistyped --site would go unnoticed.
   if (site && !["data", ".gitmodules"].some((name) => isReadable(`${site}/${name}`))) {
     fail(`${site} has neither data/ nor .gitmodules; give --site the root of the site`);
   }
@@ -66,7 +66,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const sources = parseCheckouts("source", options, loaded);
   const bases = parseCheckouts("base", options, loaded);
   const settings = withCheckouts(loaded, sources);
-  // Loaded again, since the corrected steps remember the first checkouts that they see.
+  // The base needs its own settings, because the --corrections steps cache the files that they
+  // read.
   const before = bases.size ? withCheckouts(withCheckouts(await load(), sources), bases) : settings;
   requireRoots(sources, bases, settings, before);
 
@@ -92,7 +93,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const shown = [...lostPaths(settings, before), ...found];
   report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);
 
-  // A base has the same configuration, so a warning about that is never new.
+  // A configuration warning fails --strict, except with --base: the change did not cause it.
   const isMisconfigured = strict && !base && settings.messages.length > 0;
   return isMisconfigured || shown.some((entry) => fails(entry, strict)) ? 1 : 0;
 }

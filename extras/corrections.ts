@@ -1,4 +1,4 @@
-// --corrections: the title, stripping and link steps that take the place of the Perl script's.
+// Implements --corrections: improved steps for titles, tables of contents and links.
 
 import {
   type Cut,
@@ -17,7 +17,7 @@ import { Resolver } from "./site/resolver.ts";
 import { SiteMap } from "./site/site-map.ts";
 
 export function correctedSteps(): Steps {
-  // Read when the first page needs them.
+  // These two are built when the first page needs them, and shared by all pages.
   let map: SiteMap | undefined;
   let ids: PageIds | undefined;
   return {
@@ -36,9 +36,10 @@ export function correctedSteps(): Steps {
   };
 }
 
-/** The site prints a title as it is, so it must hold no markup. */
+/** Strips the Markdown from a heading, because the site shows a title as plain text. */
 function plainTitle(heading: string, { source }: Page): string {
-  // Brackets are a link only if the page defines their label.
+  // `[text]` is a link only if the page defines that label, so parse the heading together with the
+  // page.
   const definitions = heading.includes("[") ? source : "";
   const page = readMarkdown(`# ${heading.replace(/<br *\/?>/gi, " ")} #\n${definitions}`);
   const read = (images: boolean) => plainText(page, page.headings[0], { ...AS_TITLE, images });

@@ -1,4 +1,4 @@
-// From a dead link to a patch, to the upstream fix, and back out of the list.
+// The command line for managing patches: find a text, add a patch, export it, and prune old ones.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
@@ -43,7 +43,7 @@ const COMMANDS = new Map<string, [Command, string[]]>([
   ["prune", [prune, []]],
 ]);
 
-/** A file beside this one, as the user would type it. */
+/** Turns a path relative to extras/ into one that the user can type in the site's root. */
 function nearby(path: string): string {
   const short = sitePath(join(import.meta.dirname!, path));
   return short.includes("/") ? short : `./${short}`;

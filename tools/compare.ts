@@ -1,4 +1,4 @@
-// The migration check: our pages of a site against the Perl script's, or against any tmp/.
+// Compares our pages with those of the Perl script or of any tmp/ folder, to check a migration.
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
@@ -42,13 +42,19 @@ function relay(program: string, output: string): void {
   if (output) console.error(output.trimEnd().replace(/^/gm, `${program}| `));
 }
 
-/** The Markdown files in the modules' folders of a tmp/. The site keeps other things there too. */
+/**
+ * Lists the Markdown files in the modules' folders of a tmp/, ignoring the site's other files
+ * there.
+ */
 function pagesIn(tmp: string, rows: Row[]): Set<string> {
   const tops = rows.map(({ to }) => to.split("/")[1]);
   return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
 }
 
-/** Prints each difference, and gives whether there was none. `label` names the other side. */
+/**
+ * Prints the differences between two folders. Returns true if there are none. `label` names
+ * `theirs`.
+ */
 function report(theirs: string, ours: string, label: string, rows: Row[]): boolean {
   const [theirPages, ourPages] = [pagesIn(theirs, rows), pagesIn(ours, rows)];
   const pages = [...theirPages.union(ourPages)].sort();

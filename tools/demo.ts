@@ -1,4 +1,4 @@
-// One story, on a copy of fixtures/demo: a page is built, and its dead link is found and patched.
+// The demo. On a copy of fixtures/demo, it builds a page, finds a dead link and patches it.
 
 import { join } from "@std/path";
 import { copyFolder, DENO_RUN, ROOT, run } from "./site.ts";
@@ -11,7 +11,9 @@ function show(heading: string, text: string): void {
   console.log(`━━ ${heading}\n${text.trimEnd()}\n`);
 }
 
-/** Runs a command in demo/, and gives what it printed. Stops unless it exits with `status`. */
+/**
+ * Runs a command in demo/ and returns its output. Ends the demo unless the exit code is `status`.
+ */
 function step([program, ...args]: string[], status = 0): string {
   const deno = program.endsWith(".ts") ? DENO_RUN : [];
   const command = [...deno, join(ROOT, program), ...args, "--patches", "patches.yml"];
@@ -28,7 +30,7 @@ show(`cp-pages.sh makes demo/${COPY}`, Deno.readTextFileSync(join(site, COPY)));
 show("check-links.ts finds a dead link", step(["extras/check-links.ts"], 1));
 
 const add = ["add", "harbours.md#berths", "harbours.md#berth"];
-// Without its next steps, which the demo takes itself.
+// Show only the first paragraph of the output. The rest suggests next steps, which the demo runs.
 show(`patch.ts ${add.join(" ")}`, step(["extras/patch.ts", ...add]).split("\n\n")[0]);
 const built = step(["cp-pages.sh"]);
 show("cp-pages.sh and check-links.ts again", built + step(["extras/check-links.ts"]));

@@ -10,7 +10,7 @@ Checks every property on one seed after another, and stops at the first failure.
   --seconds N  How long to run. Default: 180
   --seed N     The first seed. Default: a random one`;
 
-/** By address, so that `deno check` stays out of the tests, which have no types. */
+/** The tests have no types. Importing them by a computed URL keeps `deno check` from following. */
 const PROPERTIES_URL = new URL("../tests/support/properties.ts", import.meta.url).href;
 
 await runTask("fuzz", USAGE, async (options) => {

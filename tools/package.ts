@@ -1,4 +1,4 @@
-// Makes the release archive: what a site needs, and no more.
+// Builds the release archive, which holds only the files that a site needs.
 
 import { join } from "@std/path";
 import { ADJUST_PAGES, listFiles, mustRun, ROOT, tempFolder, writeFiles } from "./site.ts";
@@ -32,7 +32,10 @@ const FILES = [
   "NOTICE",
 ];
 
-/** Without the tasks and their import map. What a site runs names its packages in full. */
+/**
+ * Returns the archive's deno.json. It omits the tasks and the import map, which only tools and
+ * tests use.
+ */
 function siteConfig(): string {
   const config = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
   delete config.tasks;
@@ -55,7 +58,7 @@ await runTask("package", USAGE, (options) => {
   const out = options.out ? typedPath(options.out.at(-1)!) : join(ROOT, "dist");
   const archive = join(out, `adjust-pages-${version}.tar.gz`);
   Deno.mkdirSync(out, { recursive: true });
-  // The variable keeps macOS's tar from adding ._ files.
+  // COPYFILE_DISABLE stops macOS's tar from adding ._ files.
   mustRun(["tar", "czf", archive, "adjust-pages"], scratch.path, { COPYFILE_DISABLE: "1" });
   console.log(archive);
   return 0;

@@ -1,4 +1,4 @@
-// Scratch sites and child processes, for the demo, the checks and the tests.
+// Helpers for temporary sites and child processes, shared by the tools and the tests.
 
 import { copySync, existsSync, walkSync } from "@std/fs";
 import { dirname, fromFileUrl, join, relative, resolve } from "@std/path";
@@ -12,7 +12,9 @@ export const CP_PAGES = join(ROOT, "cp-pages.sh");
 export const DENO_RUN = [Deno.execPath(), "run", "-A", "--quiet"];
 export const ADJUST_PAGES = [...DENO_RUN, join(ROOT, "adjust-pages.ts")];
 
-/** So that cp-pages.sh finds the Deno that is running. */
+/**
+ * The PATH for child processes. It starts with the running Deno, so that cp-pages.sh uses that one.
+ */
 export const PATH = `${dirname(Deno.execPath())}:${Deno.env.get("PATH")}`;
 
 export interface Output {
@@ -39,7 +41,7 @@ export function mustRun(command: string[], cwd: string, env?: Record<string, str
   throw new Error(`${command[0]} exited with ${output.code}:\n${output.stderr.trimEnd()}`);
 }
 
-/** A temporary folder that goes at the end of a `using` scope. */
+/** Creates a temporary folder, which is deleted at the end of the `using` scope. */
 export function tempFolder(): { path: string } & Disposable {
   const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "adjust-pages-" }));
   return { path, [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }) };
@@ -54,7 +56,7 @@ export function writeFiles(folder: string, files: Record<string, string | Uint8A
   }
 }
 
-/** The files below `folder`, relative to it and sorted. */
+/** Lists the files below `folder` whose names have the `ending`, as sorted relative paths. */
 export function listFiles(folder: string, ending = ""): string[] {
   return [...walkSync(folder, { includeDirs: false })]
     .map(({ path }) => relative(folder, path))
@@ -62,7 +64,7 @@ export function listFiles(folder: string, ending = ""): string[] {
     .sort();
 }
 
-/** Each Markdown file below `folder`, by relative path. A byte-order mark is kept. */
+/** Reads every Markdown file below `folder`, keyed by relative path. A byte-order mark is kept. */
 export function readPages(folder: string): Record<string, string> {
   return Object.fromEntries(
     listFiles(folder, ".md").map((path) => [path, Deno.readTextFileSync(join(folder, path))]),
@@ -75,7 +77,10 @@ export function copyFolder(from: string, to: string): void {
   copySync(from, to);
 }
 
-/** Makes `scratch` a stand-in for `site`. The submodules are only read, so they are linked. */
+/**
+ * Sets up `scratch` as a disposable copy of `site`. content-modules/ is only read, so it is
+ * symlinked.
+ */
 export function scratchSite(site: string, scratch: string): string {
   Deno.mkdirSync(scratch, { recursive: true });
   for (const name of [".gitmodules", "data/spec-versions.yml", MODULE_FILE, NODE_PORT_LIST]) {
@@ -86,7 +91,9 @@ export function scratchSite(site: string, scratch: string): string {
   return scratch;
 }
 
-/** Fills the site's tmp/ with raw copies of the shipped rows. Returns the pages to adjust. */
+/**
+ * Copies the built-in modules to the site's tmp/ without adjusting them. Returns the pages' paths.
+ */
 export function copyModules(site: string): string[] {
   const files = MODULES.flatMap((row) => {
     const checkouts = { [row.repo]: join(site, "content-modules", row.repo) };

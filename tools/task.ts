@@ -1,14 +1,16 @@
-// The command line of a task: options in, exit status out.
+// Shared command-line handling for the scripts that `deno task` runs.
 
 import { resolve } from "@std/path";
 import { type Options, runCommand, UsageError, wrongUsage } from "../adjust-pages.ts";
 
-/** `deno task` changes folder. This finds a path from where the user typed it. */
+/**
+ * Resolves a path against the folder where the user ran `deno task`, which itself changes folder.
+ */
 export function typedPath(path: string): string {
   return resolve(Deno.env.get("INIT_CWD") ?? ".", path);
 }
 
-/** Exits with what `main` returns, or with 2 if it could not do its job. */
+/** Runs a task and exits with the status that `main` returns, or with 2 if it throws. */
 export function runTask(
   name: string,
   usage: string,

@@ -1,4 +1,5 @@
-// For the author of a link that works on GitHub: why the site differs, and what works on both.
+// Advises an author whose link works on GitHub but not on the site. The advice says why, and gives
+// a destination that works on both.
 
 import type { Origin } from "../../adjust-pages.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
@@ -9,17 +10,21 @@ import type { LinkChecker } from "./checker.ts";
 import { idOf, isBroken, type Judge } from "./judge.ts";
 import { type CheckedPage, checkPage, type TracedLink } from "./page.ts";
 
-/** A broken link, and what it shows on GitHub. */
+/**
+ * A link that is broken on the site, with the repository file (`origin`) that it opens on GitHub.
+ */
 interface Case {
   page: Target;
   judge: Judge;
   link: TracedLink;
   origin: Origin;
-  /** None if the site does not publish it. */
+  /** Where the site publishes that file. Undefined if it does not. */
   target?: Target;
 }
 
-/** Why a path fails on the site. The first that holds is given. */
+/**
+ * The reasons why a path can work on GitHub and fail on the site. The first that holds is shown.
+ */
 const CAUSES: { holds(broken: Case): boolean; says: string }[] = [
   {
     holds: ({ link }) => SOURCE_VIEW.test(link.typed),
@@ -47,19 +52,27 @@ const CAUSES: { holds(broken: Case): boolean; says: string }[] = [
   },
 ];
 
-/** The fragment to write, and why the author's own will not do. */
+/** The `#fragment` to recommend. If it differs from the author's, `cause` says why. */
 interface Anchor {
   fragment: string;
   cause?: string;
-  /** Whether the heading must be given this id first, since it has none that both know. */
+  /**
+   * True if the author must add this id to the heading, since GitHub and the site share no id for
+   * it.
+   */
   isNew?: boolean;
 }
 
 export class Adviser {
-  /** `before` is the base, which tells what GitHub has until the merge. */
+  /**
+   * `before` checks the files before the change, which are all that GitHub shows until the merge.
+   */
   constructor(private readonly checker: LinkChecker, private readonly before?: LinkChecker) {}
 
-  /** Nothing if the link is dead on GitHub too, or no cause is known. */
+  /**
+   * Returns advice for a broken link. Returns nothing if it is dead on GitHub too, or we know no
+   * cause.
+   */
   advise(page: Target, link: TracedLink): string | undefined {
     const judge = this.checker.judgeOf(page);
     if (!judge.worksOnGitHub(link)) return;
@@ -83,7 +96,10 @@ export class Adviser {
     return [cause, anchor.cause, advice].filter(Boolean).join("; ");
   }
 
-  /** An address leads off the site, and is a 404 for what is not merged. A path may do better. */
+  /**
+   * Words the advice when the working destination is a github.com URL. Such a URL is a 404 until
+   * its file is merged, so for a new file, look for a relative path to recommend instead.
+   */
   private adviseAddress(destination: string, broken: Case, anchor: Anchor): string {
     const { page, link } = broken;
     const inBase = this.before?.judgeOf(page).onGitHub(destination);
@@ -107,7 +123,7 @@ export class Adviser {
       `this page, and write ${isInline ? `\`${moved}\`` : markdown(moved)}`;
   }
 
-  /** A path that would work, if the image were moved to img/ beside the page. */
+  /** Returns a path that would work if the image were moved to an img/ folder beside the page. */
   private inImageFolder(broken: Case): string | undefined {
     const { resolver } = broken.judge;
     const path = broken.origin.path.replace(/^(?:.*\/)?/, "img/");
@@ -148,7 +164,10 @@ export class Adviser {
     });
   }
 
-  /** Builds a page that has nothing but the link, so that no advice is a guess. */
+  /**
+   * Builds a test page that holds only the proposed link, so that we can verify advice before
+   * giving it.
+   */
   private tryOut({ page, link }: Case, destination: string): CheckedPage {
     const title = this.checker.page(page).isAdjusted ? "# T\n" : "";
     return checkPage(page.file!, this.checker.settings, title + written(link, destination));
@@ -160,10 +179,11 @@ function lacksOnlyAnchor({ judge, link, target }: Case): boolean {
   return verdict.state === "no anchor" && verdict.target === target;
 }
 
-/** Paths that name the file on GitHub, the plainest first. */
+/** Lists the ways to link to the file that work on GitHub, simplest first. */
 function spellings({ link, origin, judge: { resolver } }: Case): string[] {
   const view = isImage(link) ? "raw" : isFolder(origin) ? "tree" : "blob";
-  // The rules make an address at main local, and leave one at HEAD.
+  // The build turns a GitHub URL with `main` into a site link, but leaves one with `HEAD`. Try
+  // both.
   const addresses = ["main", "HEAD"].map((ref) => resolver.repositories.address(origin, view, ref));
   if (origin.row.repo !== resolver.origin!.row.repo) return addresses;
   const near = relative(resolver.origin!.path, origin.path);
@@ -184,13 +204,17 @@ function isFolder({ path }: Origin): boolean {
   return /(?:^|\/)(?:\.|[^./]*)$/.test(path);
 }
 
-/** Of a query, only `?plain=1` changes what a link shows. */
+/**
+ * Joins a path and fragment. The original query is kept only if it asks for GitHub's source view.
+ */
 function destinationOf(path: string, { typed }: TracedLink, fragment: string): string {
   const query = SOURCE_VIEW.test(typed) ? partsOf(typed).query : "";
   return path + query + fragment || "#top";
 }
 
-/** The rules tell these forms apart. */
+/**
+ * Writes a link in the same syntax as the original, since the rewrite rules depend on the syntax.
+ */
 function written({ kind, isDefinition }: TracedLink, destination: string): string {
   if (kind === "href" || kind === "src") return `<a ${kind}="${destination}">`;
   const text = kind === "image" ? "![text]" : "[text]";

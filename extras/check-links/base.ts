@@ -1,41 +1,46 @@
-// --base: tells what a change broke from what was broken before it.
+// --base: separates the problems that a change introduced from those that existed before it. The
+// "base" is the checkout from before the change.
 
 import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
 import { describe, type Entry } from "./findings.ts";
 
-/** What the comparison knows of an entry. */
+/** A reported problem, with the extra facts needed to recognise it in the other checkout. */
 interface Traits extends Entry {
-  /** Whether the other checkout lacks its page. */
+  /** True if the other checkout has no page at this path, so the page may have moved. */
   mayHaveMoved: boolean;
-  /** See `linesOf`. */
+  /** The lines of the problem's page, each as a number that identifies its text. */
   lines: number[];
-  /** Its own place in them. */
+  /** The index in `lines` of the line with the problem. */
   at: number;
 }
 
-/** What two entries must share to be alike in one way. False if this entry cannot be. */
+/**
+ * Computes a key for matching problems between the two checkouts. Equal keys match. It returns
+ * false if this way of matching does not apply to the problem.
+ */
 type Likeness = (entry: Traits) => string | false;
 
-// Two entries are one if they agree in a likeness of each table. The closest comes first, so that
-// of several copies the one that was added is left over. docs/links.md has a row for each change.
+// A problem is old if the base has a problem that matches it by one key from SAME_PAGE and one from
+// SAME_FAULT. Each table lists its strictest key first. That way, if a change adds a second copy of
+// a broken link, the added copy is the one left unmatched.
 
 const SAME_PAGE: Record<string, Likeness> = {
   pageStayed: ({ page }) => page,
-  // "Moves or renames its page"
+  // These three keys recognise a page that was moved or renamed.
   pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
   pageRenamed: ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
   pageRenamedAndRetitled: ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
 };
 
 const SAME_FAULT: Record<string, Likeness> = {
-  // "Adds one more copy of it": the old copy is the one among the old lines.
+  // These two keys use the text around a link, to tell an old broken link from an added copy of it.
   sameLinesAround: ({ asTyped, lines, at }) =>
     `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
   sameLine: ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
-  // "Moves a broken link to another line"
+  // Matches a link that moved to another line.
   sameSpelling: ({ asTyped }) => asTyped,
-  // "Spells its path another way", or "adapts the link's ../"
+  // Matches a link that reaches the same file by a different path.
   sameFileNamed: ({ asNamed }) => asNamed,
 };
 
@@ -51,7 +56,10 @@ export class Base {
     return fresh.filter((entry) => !this.wasHidden(entry));
   }
 
-  /** Only these need reading: the pages of the entries, and those that may have become them. */
+  /**
+   * Returns the pages of the base that need checking: those that have problems now, and those that
+   * no longer exist, since they may have been renamed.
+   */
   private formerPages(entries: Entry[]): Target[] {
     const pages = new Set(entries.map(({ page }) => page));
     return this.before.watched.filter(({ file }) => {
@@ -59,7 +67,9 @@ export class Base {
     });
   }
 
-  /** Each entry of the base answers for one of the change. */
+  /**
+   * Returns the `entries` that have no match among the `former` ones. Each former one matches once.
+   */
   private unmatched(entries: Entry[], former: Entry[]): Entry[] {
     const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
     const old = new Set(former.map((entry) => this.traitsOf(entry, this.after)));
@@ -79,8 +89,9 @@ export class Base {
   }
 
   /**
-   * A page that the base could not adjust shows the faults of its body only once it is mended.
-   * What is wrong above the title is the mending's own.
+   * Whether a problem is on an old line of a page that could not be adjusted before the change.
+   * Fixing such a page reveals problems in its body that the change did not cause. Problems above
+   * the title do not qualify, since the fix itself edited that part.
    */
   private wasHidden({ path, page, line }: Entry): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));
@@ -95,7 +106,10 @@ export class Base {
     return { ...entry, mayHaveMoved, lines: this.linesOf(entry.path), at: entry.line - 1 };
   }
 
-  /** A number for each line, the same for the same text in any encoding and spacing. */
+  /**
+   * Returns a file's lines as numbers, for fast comparison. Two lines get the same number if they
+   * differ only in white space or non-ASCII characters.
+   */
   private linesOf(path: string): number[] {
     if (!this.lines.has(path)) {
       const texts = readLoosely(path).split(/\r\n?|\n/).map((line) => line.replace(/[^!-~]+/g, ""));
@@ -110,6 +124,6 @@ function readLoosely(path: string): string {
   try {
     return Deno.readTextFileSync(path);
   } catch {
-    return ""; // The page has an error that says why.
+    return ""; // The unreadable page is already reported as an error.
   }
 }

@@ -1,4 +1,4 @@
-// The site as it would be built: its pages, each read once, and the verdicts on their links.
+// Builds the site's pages in memory, each at most once, and judges their links.
 
 import { type Copied, kindOf, type Settings, skippedLink } from "../../adjust-pages.ts";
 import { Mounts, type Target, targetAt } from "../site/mounts.ts";
@@ -10,7 +10,7 @@ import { type Clash, clashesAmong } from "./clashes.ts";
 import { isBroken, Judge, type Verdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
-/** A page that has a broken link, an error or a warning. */
+/** The problems of one page. Both lists are empty if the page only has an error or a warning. */
 export interface Faults {
   page: Target;
   links: [TracedLink, Verdict][];
@@ -19,9 +19,12 @@ export interface Faults {
 
 export class LinkChecker {
   readonly map: SiteMap;
-  /** The modules' published pages. */
+  /** The specification pages that the site publishes. */
   readonly pages: Target[];
-  /** Those, and if `strict` the unpublished ones, of which the site's build warns too. */
+  /**
+   * The pages to check. With `strict`, they include unpublished pages, whose warnings fail the
+   * site's build too.
+   */
   readonly watched: Target[];
   readonly clashes: Clash[];
   readonly repositories: Repositories;
@@ -29,7 +32,7 @@ export class LinkChecker {
   private readonly byCopy: Map<string, Target>;
   private readonly read = new Map<string, CheckedPage>();
 
-  /** `files` are those of the modules to check. */
+  /** `files` lists every copied file of the modules to check. */
   constructor(files: Copied[], readonly settings: Settings, readonly strict = false) {
     this.clashes = clashesAmong(files, new Mounts(settings.rows));
     const lost = new Set(this.clashes.map(({ file }) => file));
@@ -60,7 +63,7 @@ export class LinkChecker {
     return isPublished ? page : { ...page, links: [], malformed: [], addresses: 0 };
   }
 
-  /** The watched page that has this copy. */
+  /** Looks up one of the pages to check by its path in tmp/. */
   pageAt(copy: string): Target | undefined {
     return this.byCopy.get(copy);
   }
@@ -70,20 +73,22 @@ export class LinkChecker {
     return new Judge(resolver, (target) => this.page(target).ids, this.sourceIds);
   }
 
-  /** Each link of a page, with its verdict. */
+  /** Returns each link of a page, with the verdict on whether it works. */
   verdicts(page: Target): [TracedLink, Verdict][] {
     const judge = this.judgeOf(page);
     return this.page(page).links.map((link) => [link, judge.verdict(link)]);
   }
 
-  /** Whether a verdict may change once a page's error or warning is mended. */
+  /**
+   * Whether a link may be broken only because its own page, or its target page, could not be built.
+   */
   restsOnFault(page: Target, verdict: Verdict): boolean {
     if (!this.page(page).isAdjusted) return true;
-    // A page that cannot be read has no ids.
+    // An unreadable page has no ids, so every anchor into it seems to be missing.
     return verdict.state === "no anchor" && this.page(verdict.target).hasError;
   }
 
-  /** What is broken on `pages`, and how many of their links could be checked. */
+  /** Checks `pages`. Returns their problems, and how many links were checked and not checked. */
   survey(pages: Target[]): { faults: Faults[]; checked: number; unchecked: number } {
     const faults: Faults[] = [];
     let checked = 0;

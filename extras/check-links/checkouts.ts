@@ -1,4 +1,4 @@
-// --source and --base: which rows to read from which folders, and which paths a change has lost.
+// Handles --source and --base, which name a repository's folder after and before a change.
 
 import {
   fail,
@@ -15,7 +15,7 @@ import {
 } from "../../adjust-pages.ts";
 import { type Entry, entry } from "./findings.ts";
 
-/** The folders that one option gives, by repository name. */
+/** The folders given with --source or with --base, by repository name. */
 export type Checkouts = Map<string, string>;
 
 export function parseCheckouts(option: string, options: Options, site: Settings): Checkouts {
@@ -31,12 +31,16 @@ export function withCheckouts(settings: Settings, given: Checkouts): Settings {
   return { ...settings, checkouts: { ...settings.checkouts, ...Object.fromEntries(given) } };
 }
 
-/** The rows to check. One that is not checked out is included if its absence is an error. */
+/**
+ * Returns the rows of the copy table to read. A required row is returned even if its files are
+ * missing, so that reading it gives an error.
+ */
 export function rowsToRead(sources: Checkouts, bases: Checkouts, settings: Settings): Row[] {
   return settings.rows.filter((row) => {
-    // With a base, `lostPaths` reports a missing row, unless the base lacks it too.
+    // With --base, skip a row whose files are missing. `lostPaths` reports it if the change removed
+    // them.
     if (bases.has(row.repo)) return isCheckedOut(row, settings);
-    // Without --source every module must be there, so that an empty checkout cannot pass.
+    // Without --source every module is required, so that a site with empty submodules cannot pass.
     const isWanted = !sources.size || hasAnyPages(row.repo, settings);
     return isWanted && (hasPages(row) || isCheckedOut(row, settings));
   });
@@ -54,7 +58,8 @@ export function requireRoots(
     const isCompared = bases.has(repo);
     const refuse = (option: string, { checkouts }: Settings) =>
       fail(`${checkouts[repo]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
-    // A page that the site names may have moved, in this change or an earlier one.
+    // If the site mounts only single pages of this repository, a change may have moved them all. A
+    // correct folder can then lack every page.
     const mayHaveMoved = isCompared &&
       after.rows.every((row) => row.repo !== repo || !hasPages(row) || namedPages(row).length);
     const isRoot = (settings: Settings, mayLackPages: boolean) =>
@@ -70,7 +75,9 @@ export function requireRoots(
   }
 }
 
-/** An error for each page or folder that the site takes by its path, and that the change removed. */
+/**
+ * Returns an error for each path that the site copies or mounts by name, if the change removed it.
+ */
 export function lostPaths(after: Settings, before: Settings): Entry[] {
   return after.rows.flatMap((row) => {
     const copies = [...new Set([row.to, ...namedPages(row)])];
@@ -85,7 +92,7 @@ export function lostPaths(after: Settings, before: Settings): Entry[] {
   });
 }
 
-/** The pages that the site mounts one by one, by their paths in tmp/. */
+/** Lists the tmp/ paths of the pages that the site mounts individually, not as part of a folder. */
 function namedPages(row: Row): string[] {
   return mountsOf(row).map(([copy]) => copy).filter((copy) => copy.endsWith(".md"));
 }

@@ -1,14 +1,14 @@
-// Finds the pages that share a URL, of which Hugo publishes one.
+// Finds pages that would get the same URL. Hugo publishes only one of them.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { isReadable, type Transfer } from "../../adjust-pages.ts";
 import { isIndex, type Mounts, OWN_PAGES, targetAt } from "../site/mounts.ts";
 
 export interface Clash {
-  /** The page that is lost. */
+  /** The page that Hugo does not publish. */
   file: Transfer;
   url: string;
-  /** What else is at that URL. */
+  /** A description of the page that gets the URL instead. */
   rival: string;
 }
 
@@ -21,7 +21,7 @@ export function clashesAmong(files: Transfer[], mounts: Mounts): Clash[] {
   });
   const clashes: Clash[] = [];
   for (const [url, rivals] of Map.groupBy(pages, ({ url }) => url)) {
-    // A folder's page wins.
+    // Hugo prefers a folder's index page, so a/README.md wins over a.md.
     const winner = rivals.find(isIndex) ?? rivals[0];
     const isTaken = OWN_PAGES.includes(url);
     const rival = isTaken ? "a page of the site's own" : winner.file.origin;
@@ -34,7 +34,10 @@ export function clashesAmong(files: Transfer[], mounts: Mounts): Clash[] {
   return clashes;
 }
 
-/** A README.md that is copied as _index.md takes the place of a file of that name. */
+/**
+ * If `file` is a README.md that gets renamed to _index.md, returns the real _index.md that it
+ * hides.
+ */
 function shadowedBy(file: Transfer): Transfer | undefined {
   if (!file.origin.endsWith("/README.md") || !file.copy.endsWith("/_index.md")) return;
   const origin = `${dirname(file.origin)}/_index.md`;

@@ -1,9 +1,14 @@
-// --strict: a page that was not adjusted gets that one cause, in place of findings for its links.
+// With --strict, a page that could not be adjusted is reported once. Its links are not reported,
+// since they may be broken only as a result.
 
 import type { LinkChecker } from "./checker.ts";
 import { type Entry, isFinding } from "./findings.ts";
 
-/** If the cause is not among the entries, since a base has it too, only good links are spared. */
+/**
+ * Removes the link findings that result from an unadjusted page. If that page's own error or
+ * warning is in `entries`, all its link findings are removed. If --base filtered that error out as
+ * old, only the findings for links that work on GitHub are removed.
+ */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
   const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);
   const hasCause = new Set(

@@ -1,4 +1,4 @@
-// Says why a link is broken, and the nearest thing that it could name.
+// Explains why a link is broken, and suggests the most similar page or anchor that exists.
 
 import type { Origin } from "../../adjust-pages.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
@@ -12,10 +12,13 @@ type Explanation = [cause: string, nearest?: string];
 
 export class Explainer {
   private readonly suggester: Suggester;
-  /** Those of the base that the change has moved or removed. */
+  /** The pages that existed before the change, and that it moved or removed. */
   private readonly gonePages: Target[];
 
-  /** An author sees the link as it was typed, and knows files better than URLs. */
+  /**
+   * `isForAuthor` words the explanations for a specification's author, in terms of files and not
+   * URLs.
+   */
   constructor(
     private readonly checker: LinkChecker,
     private readonly isForAuthor: boolean,
@@ -57,7 +60,10 @@ export class Explainer {
     }
   }
 
-  /** An anchor that stood beside the lost one in the base is another section's, however near. */
+  /**
+   * Suggests an anchor similar to the missing one. It skips anchors that already existed beside the
+   * missing one before the change, since those belong to other sections.
+   */
   private nearestId(lost: string, target: Target): string | undefined {
     const { checker, before, suggester } = this;
     const same = before?.pageAt(target.file!.copy);
@@ -65,7 +71,10 @@ export class Explainer {
     return suggester.nearest(lost, checker.page(target).ids, former.find((ids) => ids.has(lost)));
   }
 
-  /** `url` is the one that the file would have. */
+  /**
+   * Explains that the repository lacks a file. `url` is where the site would serve it, if it
+   * existed.
+   */
   private lacks({ row, path }: Origin, url?: string): Explanation {
     const cause = `${row.repo} has no ${decode(path)}`;
     const nearest = url && this.suggester.nearestUrl(url);

@@ -1,4 +1,4 @@
-// Makes one list of all that is broken, each entry with its cause and what mends it.
+// Collects all problems in one list of entries. Each entry states the cause and suggests a fix.
 
 import type { Message, Transfer } from "../../adjust-pages.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
@@ -13,7 +13,7 @@ import { forAuthor } from "./rewording.ts";
 
 export const KINDS = ["dead", "misdirected", "malformed", "clash"] as const;
 
-/** As --json prints it. */
+/** A broken link or a URL clash, in the form that --json prints. */
 export interface Finding {
   path: string;
   line: number;
@@ -23,14 +23,21 @@ export interface Finding {
   kind: typeof KINDS[number];
 }
 
-/** A finding, or a page's error or warning. Those have no destination, and may have line 0. */
+/**
+ * A finding, or else a page's error or warning. An error or warning has an empty destination, and
+ * has line 0 if it concerns the whole page.
+ */
 export interface Entry extends Omit<Finding, "kind"> {
   kind: Finding["kind"] | "error" | "warning";
-  /** What tells it again in another checkout: the fault, and the link as its author typed it. */
+  /**
+   * A key by which --base recognises this problem: its kind, and the link as the author typed it.
+   */
   asTyped: string;
-  /** The same, but with the file that the link names, from whichever folder. */
+  /** Like `asTyped`, but with the link resolved to a repository file. It survives a moved page. */
   asNamed: string;
-  /** Whether it is a good link that may only be broken since a page was not adjusted. */
+  /**
+   * True if the link works on GitHub, and may be broken only because a page could not be adjusted.
+   */
   isEffect?: boolean;
 }
 
@@ -45,12 +52,15 @@ export function fails({ kind }: Entry, strict: boolean): boolean {
 const MENDED = "--corrections mends it";
 const MEND_PAGE = "keep this link, and mend the error or warning of its page first";
 
-/** What gives a broken link its words. Those of a base are only compared, and need none. */
+/**
+ * Optional helpers that write the explanations. They are omitted for the --base checkout, whose
+ * problems are only compared and never printed.
+ */
 interface Wording {
   explainer?: Explainer;
-  /** The site's maintainer is told what is gone in the site with --corrections. */
+  /** The same site built with --corrections, used to tell which problems that option would fix. */
   corrected?: LinkChecker;
-  /** An author, who cannot change the build, gets advice, and each link as it was typed. */
+  /** Set for --github. It advises a page's author, who cannot change how the site is built. */
   adviser?: Adviser;
 }
 
@@ -86,7 +96,7 @@ export function describe(
   const messages = faults.flatMap(({ page }) => {
     return checker.page(page).messages.map((said) => messageEntry(page.file!, said, !!adviser));
   });
-  // Causes first, since GitHub shows only ten annotations.
+  // Page errors and warnings come first, because GitHub shows only the first ten annotations.
   return [...messages, ...inPages, ...checker.clashes.map(clashEntry)];
 }
 
@@ -98,11 +108,12 @@ function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entr
 
 function clashEntry({ file, url, rival }: Clash): Entry {
   const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
-  // The rest of its URL changes when its folder moves.
+  // Identify the clash by the URL's last segment, so that --base still matches it if the folder
+  // moves.
   return { ...entry("clash", file, 1, url.split("/").at(-2)!, [why]), destination: url };
 }
 
-/** The entry for `subject`, which also tells it again in another checkout. */
+/** Creates an entry. `subject` is shown as its destination, and --base matches entries by it. */
 export function entry(
   kind: Entry["kind"],
   { origin: path, copy: page }: Pick<Transfer, "origin" | "copy">,
@@ -115,7 +126,10 @@ export function entry(
   return { path, line, page, destination: subject, why, kind, asTyped: name, asNamed: name };
 }
 
-/** A link that only lacked its anchor is broken anew when its page goes. */
+/**
+ * Builds the keys by which --base recognises a broken link. They include the kind of fault. So a
+ * link that only lacked its anchor counts as newly broken if its target page is removed.
+ */
 function namesOf(
   { typed }: TracedLink,
   { state }: Verdict,
@@ -130,13 +144,14 @@ function namesOf(
 
 interface Mends {
   link(link: TracedLink): boolean;
-  /** For the malformed links of a line. */
+  /** Whether --corrections leaves this source line free of broken and malformed links. */
   text(line: number): boolean;
 }
 
-/** Tells which of a page's faults are gone in the `corrected` site. */
+/** Returns tests for whether --corrections would fix each of a page's broken links. */
 function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
-  // No correction makes a missing file, and correcting a page takes time.
+  // Skip the slow rebuild if every broken link points to a missing file, which no correction can
+  // fix.
   const isHopeless = faults.links.every(([, { state }]) => state === "names nothing");
   if (isHopeless && !faults.malformed.length) return;
   const page = corrected.page(faults.page);
@@ -152,7 +167,7 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
   const text = (line: number) => !faultyStill.has(line);
   const link = (link: TracedLink) => {
     if (present.has(key(link))) return !stillBroken.has(key(link));
-    // It stays on GitHub, or is stripped, or a patch writes it otherwise.
+    // The corrected page lacks this link. It now stays a GitHub URL, or was stripped or patched.
     return isExternal(link.typed) ? judge.onGitHub(link.typed).state === "alive" : text(link.line);
   };
   return { link, text };

@@ -1,4 +1,4 @@
-// Judges a link by comparing what it names with what it reaches.
+// Judges a link by comparing the file that it opens on GitHub with where it leads on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { copyOf, type Origin } from "../../adjust-pages.ts";
@@ -10,7 +10,9 @@ import type { Named, Reached, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import type { TracedLink } from "./page.ts";
 
-/** `meant` is what the author named: a URL, or else a path in the repository. */
+/**
+ * The result of checking a link. `meant` is the URL or repository path that the author intended.
+ */
 export type Verdict =
   | { state: "alive" | "not checked" | "not published" }
   | { state: "no target" | "misdirected"; url: string; meant: string }
@@ -18,11 +20,13 @@ export type Verdict =
   | { state: "names nothing"; origin?: Origin; meant: string }
   | { state: "no file on GitHub" | "no anchor on GitHub"; origin: Origin };
 
-/** What a link's author meant: a file of the repository, its target on the site, or both. */
+/** What a link's author intended: a file in the repository, its page on the site, or both. */
 interface Meant {
   origin?: Origin;
   target?: Target;
-  /** The id of the place, on the site if it is a published page. */
+  /**
+   * The intended anchor, or "". For a published page, it is the id that the site gives that place.
+   */
   id: string;
 }
 
@@ -33,11 +37,10 @@ export function isBroken({ state }: Verdict): boolean {
 const ALIVE: Verdict = { state: "alive" };
 const NOT_CHECKED: Verdict = { state: "not checked" };
 
-/** Judges the links of one page. */
 export class Judge {
   private readonly known = new Map<string, Verdict>();
 
-  /** `idsOf` gives the ids that a page is published with. */
+  /** `idsOf` returns the anchor ids that a page has on the site. */
   constructor(
     readonly resolver: Resolver,
     private readonly idsOf: (page: Target) => Set<string>,
@@ -46,7 +49,7 @@ export class Judge {
 
   verdict(link: TracedLink): Verdict {
     const { destination, typed, kind } = link;
-    // A page has the same link many times.
+    // Cache the verdict, since a page often repeats the same link.
     const key = `${kind} ${typed} ${destination}`;
     if (!this.known.has(key)) this.known.set(key, this.judge(link));
     return this.known.get(key)!;
@@ -74,13 +77,19 @@ export class Judge {
     return { state: "names nothing", origin, meant: this.urlIfThere(path) };
   }
 
-  /** The site's hook warns of a .md file that it cannot find, whatever the query says. */
+  /**
+   * Whether the site's Hugo link hook warns about this link. It warns about any .md file that it
+   * cannot find, even with `?link-check=no`.
+   */
   private hookWarns({ destination, kind }: TracedLink, reached?: Reached): boolean {
     if (!reached || reached.target || !usesHook(this.resolver.here, kind)) return false;
     return decode(partsOf(destination).path).endsWith(".md");
   }
 
-  /** Nothing if the link, as typed, finds no file of the modules on GitHub or on the site. */
+  /**
+   * Works out what the author intended. Returns nothing if the link as typed finds no specification
+   * file, either on GitHub or on the site.
+   */
   private meantBy(link: TracedLink): Meant | undefined {
     const { resolver } = this;
     const { path } = partsOf(link.typed);
@@ -88,14 +97,17 @@ export class Judge {
     const named = mount === undefined ? undefined : resolver.map.named(join(decode(mount)));
     const isListed = origin && named?.file && named.file.copy === copyOf(origin);
     const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
-    // If it is not, the link may be written for the site.
+    // If the link is dead on GitHub, the author may have written it for the site. So try that
+    // first.
     const targets = isOnGitHub ? [named] : [resolver.reaches(path, link.kind).target, named];
     const target = targets.find((target) => target?.file);
     if (target) return { origin, target, id: this.idMeant(link, target) };
     return isOnGitHub ? { origin, id: idOf(link.typed) } : undefined;
   }
 
-  /** The file that a link names on GitHub, as typed. It need not exist. */
+  /**
+   * Returns the repository file that a link points to as its author typed it. It need not exist.
+   */
   fileNamed(link: TracedLink): Origin | undefined {
     const { resolver } = this;
     const { path } = partsOf(link.typed);
@@ -106,7 +118,7 @@ export class Judge {
     return repositories.originAt(path) ?? (reached && repositories.originOf(reached));
   }
 
-  /** Whether GitHub has that file, and the anchor. */
+  /** Whether the link works on GitHub: its file exists there, and so does its anchor. */
   worksOnGitHub(link: TracedLink): boolean {
     const origin = this.fileNamed(link);
     if (!origin) return false;
@@ -115,7 +127,7 @@ export class Judge {
     return this.onGitHub(address).state === "alive";
   }
 
-  /** Whether an address on GitHub has its file and anchor in the checkout. */
+  /** Checks a github.com URL against the local checkout, for both its file and its anchor. */
   onGitHub(address: string): Verdict {
     const { repositories, map } = this.resolver;
     const origin = repositories.originAt(address);
@@ -126,7 +138,10 @@ export class Judge {
     return { state: "no anchor on GitHub", origin };
   }
 
-  /** Whether the site has anything at a local destination. */
+  /**
+   * Checks that the site has a page or file at a link's destination, and the anchor if there is
+   * one.
+   */
   private onSite(destination: string, { url, target, isMissing }: Reached): Verdict {
     if (target) return target.file ? this.anchorIn(target, idOf(destination)) : NOT_CHECKED;
     const { resolver } = this;
@@ -156,10 +171,11 @@ export class Judge {
     return { state: "misdirected", url: destination, meant: nameOf(meant) };
   }
 
-  /** The site's id for the place that the author linked to. */
+  /** Returns the id that the site gives to the heading that the author linked to. */
   private idMeant({ typed, destination }: TracedLink, { isPage, file }: Target): string {
     const id = idOf(typed);
-    // Only a numbered id can pass to another heading, so most pages need no second reading.
+    // Only a numbered id such as `name-1` can shift to another heading. Skip the slow look-up for
+    // others.
     if (!id || !isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
     return this.sourceIds.onSite(file!, id);
   }
@@ -169,7 +185,10 @@ export class Judge {
     return isFound ? ALIVE : { state: "no anchor", target, id };
   }
 
-  /** Whether a link, as typed, may lead into an absent module or to a page of the site's own. */
+  /**
+   * Whether a link may point to something we cannot check: a module that is not checked out, or a
+   * page outside the specifications.
+   */
   private mayLeaveModules({ typed, destination, kind }: TracedLink): boolean {
     const { here, map, origin, repositories } = this.resolver;
     const { path } = partsOf(typed);
@@ -180,13 +199,14 @@ export class Judge {
       return isInOwnSection(sought) && !sought.endsWith(".md");
     }
     if (isInOwnSection(url)) return true;
-    // The site gains sections, so any root link may be to one, unless it looks like a file's.
+    // Our list of the site's sections may be out of date. So assume that a link starting with / is
+    // for the site, unless it names a .md file or a folder of the repository.
     const top = path.split("/")[1];
     const isFolder = top !== "docs" && repositories.has({ row: origin!.row, path: top });
     return destination === typed && !isFolder && !path.endsWith(".md");
   }
 
-  /** The URL that a path would have, if its file were there. */
+  /** Returns the URL that the site would give to the file at `path`, if that file existed. */
   private urlIfThere(path: string): string {
     const from = path.startsWith("/") ? "/" : `${this.resolver.here.mount}/..`;
     return targetAt(join(from, decode(path))).url;
@@ -197,7 +217,7 @@ function nameOf({ origin, target, id }: Meant): string {
   return (target?.url ?? origin!.path) + (id && `#${id}`);
 }
 
-/** The id that a destination asks for, without a text fragment. The top of a page has none. */
+/** Returns the anchor id in a destination, without any `:~:text` part. It is "" for `#top`. */
 export function idOf(destination: string): string {
   const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
   return id === "top" ? "" : id;

@@ -1,6 +1,6 @@
-// Finds the name that a dead one was probably meant to be.
+// Suggests the existing URL or anchor that is most similar to a dead one.
 
-/** So that a page of dead links takes linear time, later ones get no suggestion. */
+/** The budget of string comparisons for one run. Once it is spent, dead links get no suggestion. */
 const MAX_COMPARISONS = 300_000;
 const MAX_LENGTH = 200;
 
@@ -9,7 +9,7 @@ export class Suggester {
   private readonly namesByFolder = new Map<string, string[]>();
   private readonly urlsByName: Map<string, string[]>;
 
-  /** `urls` are all that the site has. */
+  /** `urls` lists every URL on the site. */
   constructor(urls: string[]) {
     for (const [folder, own] of Map.groupBy(urls, (url) => split(url)[0])) {
       this.namesByFolder.set(folder, own.map((url) => split(url)[1]));
@@ -17,7 +17,9 @@ export class Suggester {
     this.urlsByName = Map.groupBy(urls, (url) => split(url)[1]);
   }
 
-  /** The URL with the nearest name in the same folder, or else the same name in another. */
+  /**
+   * Suggests a URL with a similar name in the same folder, or else the same name in another folder.
+   */
   nearestUrl(url: string): string | undefined {
     const [folder, name] = split(url);
     const beside = this.nearest(name, this.namesByFolder.get(folder) ?? []);
@@ -26,7 +28,7 @@ export class Suggester {
     return namesakes.length === 1 ? namesakes[0] : this.nearest(url, namesakes);
   }
 
-  /** A choice that differs from `name` by a third at most. */
+  /** Returns the choice most similar to `name`, if at most a third of its characters differ. */
   nearest(name: string, choices: Iterable<string>, except?: Set<string>): string | undefined {
     if (name.length > MAX_LENGTH) return;
     let nearest: string | undefined;
@@ -48,7 +50,7 @@ function split(url: string): [folder: string, name: string] {
   return [url.slice(0, at), url.slice(at)];
 }
 
-/** Levenshtein's count of edits, or `limit` if it is no less. */
+/** Returns the Levenshtein distance between two strings, capped at `limit`. */
 function distance(a: string, b: string, limit: number): number {
   if (Math.abs(a.length - b.length) >= limit) return limit;
   let above = Array.from({ length: b.length + 1 }, (_, j) => j);

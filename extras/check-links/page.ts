@@ -1,4 +1,4 @@
-// Adjusts a page in memory, and traces each link that a reader meets to the one its author typed.
+// Adjusts a page in memory. For each link in the result, it finds the link that the author typed.
 
 import {
   buildPage,
@@ -26,43 +26,45 @@ import {
 import { parseFault } from "../site/addresses.ts";
 
 export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefinition"> {
-  /** In the source. */
+  /** The link's line number in the source file. */
   line: number;
-  /** The destination as the author, or a patch, wrote it. */
+  /** The destination before the rewrite rules ran, as the author or a patch wrote it. */
   typed: string;
 }
 
-/** What was meant as a link, but is published as text, leads nowhere or stops the build. */
+/** An intended link that is published as plain text, has no destination, or stops Hugo's build. */
 export interface MalformedLink {
   line: number;
   text: string;
-  /** If `text` is a destination, which a rule may have rewritten. */
+  /** The destination before the rewrite rules ran. Set only when `text` is a destination. */
   typed?: string;
   why: string;
 }
 
 export interface CheckedPage {
   links: TracedLink[];
-  /** How many more are addresses on other hosts, as typed and as published. */
+  /** The number of links to other hosts. They are counted, but not listed in `links`. */
   addresses: number;
   malformed: MalformedLink[];
   ids: Set<string>;
   messages: Message[];
   hasError: boolean;
-  /** If not, it is published as it is. */
+  /** False if the page could not be adjusted. The site then publishes it unchanged. */
   isAdjusted: boolean;
-  /** The source's first line below the title. */
+  /** The number of the first source line below the title. */
   bodyLine?: number;
 }
 
-/** The body at some point of the link step, and the source's number for each of its lines. */
+/**
+ * A snapshot of the body while its links are being rewritten, with each line's source line number.
+ */
 interface Draft {
   body: string;
   numbers: number[];
   isByPatch?: boolean;
 }
 
-/** `source` stands in for the file's text. */
+/** Builds a page and collects its links and ids. If `source` is given, the file is not read. */
 export function checkPage(file: Transfer, settings: Settings, source?: string): CheckedPage {
   try {
     const { drafts, ...built } = draftsOf(file, source ?? sourceOf(file), settings);
@@ -79,7 +81,7 @@ export function checkPage(file: Transfer, settings: Settings, source?: string): 
     const ids = new Set(idsOf(markdown));
     const hasError = built.messages.some(({ level }) => level === "ERROR");
     const isAdjusted = drafts.length > 1;
-    // Cloned, since a piece of a string keeps the whole page in memory.
+    // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
     return structuredClone({ ...built, links, addresses, malformed, ids, hasError, isAdjusted });
   } catch (error) {
     const messages = [errorMessage(error, file.origin)];
@@ -93,17 +95,19 @@ function sourceOf(file: Transfer): string {
   return readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
 }
 
-/** What is wrong with a destination, wherever it leads. */
+/** Checks a destination's syntax. Returns the problem if it is empty, or Hugo cannot parse it. */
 function faultOf({ destination, kind }: TracedLink): string | undefined {
   if (!destination) return NO_DESTINATION;
-  // Raw HTML meets no hook.
+  // Hugo parses the URLs of Markdown links and images, but not those in raw HTML.
   const fault = kind !== "href" && kind !== "src" && parseFault(destination);
   if (!fault) return;
   return `Hugo cannot parse it, which stops the whole site's build: ${fault}; ` +
     "correct it, or write it as code if it is only an example";
 }
 
-/** Follows the links from each draft to the next. */
+/**
+ * Follows each link through the snapshots of the body, to pair its final form with its typed form.
+ */
 function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { markdown: Markdown } {
   let markdown = readMarkdown(drafts[0].body);
   let links = linksOf(markdown, drafts[0]);
@@ -128,13 +132,16 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
   return { markdown, links, malformed };
 }
 
-/** The first draft is as typed, and the last as published. */
+/**
+ * Builds a page and returns snapshots of its body. The first is as typed, and the last as
+ * published.
+ */
 function draftsOf(
   file: Transfer,
   source: string,
   settings: Settings,
 ): Pick<CheckedPage, "messages" | "bodyLine"> & { drafts: Draft[] } {
-  // A page that is not adjusted is published as it is.
+  // The site publishes an unadjusted page unchanged, so such a page has only one snapshot.
   const asItIs = () => [{ body: blankFrontMatter(source), numbers: [] }];
   if (!file.isPage) return { drafts: asItIs(), messages: [] };
 
@@ -151,7 +158,7 @@ function draftsOf(
     return own.links(page, patch && watched);
   };
   const steps = { ...own, links };
-  // Every warning, since "and 2 more" cannot be compared with a base.
+  // Ask for every warning, because --base cannot compare a summary such as "and 2 more warnings".
   const page = buildPage(file, source, { ...settings, maxWarnings: Infinity }, { steps });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
@@ -160,7 +167,7 @@ function draftsOf(
   return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
 }
 
-/** Gives the source's line for positions that come in order. */
+/** Returns a function from a body offset to its source line. The offsets must not decrease. */
 function sourceLines({ body, numbers }: Draft): (at: number) => number {
   const lineOf = lineCounter(body);
   return (at) => {
@@ -189,12 +196,12 @@ function asText(mistake: string): string {
   return `published as text, since ${mistake.replace(/\s+/g, " ")}`;
 }
 
-/** What can stand wherever a destination stood, and leaves the page around it as it was. */
+/** Matches a destination made only of characters that cannot affect the Markdown around it. */
 const PLAIN = /[\w/.:#?&=%+~@-]+/y;
 
 /**
- * The destinations in `body`, if they are all that differs from `markdown`. On most pages they are,
- * which spares a second reading.
+ * A fast path that avoids parsing a page twice. If `body` differs from the parsed page only in its
+ * link destinations, returns the new destinations. Otherwise returns nothing.
  */
 function editedDestinations({ text, links }: Markdown, body: string): string[] | undefined {
   const destinations: string[] = [];
@@ -213,14 +220,20 @@ function editedDestinations({ text, links }: Markdown, body: string): string[] |
   return body.slice(at) === text.slice(done) ? destinations : undefined;
 }
 
-/** A patch may do anything to a line, and what it writes is meant. */
+/**
+ * After the patches have run, copies `typed` to each link that they did not change. A link that a
+ * patch changed keeps its new destination as `typed`, since the patch's author intended it.
+ */
 function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
   const key = ({ line, destination }: TracedLink) => `${line} ${destination}`;
   const earlier = Map.groupBy(before.toReversed(), key);
   for (const link of after) link.typed = earlier.get(key(link))?.pop()?.typed ?? link.typed;
 }
 
-/** Rules keep the links of a line in order. Gives those that they made text of. */
+/**
+ * After the rules have run, pairs the links of each line by position, since rules never reorder
+ * them. Returns the links that a rule broke so badly that they became plain text.
+ */
 function traceInOrder(before: TracedLink[], after: TracedLink[]): MalformedLink[] {
   const key = ({ line, kind }: TracedLink) => kind === "autolink" ? -line : line;
   const later = Map.groupBy(after, key);

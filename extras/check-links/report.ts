@@ -1,13 +1,13 @@
-// Writes the entries for a terminal, as JSON or for GitHub Actions, and sums them up.
+// Prints the link check's results and summary: as text, as JSON, or as GitHub Actions annotations.
 
 import { count, type Message, type Options, print, sitePath } from "../../adjust-pages.ts";
 import { type Entry, fails, type Finding, isFinding, KINDS } from "./findings.ts";
 
 interface Results {
   all: Entry[];
-  /** Those that the base lacks, if there is one. */
+  /** With --base, the entries that are new since the base. */
   fresh?: Entry[];
-  /** Those to print. */
+  /** The entries to print. */
   shown: Entry[];
   pages: number;
   checked: number;
@@ -33,7 +33,7 @@ export function report(results: Results, options: Options, program: string): voi
   }
 }
 
-/** A line may have the same link twice, and a patch that fails does so on many pages. */
+/** Removes duplicates: the same link twice on one line, or one patch that fails on many pages. */
 function distinct(entries: Entry[]): Entry[] {
   const twins = Map.groupBy(entries, (entry) => {
     const failure = entry.kind === "error" && /patch '.*?' failed/.exec(entry.why);
@@ -55,8 +55,8 @@ function asLine({ path, line, destination, why, kind }: Entry): string {
 }
 
 /**
- * A workflow command, which puts the entry beside its line in a pull request. Past ten, the
- * runner only logs the message, so that has the place too.
+ * Formats an entry as a GitHub Actions annotation, which a pull request shows beside the line.
+ * GitHub shows only ten, and merely logs the rest. So the message repeats the file and line.
  */
 function asAnnotation(entry: Entry, strict: boolean): string {
   const escape = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
@@ -68,7 +68,7 @@ function asAnnotation(entry: Entry, strict: boolean): string {
   return `::${level} ${properties}::${escape(message, /[%\r\n]/g)}`;
 }
 
-/** Names only the kinds that were found, so that "0 dead" means that nothing was. */
+/** Builds the summary line. It says "0 dead" only if there are no findings of any kind. */
 function summary(
   { all, fresh, shown, pages, checked, unchecked }: Results,
   found: Entry[],
@@ -94,7 +94,7 @@ function findingsIn(entries: Entry[]): number {
   return distinct(entries.filter(isFinding)).length;
 }
 
-/** Counts the pages whose own fault fails the check, but for those in `except`. */
+/** Builds a phrase such as ", but 2 pages with an error". Pages in `except` are not counted. */
 function faultyPages(
   lead: string,
   strict: boolean,

@@ -1,8 +1,9 @@
-// The script's messages about a page, for its author, who has neither patches nor --corrections.
+// Rewords the build's messages for a specification's author, who cannot use patches or
+// --corrections.
 
 import type { Message } from "../../adjust-pages.ts";
 
-/** The words for the site's maintainer, and what an author reads in their place. */
+/** Pairs of a phrase in the build's message, and the phrase that an author sees instead. */
 const REWORDINGS: [string, string][] = [
   [" or --corrections keeps it", " keeps it"],
   [" is corrected or patched", " is corrected"],

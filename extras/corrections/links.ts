@@ -1,4 +1,5 @@
-// The link step of --corrections: the rules on each destination, then its spelling.
+// Rewrites links for --corrections. It applies the rules to each destination, and then fixes any
+// destination that would still miss its target on the site.
 
 import { applyRules, type Page, type Rule } from "../../adjust-pages.ts";
 import { isExternal } from "../markdown/destination.ts";
@@ -23,7 +24,9 @@ export class Corrector {
     );
   }
 
-  /** Gives the body. `patch` runs the body patches, if the page has any. */
+  /**
+   * Returns the corrected body. `patch`, if given, runs between the link rules and the late rules.
+   */
   correct(patch?: (body: string) => string): string {
     const early = (link: Link) => this.beforePatches(link);
     const late = (link: Link) => this.afterPatches(link);
@@ -31,7 +34,10 @@ export class Corrector {
     return rewrite(this.page.body, (link) => late({ ...link, destination: early(link) }));
   }
 
-  /** Images are spelt here, so that body patches see them as they do by default. */
+  /**
+   * The first pass over a link. Image paths are fixed in this pass, so that body patches see the
+   * same image paths as they do without --corrections.
+   */
   private beforePatches(link: Link): string {
     if (isGitHubView(link.destination)) return link.destination;
     const ruled = applyToLink(this.linkRules, link, this.resolver);
@@ -40,24 +46,32 @@ export class Corrector {
   }
 
   private afterPatches(link: Link): string {
-    // If site-url-to-path shortens an address, its author meant the site.
+    // If the next rules shorten an https://opentelemetry.io/ URL, the result is a path on the site.
+    // It must not be read as a path in the repository.
     const isForSite = isExternal(link.destination);
     if (isImage(link) && !isForSite) return link.destination;
     const ruled = applyToLink(this.lateRules, link, this.resolver);
     return this.speller.spell(ruled, link.kind, isForSite);
   }
 
-  /** Whether a link may move to the `ruled` destination: not if the site lacks what it names. */
+  /**
+   * Whether to accept `ruled`, the rules' rewrite of a link. It is refused if it would send the
+   * link to something that the site lacks.
+   */
   private mayMove({ destination, kind }: Link, ruled: string): boolean {
-    // A root link to a page is dead where it stands.
+    // Accept a rewrite that does not lead to a site path. Also accept one of a link such as /a.md,
+    // which is dead on the site anyway.
     if (!ruled.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return true;
     const spelt = this.speller.spell(ruled, kind);
-    // Only GitHub has it, and there the author's own address says which version.
+    // The site does not publish this file. Keep the author's own GitHub URL, which names a version.
     if (isExternal(spelt)) return !isExternal(destination);
     return !this.speller.isDead(spelt, kind) || this.movesByDefault(destination);
   }
 
-  /** A dead link that the default moves is moved here too, so that switching only mends. */
+  /**
+   * Whether the build without --corrections rewrites this destination. If so, we rewrite it too,
+   * even if it is dead. Turning on --corrections should change only the links that it fixes.
+   */
   private movesByDefault(destination: string): boolean {
     const { body, copy } = this.page;
     this.byDefault ??= new Set(
@@ -69,7 +83,7 @@ export class Corrector {
 
 function rewrite(text: string, change: (link: Link) => string): string {
   const edits = [];
-  // A page has the same link many times.
+  // Cache each result, since a page often repeats the same link.
   const known = new Map<string, { link: Link; text: string }>();
   for (const link of readMarkdown(text).links) {
     const { start, end, destination, kind, isDefinition } = link;

@@ -1,53 +1,58 @@
-// What each rule does under --corrections, where it sees one destination at a time.
+// Says how each rewrite rule behaves with --corrections, where it sees one destination at a time.
 
 import type { Rule, RuleName } from "../../adjust-pages.ts";
 import { partsOf } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import type { Resolver } from "../site/resolver.ts";
 
-/** With none of these, a rule rewrites each destination that starts with its match. */
+/**
+ * Exceptions for one rule. By default, a rule rewrites every destination that starts with a match.
+ */
 interface Treatment {
-  /** It is off, but for a link that is dead on GitHub and works once the rule has run. */
+  /**
+   * If set, the rule runs only on a link that is dead on GitHub, and only if it makes the link
+   * work.
+   */
   isLastResort?: true;
-  /** The links that it leaves alone. */
+  /** Returns true for a link that the rule must leave alone. */
   spares?(link: Link, resolver: Resolver): boolean;
-  /** Undoes its mistake. */
+  /** Fixes a known mistake in the rule's output. */
   repair?(destination: string): string;
 }
 
 const TREATMENTS: Record<RuleName, Treatment> = {
-  // A path that is the site's already would get the prefix twice.
+  // Skip a path that already starts with /docs/specs/, or it would get that prefix twice.
   "semconv-root-link": { spares: ({ destination }) => destination.startsWith("/docs/specs/") },
-  // semconv-root-link sees definitions too.
+  // Not needed here: with --corrections, semconv-root-link handles link definitions too.
   "semconv-root-definition": { isLastResort: true },
   "model-to-github": {},
-  // A definition or an href that names the repository is taken to mean it.
+  // Rewrite only inline links. A definition or an href is assumed to really mean the repository.
   "spec-repo-to-site": { spares: ({ kind, isDefinition }) => kind !== "link" || !!isDefinition },
-  // The Perl script's stray parenthesis cuts the link short.
+  // Remove the stray parenthesis that the Perl script inserts, which cuts the link short.
   "spec-root-link": { repair: (destination) => destination.replace(")", "") },
   "spec-folder-to-otel": {},
   "spec-url-to-site": {},
   "otlp-url-to-site": {},
-  // It is for a link's text, which stays as typed.
+  // This rule is meant for a link's visible text, which --corrections never changes.
   "otlp-url-as-text": { isLastResort: true },
   "semconv-url-to-site": {},
-  // It means the specification's folder, whichever module the link stands in.
+  // This rule assumes that the image is the main specification's. Skip a module's own image.
   "internal-image-to-site": { spares: namesOwnFile },
-  // These two know a few images. Spelling finds every one, from what its link names.
+  // These two rules cover only a few image paths. `DestinationFixer` handles every image instead.
   "img-folder-up": { isLastResort: true },
   "semconv-png-up": { isLastResort: true },
   "readme-to-github": {},
   "readme-to-site": {},
-  // It means the specification's repository, whichever module the link stands in.
+  // This rule assumes that the file is the main specification's. Skip a module's own file.
   "oteps-to-github": { spares: namesOwnFile },
   "otlp-readme-to-github": {},
   "site-url-to-path": {},
   "otlp-proto-to-github": {},
-  // It means OpAMP's repository, whichever module the link stands in.
+  // This rule assumes that the file is OpAMP's. Skip a module's own file.
   "opamp-proto-to-github": { spares: namesOwnFile },
 };
 
-/** A rule that a site has added may have no row yet. */
+/** Returns a rule's exceptions. A rule that a site added to the script may have none listed. */
 function treatmentOf({ name }: Rule): Treatment {
   return TREATMENTS[name] ?? {};
 }
@@ -56,7 +61,7 @@ export function isLastResort(rule: Rule): boolean {
   return !!treatmentOf(rule).isLastResort;
 }
 
-/** Applies each rule that matches at the destination's start, or after spare `../`. */
+/** Applies the rules to one destination. A rule must match at its start, or after leading `../`. */
 export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): string {
   let { destination } = link;
   let text = `](${destination})`;
@@ -67,14 +72,16 @@ export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): stri
     if (isLastResort || spares?.(link, resolver)) continue;
     destination = text.replace(once(rule.search), rule.replace as string).slice(2, -1);
     if (repair) destination = repair(destination);
-    // Spare ../ mean nothing before an absolute address.
+    // If the rule made the destination absolute, drop any `../` that is left in front of it.
     destination = destination.replace(/^(?:\.\.\/)+(?=\/|https:)/, "");
     text = `](${destination})`;
   }
   return destination;
 }
 
-/** Whether the link names something of its own module, which no rule may send elsewhere. */
+/**
+ * Whether a link points to a file of its own module. A rule must not send it to another repository.
+ */
 function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
   const { repositories } = resolver;
   const { origin, mount } = resolver.names(partsOf(destination).path);
@@ -88,7 +95,7 @@ function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
 
 const firstOnly = new WeakMap<RegExp, RegExp>();
 
-/** The pattern without its g flag. */
+/** Returns the pattern without its g flag, so that it replaces only the first match. */
 function once(pattern: RegExp): RegExp {
   if (!firstOnly.has(pattern)) {
     firstOnly.set(pattern, new RegExp(pattern, pattern.flags.replace("g", "")));

@@ -1,4 +1,4 @@
-// Spells a local destination so that it reaches on the site what it names on GitHub.
+// Rewrites a link's destination so that, on the site, it leads to the file that it opens on GitHub.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { applyRules, copyOf, type Origin, type Page } from "../../adjust-pages.ts";
@@ -23,10 +23,13 @@ export class Speller {
     private readonly ids: PageIds,
   ) {}
 
-  /** `isForSite`: the author wrote the site's address, so GitHub's meaning does not count. */
+  /**
+   * Returns the fixed destination. `isForSite` means that the author wrote an opentelemetry.io URL,
+   * so its path is already right and only its anchor may change.
+   */
   spell(destination: string, kind: Kind, isForSite = false): string {
     if (isExternal(destination)) return destination;
-    // The site's hook would make a bare # its home page.
+    // The site's link hook turns a bare # into a link to the home page, so write #top instead.
     if (destination === "#") return kind === "link" ? "#top" : destination;
     const { path, query, fragment } = partsOf(destination);
     const whole = (path: string) => path + query + this.fragment(path, fragment, kind, isForSite);
@@ -35,20 +38,20 @@ export class Speller {
     const isSourceView = SOURCE_VIEW.test(destination) && !this.hasId(path, fragment, kind);
     const spelt = this.path(path, kind, isSourceView);
     if (isExternal(spelt)) return spelt + query + fragment;
-    // What it names is dead, but as typed it reaches something.
+    // Keep the author's path if it happens to work on the site and our rewrite would be dead.
     const isLucky = spelt !== path && this.resolver.works(path, kind) &&
       this.isDead(whole(spelt), kind);
     return whole(isLucky ? path : spelt);
   }
 
-  /** Whether a local destination is known to be dead. */
+  /** Whether a destination on the site is known to lack its page, file or anchor. */
   isDead(destination: string, kind: Kind): boolean {
     const { path, fragment } = partsOf(destination);
     const { target, isMissing } = this.resolver.reaches(path, kind);
     return target ? this.hasId(path, fragment, kind) === false : isMissing;
   }
 
-  /** First what the path names, and then the way to write that. */
+  /** Finds the file that a path points to on GitHub, and returns a path or URL that reaches it. */
   private path(typed: string, kind: Kind, isSourceView: boolean): string {
     const { map, repositories } = this.resolver;
     const { origin, mount } = this.named(typed);
@@ -57,7 +60,7 @@ export class Speller {
 
     const isReached = wanted?.file && this.resolver.reaches(typed, kind).url === wanted.url;
     if (isReached && !isSourceView) return typed;
-    // A link that is dead on GitHub may still work on the site.
+    // A link that is dead on GitHub may still work on the site. If so, keep it working.
     const rescued = !isReached && !repositories.has(origin) && this.rescue(typed, kind);
     if (rescued) return rescued;
 
@@ -68,22 +71,27 @@ export class Speller {
     return this.pathTo(wanted, mount!, typed, kind);
   }
 
-  /** What the path names, but for two kinds of link that are taken to mean the site. */
+  /**
+   * Resolves a path to a repository file, except in the two cases below, where it is a site path.
+   */
   private named(path: string): Named {
     const { resolver } = this;
     const { origin, mount } = resolver.names(path);
     if (path.startsWith("/")) {
-      // A root link that is no file of the repository.
+      // A path that starts with / is a site path if the repository has no such file.
       const isFile = mount === path || origin && resolver.repositories.has(origin);
       return isFile ? { origin, mount } : {};
     }
-    // A link within the copied folder, on a page that the site does not publish.
+    // On an unpublished page, a link within the copied folder is resolved relative to the copy.
     const isCopied = origin && origin.row.from !== "." && copyOf(origin);
     const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
     return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };
   }
 
-  /** The path as typed, or after the rules of last resort, if either works. */
+  /**
+   * Returns the path as typed if it works on the site. Otherwise tries it with the last-resort
+   * rules.
+   */
   private rescue(typed: string, kind: Kind): string | undefined {
     const { settings, copy } = this.page;
     const rules = settings.stages.flat().filter(isLastResort);
@@ -95,7 +103,7 @@ export class Speller {
     return this.resolver.repositories.address(origin, isImage({ kind }) ? "raw" : view);
   }
 
-  /** The spelling nearest to `typed` that reaches `wanted`, which is at `mount`. */
+  /** Returns a path that reaches `wanted` on the site, changing `typed` as little as possible. */
   private pathTo(wanted: Target, mount: string, typed: string, kind: Kind): string {
     const { resolver } = this;
     const leadsThere = (path: string) => {
@@ -108,7 +116,7 @@ export class Speller {
         ? mount
         : wanted.url;
     }
-    // An ordinary page is served one level deeper than its file.
+    // Hugo serves a.md at a/, one level deeper than the file. So try one more `../`.
     const oneUp = `../${typed.replace(/^\.\//, "")}`;
     return leadsThere(oneUp) ? oneUp : mount;
   }
@@ -123,13 +131,17 @@ export class Speller {
     return path ? "" : "#top";
   }
 
-  /** Whether the page has the fragment's id on the site, where that can be told. */
+  /**
+   * Whether the target page has the fragment's id on the site. Undefined if that was not looked up.
+   */
   private hasId(path: string, fragment: string, kind: Kind): boolean | undefined {
     const id = decode(fragment.slice(1));
     return this.anchors(path, id, kind)?.onSite.has(id);
   }
 
-  /** The anchors of the page that `path` reaches, unless `id` is sure to be right. */
+  /**
+   * Returns the anchors of the page at `path`. Returns nothing if `id` is known to need no change.
+   */
   private anchors(path: string, id: string, kind: Kind): Anchors | undefined {
     if (!id || id === "top") return;
     const { here } = this.resolver;

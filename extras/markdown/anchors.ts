@@ -1,10 +1,10 @@
-// The ids of a page on the site, and what became of those that it has on GitHub.
+// Computes a page's anchor ids on the site, and maps its ids on GitHub to them.
 
 import type { Page } from "../../adjust-pages.ts";
 import { blankFrontMatter, type Heading, type Markdown, readMarkdown } from "./read.ts";
 import { AS_GITHUB_ID, AS_HUGO_ID, ATTRIBUTES, attributesOf, plainText } from "./plain-text.ts";
 
-/** Gives each name the first free id: `a`, then `a-1`, `a-2` and so on. */
+/** Returns a function that makes ids unique. Given `a` repeatedly, it returns `a`, `a-1`, `a-2`. */
 function numberer(taken = new Set<string>()): (name: string) => string {
   const last = new Map<string, number>();
   return (name) => {
@@ -42,7 +42,10 @@ function gitHubIds(page: Markdown): string[] {
   return page.headings.map((heading) => number(gitHubName(plainText(page, heading, AS_GITHUB_ID))));
 }
 
-/** A line in braces right below a block, but not below a fence, whose newline is blanked. */
+/**
+ * Matches a line such as `{#id}`, with which Hugo sets the id of the block above it. It cannot
+ * match below a code fence, because masking the code also masks the newline before this line.
+ */
 const BELOW_BLOCK = /\n[ \t>]*(\{.*\})[ \t]*$/gm;
 
 function blockIds({ text, blanked }: Markdown): string[] {
@@ -53,14 +56,16 @@ function blockIds({ text, blanked }: Markdown): string[] {
   });
 }
 
-/** The ids in an adjusted page's body. */
+/** Returns every anchor id that Hugo generates for an adjusted page's body. */
 export function idsOf(body: Markdown): string[] {
   return [...hugoIds(body, body.headings), ...body.ids.map(({ id }) => id), ...blockIds(body)];
 }
 
 const RAW_HEADING = /<h[1-6](?:\s[^<>]*)?>(.{1,999}?)<\/h[1-6]>/gis;
 
-/** The ids of a file as GitHub shows it, in lower case. There a raw heading has one too. */
+/**
+ * Returns a file's anchor ids on GitHub, in lower case. Unlike Hugo, GitHub gives a raw `<h2>` one.
+ */
 export function idsOnGitHub(page: Markdown): string[] {
   const raw = [...page.text.matchAll(RAW_HEADING)].map(([, html]) =>
     html.replace(/<[^<>]*>/g, "").trim()
@@ -74,11 +79,13 @@ export function idsOnGitHub(page: Markdown): string[] {
 
 export interface Anchors {
   onSite: Set<string>;
-  /** For an id on GitHub, the same place's id on the site: "" for the title and stripped text. */
+  /**
+   * Maps an id on GitHub to its id on the site, or to "" if the site strips that part of the page.
+   */
   moved: Map<string, string>;
 }
 
-/** Only the `kept` parts of the page's source are published. */
+/** Computes a page's anchors. Only the `kept` ranges of its source appear on the site. */
 export function anchorsOf({ source: text, kept }: Page): Anchors {
   const source = readMarkdown(blankFrontMatter(text));
   const published = keptOf(source.headings, kept);
@@ -90,7 +97,8 @@ export function anchorsOf({ source: text, kept }: Page): Anchors {
   const note = (headings: Heading[], oldIds: string[]) => {
     for (const [i, id] of oldIds.entries()) moved.set(id, idOf.get(headings[i]) ?? "");
   };
-  // An author may have used an id that Hugo would give if less were stripped, or one in the title.
+  // Also map the ids that Hugo would give if nothing, or only the title, were stripped. An author
+  // may have linked to those.
   for (const headings of [source.headings, source.headings.slice(1)]) {
     note(headings, hugoIds(source, headings));
   }
@@ -100,10 +108,12 @@ export function anchorsOf({ source: text, kept }: Page): Anchors {
   return { onSite, moved };
 }
 
-/** The site's id for the heading that `id` names on GitHub, or "" if that is not published. */
+/**
+ * Translates a heading's id on GitHub to its id on the site. Returns "" if the heading is stripped.
+ */
 export function idOnSite({ onSite, moved }: Anchors, id: string): string {
   if (onSite.has(id)) return moved.get(id) || id;
-  // GitHub finds a heading whatever the fragment's case.
+  // GitHub ignores the letter case of a fragment, so try lower case too.
   return moved.get(id) ?? moved.get(id.toLowerCase()) ?? id;
 }
 
@@ -116,13 +126,13 @@ function keptOf<T extends { start: number }>(items: T[], kept: Page["kept"]): T[
 }
 
 const PLAIN_HEADING = /^(#{1,6}) ([\w .,:;?!'"()/`-]+)$/gm;
-/** The semantic conventions give each row of a table an anchor. */
+/** Matches the `<a id>` that the semantic conventions put at the start of a table row. */
 const ROW_ANCHOR = /\n\| <a id="([\w-]*[a-z])"/g;
 const STRIPPED_END = /<\/details|<!-- tocstop|<!--\s*END doctoc/gi;
 
 /**
- * Ids that are sure to be the same on GitHub and on the site, found without reading the Markdown.
- * Nearly every link names one of them, which spares `anchorsOf`.
+ * Returns ids that are certainly the same on GitHub and on the site, found without parsing the
+ * Markdown. Most links use one of them, which saves the slower `anchorsOf`.
  */
 export function settledIds(source: string): Set<string> {
   const lastStripped = [...source.matchAll(STRIPPED_END)].at(-1)?.index ?? 0;
@@ -131,7 +141,8 @@ export function settledIds(source: string): Set<string> {
   const lost = new Set<string>();
   for (const { 1: hashes, 2: text, index } of source.matchAll(PLAIN_HEADING)) {
     const name = text.trim().toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
-    // A title that is not plain might share its name with any heading.
+    // Stop if the title was too complex for PLAIN_HEADING. Its unknown id could collide with any
+    // other.
     if (!lost.size && hashes !== "#") break;
     if (hashes === "#" || index < lastStripped) lost.add(name);
     else if (!lost.has(name) && !/--|(?<![a-z\d])_/.test(text)) ids.add(number(name));

@@ -1,6 +1,6 @@
 // Decodes HTML's character references.
 
-/** The names of HTML 4, and HTML 5's for punctuation, with their code points. */
+/** Each entity of HTML 4, and each punctuation entity of HTML 5, as name:hexadecimal code point. */
 const TABLE = `
   excl:21 quot:22 num:23 dollar:24 percnt:25 amp:26 apos:27 lpar:28 rpar:29 ast:2a plus:2b
   comma:2c period:2e sol:2f colon:3a semi:3b lt:3c equals:3d gt:3e quest:3f commat:40 lbrack:5b
@@ -35,14 +35,14 @@ const TABLE = `
 
 const NAMED = new Map(TABLE.trim().split(/\s+/).map((pair) => pair.split(":") as [string, string]));
 
-/** A name that is not in the table stays as typed. */
+/** Decodes named entities such as `&amp;`. An unknown name is left as it is. */
 export function decodeNames(text: string): string {
   return text.replace(/&(\w+);/g, (all, name) => {
     return NAMED.has(name) ? String.fromCodePoint(parseInt(NAMED.get(name)!, 16)) : all;
   });
 }
 
-/** Named and numbered references alike. */
+/** Decodes both named entities and numeric ones such as `&#38;`. */
 export function decodeEntities(text: string): string {
   return text.replace(/&(?:\w+|#(\d{1,7}|x[\da-f]{1,6}));/gi, (all, number) => {
     if (!number) return decodeNames(all);

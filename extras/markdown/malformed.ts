@@ -1,27 +1,32 @@
-// Finds what was meant as a link, but is none. Where in doubt, brackets are just brackets.
+// Finds mistyped links, which Markdown shows as plain text. When in doubt, it reports nothing.
 
 import type { Span } from "../../adjust-pages.ts";
 import { type Markdown, matchAt, NO_TARGET, normalLabel, type Stray } from "./read.ts";
 
 export interface Malformed extends Span {
-  /** Where the mistake is. */
+  /** The offset of the mistake, which decides the line to report. */
   at: number;
   mistake: string;
 }
 
 export const NO_DESTINATION = "it has no destination";
 
-/** Every pattern is bounded, so that a page of brackets takes linear time. */
+/** The patterns below limit each repetition, so that a page full of brackets takes linear time. */
 const FILE = String.raw`\.(?:md|png|svg|jpe?g|gif)\b`;
 const WORD = String.raw`[^\s()[\]]{0,999}`;
-/** A web address, a page or image, an anchor that is no colour or number, or a folder. */
+/**
+ * Matches text that looks like a destination: a URL, a page or image file, an #anchor, or a folder.
+ * A colour or number such as #fff is not taken for an anchor.
+ */
 const DESTINATION = [
   `(?:https?://|mailto:)${WORD}`,
   String.raw`${WORD}${FILE}(?:[#?]${WORD})?`,
   String.raw`#(?![\da-f]{3,8}\b)[a-z]${WORD}`,
   String.raw`\.{0,2}/${WORD}/(?:#${WORD})?`,
 ].join("|");
-/** Where the slip itself is plain, any path will do. */
+/**
+ * A looser DESTINATION that also takes any path. Used where the syntax is clearly that of a link.
+ */
 const PATH = String.raw`<?(?:${DESTINATION}|\.{0,2}/\w)${WORD}`;
 
 const IN_PARENTHESES = new RegExp(
@@ -31,7 +36,7 @@ const IN_PARENTHESES = new RegExp(
 const AFTER_PARENTHESIS = new RegExp(String.raw`\( ?${PATH}`, "iy");
 const DOUBLED = new RegExp(String.raw`\( ?\(${PATH}\)?`, "iy");
 const DOUBLED_WORD = new RegExp(String.raw`\(\([a-z]${WORD}\)`, "iy");
-/** A whole link where a destination belongs. Its text may hold brackets, as an image's. */
+/** Matches a whole link pasted in place of a destination, as in `[a]([b](c.md)`. */
 const PASTED = new RegExp(
   String.raw`\(\s?${WORD}\[(?:[^[\]]|\[[^[\]]{0,99}\]){0,199}\]` +
     String.raw`(?:\([^)]{1,999}\)|\[[^[\]]{0,199}\])`,
@@ -41,23 +46,28 @@ const ADDRESS_FIRST = new RegExp(String.raw`!?\(${PATH}\)$`, "i");
 const WHOLE_PATH = new RegExp(`^${PATH}$`, "i");
 const WORDS = /\([^()\n]{1,199}\)/y;
 const FILE_WITH_SPACES = new RegExp(String.raw`\(\w[^()[\]\n]{0,199}${FILE}${WORD}\)`, "iy");
-/** A word, and then no closing parenthesis in the rest of the paragraph. */
+/** Matches `(word` if no closing parenthesis follows in the same paragraph. */
 const UNCLOSED = new RegExp(String.raw`\([a-z]${WORD}(?!\S)(?=[^)]{0,999}?(?:\n\n|$))`, "iy");
 const BRACKETED = new RegExp(String.raw`\[(?:${DESTINATION})\]`, "iy");
-/** What stands between a bracket and a parenthesis: white space, or one word. */
+/** Matches white space or a word that wrongly separates `]` from `(`, as in `[a] (b.md)`. */
 const BETWEEN = /(?:[ \t]{0,9}\n[ \t>]{0,19}|[ \t]{1,9}|[^\s()[\]|]{1,199})(?=\()/y;
 
-/** What follows a definition's label, to the end of its line. */
+/**
+ * Matches the rest of a link definition after its `[label]`: colon, destination and optional title.
+ */
 const DEFINED =
   /:[ \t]{0,9}(?:\n[ \t>]{0,19})?(\S{1,999})(?:[ \t]{1,9}["'(].{0,199}["')])?(?=[ \t]{0,99}$)/my;
-/** As on GitHub: `$$` to `$$` within a paragraph, or `$` to `$` within a line. */
+/** Matches maths as GitHub does: `$$…$$` within a paragraph, or `$…$` within a line. */
 const MATHS = /\$\$(?:(?!\n[ \t>]*\n)[^])+?\$\$|(?<![\w$])\$(?![\s$])[^$\n]+(?<!\s)\$(?![\w{$])/g;
 
 const LABEL = /^(?=\s*\S)[^[\]]{1,999}$/;
-/** Numbers, indices, intervals, ranges of characters, quoted keys, and the box of a task. */
+/**
+ * Matches bracket contents that are notation and not link text, such as [1], [i+1], [0, 1], [a-z],
+ * ["key"] and [x].
+ */
 const NOTATION =
   /^(?:[\d\s,.:+-]*|[i-nx-z](?: ?[-+] ?\d)?|[^\s,]{1,3}, ?[^\s,]{1,3}|(?:\w-\w|[_.+-])+|(["']).*\1)$/i;
-/** Alerts, footnotes, and the optional parts of a command or an address. */
+/** Matches bracket contents that are other syntax, such as [!NOTE], [^1], [--flag] and [:port]. */
 const SYNTAX = /^(?:![A-Z]+$|[-^:/?;,|\\@])/;
 
 export function malformedLinks(page: Markdown): Malformed[] {
@@ -100,7 +110,7 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
   }
 }
 
-/** `(text)[address]`, `(address)[text]` or `[address](some text)`. */
+/** Detects a link with its parts swapped: `(text)[url]`, `(url)[text]` or `[url](some text)`. */
 function swapMistake({ text, blanked }: Markdown, stray: Stray): Malformed | undefined {
   const { start, end, content } = stray;
   if (!content) return;
@@ -120,7 +130,7 @@ function swapMistake({ text, blanked }: Markdown, stray: Stray): Malformed | und
   return { start: start - address.length, end, at: start, mistake };
 }
 
-/** A definition cannot interrupt a paragraph, so right below one it is text. */
+/** Finds link definitions that lack a blank line above them. Markdown shows those as plain text. */
 function clingingDefinitions({ text, strays }: Markdown): Malformed[] {
   const candidates = strays.filter(({ start, end, content }) => {
     if (!content || text[end] !== ":" || SYNTAX.test(content)) return false;
@@ -139,7 +149,7 @@ function clingingDefinitions({ text, strays }: Markdown): Malformed[] {
   });
 }
 
-/** `[text][label]` or `[label][]`. */
+/** Detects `[text][label]` or `[label][]` where the page does not define the label. */
 function referenceMistake({ text }: Markdown, first: Stray, second?: Stray): Malformed | undefined {
   if (first.content === undefined || second?.content === undefined) return;
   if (second.start !== first.end || !standsFree(text, first.start)) return;
@@ -150,7 +160,9 @@ function referenceMistake({ text }: Markdown, first: Stray, second?: Stray): Mal
   return { start: first.start, end: second.end, at: second.start, mistake };
 }
 
-/** Brackets that cling to a name are an index, as in `matrix[i]`. */
+/**
+ * Whether the bracket at `start` begins a word. If not, it is probably an index, as in `matrix[i]`.
+ */
 function standsFree(text: string, start: number): boolean {
   const before = text.slice(Math.max(0, start - 9), start);
   return /(?:^|[\s(|>"'“‘—–:])[*_~]*$/.test(before);

@@ -1,16 +1,16 @@
-// A heading's text without its Markdown: for a title, or for an id on the site or on GitHub.
+// Reduces a heading to plain text, for use as a page title or to compute its anchor id.
 
 import type { Span } from "../../adjust-pages.ts";
 import { decodeEntities, decodeNames } from "./entities.ts";
 import { type Heading, type Inline, type Markdown, splice } from "./read.ts";
 
 export interface Reading {
-  /** Whether an image gives its text, and an autolink its address. */
+  /** Whether to keep an image's alt text, and whether to keep an autolink's URL. */
   images: boolean;
   autolinks: boolean;
-  /** Whether a closing `{#id}` is markup. */
+  /** Whether to drop a trailing `{#id}`, as Hugo does. */
   attributes: boolean;
-  /** What becomes of the text outside code. */
+  /** Transforms the text that is outside code spans, for example by decoding entities. */
   prose(text: string): string;
 }
 
@@ -21,7 +21,9 @@ export const AS_TITLE: Reading = {
   prose: decodeEntities,
 };
 export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: false };
-/** Hugo makes typographic dashes before it makes an id, and decodes only named entities. */
+/**
+ * How Hugo reads a heading for its id: `--` and `---` vanish, and only named entities are decoded.
+ */
 export const AS_HUGO_ID: Reading = {
   images: true,
   autolinks: false,
@@ -32,13 +34,16 @@ export const AS_HUGO_ID: Reading = {
 const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
 export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
 
-/** The `{#id .class}` that closes a heading, if any. */
+/** Returns the `{#id .class}` at the end of a heading, or "". */
 export function attributesOf({ text, blanked }: Markdown, { start, end }: Heading): string {
   const at = blanked.slice(start, end).search(ATTRIBUTES);
   return at < 0 ? "" : text.slice(start + at, end);
 }
 
-/** In code and escapes these mean themselves, so they hide as Unicode's non-characters. */
+/**
+ * These characters are literal inside code or after a backslash. `hide` swaps them for unused
+ * Unicode code points, so that later steps do not treat them as Markdown. `reveal` swaps them back.
+ */
 const SYNTAX = "\\*_~&-";
 const hide = (text: string) =>
   text.replace(/[\\*_~&-]/g, (char) => String.fromCharCode(0xfdd0 + SYNTAX.indexOf(char)));
@@ -75,7 +80,7 @@ function editsOf({ kind, start, end, textEnd }: Inline, text: string, reading: R
   return [{ start, end, text: address && reading.autolinks ? hide(address) : "" }];
 }
 
-/** Drops the runs of `*`, `_` and `~` that pair up, by CommonMark's flanking rules. */
+/** Removes the emphasis markers `*`, `_` and `~` where they form pairs by CommonMark's rules. */
 function withoutEmphasis(text: string): string {
   const runs: Edit[] = [];
   const openers: Record<string, Edit[]> = { "*": [], "_": [], "~": [] };
@@ -97,7 +102,10 @@ function withoutEmphasis(text: string): string {
   return splice(text, runs);
 }
 
-/** Marks open toward the heavier neighbour, and close after it. */
+/**
+ * Ranks the characters beside an emphasis marker. A marker can open if the character after it ranks
+ * at least as high as the one before. It can close in the opposite case.
+ */
 const [SPACE, PUNCTUATION, WORD] = [0, 1, 2];
 
 function weightOf(char = " "): number {

@@ -1,4 +1,4 @@
-// Finds the links, headings and ids of a page. The script tells what is code.
+// Finds the links, headings and ids in Markdown. It relies on adjust-pages.ts to recognise code.
 
 import {
   blankCode,
@@ -10,45 +10,55 @@ import {
   TAG_OR_AUTOLINK,
 } from "../../adjust-pages.ts";
 
-/** A destination, and where it stands. */
+/** A link's destination. `start` and `end` are the destination's offsets in the text. */
 export interface Link extends Span {
   destination: string;
-  /** A definition is an image if an image uses it. `href` and `src` are raw HTML. */
+  /**
+   * A link definition counts as "image" if an image uses it. "href" and "src" are HTML attributes.
+   */
   kind: "link" | "image" | "href" | "src" | "autolink";
   isDefinition?: boolean;
-  /** A definition that nothing uses, or a link in such a footnote: the reader never sees it. */
+  /**
+   * True if readers never see the link: it is an unused definition, or is in an unused footnote.
+   */
   isUnused?: boolean;
 }
 
-/** A tag, comment or autolink, or brackets that mean something. */
+/**
+ * An inline element: a link, an image, a footnote reference, or HTML (a tag, comment or autolink).
+ */
 export interface Inline extends Span {
   kind: "html" | "link" | "image" | "footnote";
-  /** Where the closing bracket of its text stands. */
+  /** The offset of the `]` that closes the link's text. */
   textEnd?: number;
-  /** Its own destination, or the label of a definition or footnote. */
+  /**
+   * An inline link has its destination in `target`. A reference or footnote has a `label` instead.
+   */
   target?: Span;
   label?: string;
 }
 
-/** A heading's text, without its marks. */
+/** The range of a heading's text, without the `#` markers or the underline. */
 export interface Heading extends Span {
   inlines: Inline[];
 }
 
-/** Brackets that make no link, with what they hold. A lone `]` holds nothing. */
+/**
+ * Brackets that do not form a link. `content` is the text inside, and is undefined for a lone `]`.
+ */
 export interface Stray extends Span {
   content?: string;
 }
 
 export interface Markdown {
   text: string;
-  /** As `blankCode` gives it. */
+  /** The same text with its code and HTML masked out. See `blankCode`. */
   blanked: string;
   links: Link[];
   headings: Heading[];
-  /** The ids that raw HTML and footnotes make. */
+  /** The anchor ids that come from raw HTML and from footnotes. */
   ids: { id: string; start: number }[];
-  /** In the order in which they close. */
+  /** The brackets that form no link, ordered by the position of their `]`. */
   strays: Stray[];
 }
 
@@ -58,7 +68,7 @@ export function isImage({ kind }: Pick<Link, "kind">): boolean {
 
 const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
 
-/** The tags that start an HTML block even within a paragraph, by CommonMark. */
+/** The tags that, in CommonMark, start an HTML block even in the middle of a paragraph. */
 const BLOCK_TAGS = `address article aside base basefont blockquote body caption center col colgroup
   dd details dialog dir div dl dt fieldset figcaption figure footer form frame frameset h[1-6] head
   header hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param
@@ -66,18 +76,24 @@ const BLOCK_TAGS = `address article aside base basefont blockquote body caption 
 const BLOCK_TAG = new RegExp(`^ *</?(?:${BLOCK_TAGS})(?![^ />])`, "i");
 const AUTOLINK = /^<[a-z][a-z\d+.-]+:/i;
 const ATTRIBUTE = /\s(?<name>[a-z_:][\w.:-]*)(?:\s*=\s*(?<value>"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/gi;
-/** An address in `srcset`, and the size after it. */
+/** Matches one URL in a `srcset` attribute, and the size that may follow it. */
 const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
 
-/** The marks of the quotes and lists that a line is in. */
+/** Matches the block quote and list markers at the start of a line. */
 const MARKS = /(?:[ \t>]|[-+*][ \t]|\d{1,9}[.)][ \t]){0,199}/.source;
 const LABEL = /\[((?:[^[\]\\]|\\.){0,999})\]/.source;
 const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
 const TITLE =
   /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
-/** Only ASCII white space ends a destination. A no-break space, which `\s` matches, is part of it. */
+/**
+ * The white space that ends a destination. Unlike `\s`, it excludes the no-break space, as Hugo
+ * does.
+ */
 const SPACE = String.raw` \t-\r`;
-/** Parentheses in a destination nest, here three deep. */
+/**
+ * Matches a destination without angle brackets. It may contain parentheses, nested up to three
+ * deep.
+ */
 const BARE = [1, 2, 3].reduce(
   (inner) => String.raw`[^${SPACE}()\\]*(?:(?:\\[^${SPACE}]|\(${inner}\))[^${SPACE}()\\]*){0,99}`,
   `[^${SPACE}()]*`,
@@ -85,7 +101,7 @@ const BARE = [1, 2, 3].reduce(
 const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![${SPACE}<)]|$)(${BARE}))(?:${TITLE})?`;
 
 const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
-/** It makes a link to nowhere, which is left among the strays. */
+/** Matches the empty `()` of a link such as `[text]()`. malformed.ts reports such a link. */
 export const NO_TARGET = new RegExp(String.raw`\(${GAP}\)`, "y");
 const REFERENCE = new RegExp(LABEL, "y");
 const DEFINITION = new RegExp(
@@ -95,12 +111,17 @@ const DEFINITION = new RegExp(
 const FOOTNOTE = new RegExp(String.raw`^${MARKS}\[(?<label>\^[^\s\]]+)\]:`);
 const HEADING_START = new RegExp(String.raw`^${MARKS}(?<hashes>#{1,6}(?!\S))?[ \t]*`);
 
-/** A block's inline text, and the footnote that it belongs to. */
+/**
+ * A block to search for links. `footnote` is the label of the footnote that contains it, if any.
+ */
 interface Prose extends Block {
   footnote?: string;
 }
 
-/** Plain front matter is no Markdown, on GitHub or on the site. Every offset and line is kept. */
+/**
+ * Replaces `---` front matter with spaces, so that it is not parsed as Markdown. Offsets stay
+ * valid.
+ */
 export function blankFrontMatter(source: string): string {
   return source.replace(/^---[ \t]*\n(?:[^]*?\n)??---/, (all) => all.replace(/[^\n]/g, " "));
 }
@@ -115,7 +136,7 @@ export function readMarkdown(text: string): Markdown {
   const labels = new Set([...definitions.keys(), ...notes.map(({ footnote }) => footnote!)]);
   const footnotes: Footnotes = new Map();
 
-  // Footnotes come last, and only those that the text refers to are shown.
+  // Read the footnotes last. By then we know which are referenced, and only those are published.
   for (const block of prose.filter(({ footnote }) => !footnote).concat(notes)) {
     const isUnused = !!block.footnote && !footnotes.has(block.footnote);
     const inlines = readInlines(page, block, labels);
@@ -135,7 +156,9 @@ export function readMarkdown(text: string): Markdown {
   return page;
 }
 
-/** As the script reads a line, except that an HTML block runs on to the next blank line. */
+/**
+ * Like `opensBlock`, but follows CommonMark for an HTML block, which runs to the next blank line.
+ */
 function opens(
   line: string,
   inParagraph: boolean,
@@ -148,7 +171,10 @@ function opens(
   if (BLOCK_TAG.test(line) || isLoneTag && !inParagraph) return { kind: "html", closer: /^ *$/ };
 }
 
-/** Takes the definitions off the start of each paragraph, and gives what is left to read. */
+/**
+ * Records the link definitions at the start of each paragraph. Returns the rest, to search for
+ * links.
+ */
 function readDefinitions(
   page: Markdown,
   found: Block[],
@@ -185,7 +211,10 @@ export function normalLabel(label: string): string {
   return label.trim().replace(/\s+/g, " ").toLowerCase();
 }
 
-/** The first group is what leads up to the destination; the last two are its two forms. */
+/**
+ * Returns the range of the destination in a match. Group 1 is the text before the destination. The
+ * last two groups are its `<bracketed>` form and its bare form.
+ */
 function destinationOf(match: RegExpExecArray, offset: number): Span {
   const lead = match[1];
   const [angled, bare = angled] = match.slice(-2);
@@ -204,7 +233,10 @@ function addLink(
   return link;
 }
 
-/** Until a definition is used, only its file's name tells whether it is an image. */
+/**
+ * Marks a definition as used. Its kind, so far guessed from the file name, now follows from the
+ * use.
+ */
 function useDefinition(definition: Link, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;
   definition.isUnused = false;
@@ -228,10 +260,10 @@ function headingSpan(text: string, { start, end }: Block): Span {
   return { start: start + lead[0].length, end: start + Math.max(inner.length, lead[0].length) };
 }
 
-/** Links and tags. In a blanked page, an opening `<` is always one of these. */
+/** Matches a bracket, or a masked tag such as `<....>`. Masking leaves no other `<` in the text. */
 const SYNTAX = /<\.+>|!?\[|\]/g;
 
-/** The inlines of a block, each given when it closes. */
+/** Returns the inline elements of a block, in the order in which they end. */
 function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[] {
   const { kind, start: offset, end } = block;
   const text = page.text.slice(offset, end);
@@ -256,7 +288,7 @@ function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[
       page.strays.push({ start: offset + index, end: offset + done });
     } else {
       const opener = openers.pop()!;
-      // A link holds no link, though it may hold an image.
+      // In Markdown, a link cannot contain another link, but it can contain an image.
       const holdsLink = text[opener] === "[" && opener < lastLink;
       const inline = !holdsLink && closeBracket(text, offset, opener, index, labels);
       if (!inline) {
@@ -271,7 +303,7 @@ function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[
   }
 }
 
-/** What the brackets from `opener` to `closer` make, with what follows them. */
+/** Returns the link, image or footnote reference that a pair of brackets begins, if any. */
 function closeBracket(
   text: string,
   offset: number,
@@ -299,7 +331,7 @@ function closeBracket(
   return { kind, start, end: textEnd + 1 + (next?.[0].length ?? 0), textEnd, label };
 }
 
-/** Adds the links and ids of a tag, or an autolink. */
+/** Records the links and ids in an HTML tag's attributes, or the URL of an autolink. */
 function readTag(page: Markdown, { start, end }: Span, isUnused: boolean): void {
   const tag = page.text.slice(start, end);
   if (tag.startsWith("<!--")) return;
@@ -331,7 +363,9 @@ export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecAr
   return pattern.exec(text);
 }
 
-/** `text` with each span replaced. A span inside an earlier one is passed over. */
+/**
+ * Replaces ranges of `text`. The edits must be sorted. One that overlaps an earlier one is skipped.
+ */
 export function splice(text: string, edits: (Span & { text: string })[]): string {
   let result = "";
   let done = 0;

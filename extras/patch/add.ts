@@ -23,7 +23,9 @@ import type { Entry } from "./list-text.ts";
 import { overlapsIn } from "./overlaps.ts";
 
 const MAX_PLACES_SHOWN = 20;
-/** A build prints each id, and the site's CI fails on a line of its log that matches this. */
+/**
+ * The build logs each patch id, and the site's CI fails on any log line that matches this pattern.
+ */
 const FAILS_BUILD_LOG = /warn|error/i;
 
 export async function add(context: Context, from: string, to: string): Promise<number> {
@@ -31,7 +33,8 @@ export async function add(context: Context, from: string, to: string): Promise<n
   if (from === to) wrongUsage("FROM and TO are the same");
   const pages = readSources(settings, "patch.ts");
   const files = options.page && filePatterns(options.page, pages);
-  // By the pattern, as the build will choose.
+  // Select pages with the same `file` pattern that the new patch will have, so the preview is
+  // exact.
   const chosen = pages.filter(({ row: { name }, copy }) =>
     !files || files.has(name) && copy.match(files.get(name)!)
   );
@@ -73,7 +76,10 @@ function warn(text: string): void {
   print([{ level: "WARN", text }], "patch.ts");
 }
 
-/** Gives the ids of the other patches that change any of these lines. */
+/**
+ * Prints the lines that the new patch changes. Returns the ids of other patches that change them
+ * too.
+ */
 function printChanges(changes: PageChange[], old: Settings, now: Settings): Set<string> {
   const shared = new Set<string>();
   for (const [page, own] of Map.groupBy(changes, ({ page }) => page)) {
@@ -99,7 +105,10 @@ interface PageChange {
   after: string;
 }
 
-/** The new patch comes last in the list, so it sees what the other text patches leave. */
+/**
+ * Returns the lines of a page that the new patch would change. The existing text patches are
+ * applied first, since the new one goes at the end of the list.
+ */
 function changesIn(
   page: SourcePage,
   replace: (text: string) => string,
@@ -120,7 +129,7 @@ function activeTextPatches(page: SourcePage, { patches }: Settings): Settings["p
   );
 }
 
-/** For each module, the pattern for the paths in tmp/ of what --page names. */
+/** Turns the --page arguments into a `file` pattern for each module. */
 function filePatterns(typed: string[], pages: SourcePage[]): Map<string, string> {
   const scopes = typed.flatMap((path) => scopesOf(path, pages));
   return new Map([...Map.groupBy(scopes, ({ module }) => module)].map(([module, own]) => {
@@ -128,7 +137,10 @@ function filePatterns(typed: string[], pages: SourcePage[]): Map<string, string>
   }));
 }
 
-/** One for each row that has pages at or below the path. */
+/**
+ * Turns one --page argument into `file` patterns, one for each copied folder or file that it
+ * covers.
+ */
 function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern: string }[] {
   const given = sitePath(typed);
   const isBelow = (path: string) => given === "." || isAtOrBelow(path, given);
@@ -146,7 +158,9 @@ function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern
   );
 }
 
-/** `module` tells apart the entries of one command. */
+/**
+ * Chooses an unused patch id. `module` is a suffix, given when one command adds several patches.
+ */
 function idFor(from: string, module: string, { options, settings }: Context): string {
   const isTaken = (id: string) => settings.patches.some((patch) => patch.id === id);
   const given = options.id?.at(-1);
@@ -163,7 +177,10 @@ function today(): string {
   return parts.map((part) => `${part}`.padStart(2, "0")).join("-");
 }
 
-/** The last words, since the end of an address says most about it. */
+/**
+ * Makes part of a patch id from a text's last words, since the end of a URL is its most specific
+ * part.
+ */
 function wordsOf(text: string): string {
   const words = text.toLowerCase().match(/[a-z\d]+/g) ?? [];
   const telling = words.filter((word) =>

@@ -1,11 +1,11 @@
-// Finds the patch list's array, and its elements, in TypeScript or in YAML's flow style.
+// Locates the array of patches, and each element, in a TypeScript file or a YAML `[...]` list.
 
 import { fail, type Span } from "../../adjust-pages.ts";
 import { matchAt } from "../markdown/read.ts";
 
-/** The span is what stands between the brackets. */
+/** The position of an array in a file. `start` and `end` enclose the text between its brackets. */
 export interface ArrayText extends Span {
-  /** `comma` is where the one after the element stands. */
+  /** The range of each element. `comma` is the offset of the comma that follows it, if any. */
   elements: (Span & { comma?: number })[];
 }
 
@@ -24,12 +24,15 @@ const SYNTAX = {
   },
 };
 const REGEXP = /\/(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\//y;
-/** After one of these, a slash starts a pattern and is no division. */
+/** Matches the tokens after which a slash starts a regular expression, and is not a division. */
 const BEFORE_VALUE = /^(?:[^\w$)\]}]|=>|return|case|typeof)?$/;
-/** A template's text, up to its end or to its next `${`. */
+/** Matches the text of a template literal, up to its closing backtick or its next `${`. */
 const TEMPLATE_PART = /(?:[^`\\$]|\\[^]|\$(?!\{))*(?:`|\$\{)/y;
 
-/** Gives nothing for YAML in block style. */
+/**
+ * Finds the array of patches in a file. Returns nothing for a YAML list that is written with
+ * dashes.
+ */
 export function findArray(text: string, format: "ts" | "yml"): ArrayText | undefined {
   const tokens = [...readTokens(text, 0, format)];
   if (format === "yml") return tokens[0]?.text === "[" ? readArray(tokens) : undefined;
@@ -57,7 +60,10 @@ function readArray([opener, ...tokens]: Token[]): ArrayText {
   return fail("cannot tell where its list ends");
 }
 
-/** A string, a template and a pattern are one token each. Comments are none. */
+/**
+ * Splits code into tokens, skipping comments. A string, template or regular expression is one
+ * token.
+ */
 function* readTokens(text: string, from: number, format: "ts" | "yml"): Generator<Token> {
   const { skipped, token } = SYNTAX[format];
   const endOf = (pattern: RegExp, at: number) => at + (matchAt(pattern, text, at)?.[0].length ?? 1);

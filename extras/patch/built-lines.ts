@@ -1,8 +1,8 @@
-// Which line of the source each line of an adjusted page comes from.
+// Maps the lines of an adjusted page back to the lines of its source.
 
 import { lineNumbers, type Page } from "../../adjust-pages.ts";
 
-/** Each line of the page as it is built, with its number in the source. */
+/** Returns each line of an adjusted page, with the number of the source line that it came from. */
 export function builtLines(page: Page): { line: number; text: string }[] {
   if (page.text === undefined) return [];
   const head = page.source.slice(0, page.kept[0].start).trimEnd().split("\n");
@@ -15,7 +15,10 @@ export function builtLines(page: Page): { line: number; text: string }[] {
   return inHead.concat(lineNumbers(page).map((line, i) => ({ line, text: body[i] })));
 }
 
-/** A line of front matter was typed, patched or stamped, or it comes from the title. */
+/**
+ * Finds the source line for a line of generated front matter. It tries an identical line, a patched
+ * line, and a line with the same key. Failing those, the line came from the page's title.
+ */
 function lineInHead(text: string, head: string[], { changes }: Page): number {
   const patched = changes.find(({ line, after }) =>
     line < head.length && after.split("\n").includes(text)
@@ -25,7 +28,10 @@ function lineInHead(text: string, head: string[], { changes }: Page): number {
   return head.indexOf(text) + 1 || patched?.line || stamped || titleLine(head);
 }
 
-/** The head ends with the heading, or with the front matter whose title stands for one. */
+/**
+ * Returns the line number of the page's title: its heading, or else the `title` in its front
+ * matter.
+ */
 function titleLine(head: string[]): number {
   const last = head.at(-1)!;
   if (last.startsWith("--")) return head.findIndex((typed) => /^["']?title\b/i.test(typed)) + 1;

@@ -1,4 +1,4 @@
-// What each command of patch.ts gets.
+// The context that patch.ts passes to each of its commands.
 
 import type { Options, Settings } from "../../adjust-pages.ts";
 
@@ -7,6 +7,6 @@ export interface Context {
   settings: Settings;
   /** The file that holds the patch list. */
   list: string;
-  /** A file by its path from extras/, as the user would type it. */
+  /** Turns a path relative to extras/ into one that the user can type in the site's root. */
   nearby(path: string): string;
 }

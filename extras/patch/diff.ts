@@ -1,8 +1,11 @@
-// Writes a diff as git does, for a change that keeps every line in its place.
+// Writes a unified diff in git's format. It handles edited lines only, not inserted ones.
 
 const CONTEXT = 3;
 
-/** Lines have their newlines. Only a last line with none can become empty, and so go. */
+/**
+ * `before` and `after` list the same lines, each with its newline. An empty string in `after` means
+ * that the line was deleted, which can happen only to a last line with no newline.
+ */
 export function unifiedDiff(name: string, before: string[], after: string[]): string {
   const hunks: { start: number; end: number }[] = [];
   for (const [i, line] of before.entries()) {

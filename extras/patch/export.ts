@@ -1,4 +1,4 @@
-// patch.ts export: a text patch as a diff for the upstream repository.
+// patch.ts export: prints a text patch as a diff for the upstream repository.
 
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
@@ -17,7 +17,7 @@ import {
 import type { Context } from "./context.ts";
 import { unifiedDiff } from "./diff.ts";
 
-/** A changelog says what was, so it keeps the old text. */
+/** Matches changelog files. They record history, so the diff must not rewrite them. */
 const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\.chloggen\/)/i;
 
 export function exportPatch({ settings, list }: Context, id: string): number {
@@ -45,7 +45,9 @@ export function exportPatch({ settings, list }: Context, id: string): number {
   return 0;
 }
 
-/** What git tracks, since a diff of any other file would not apply upstream. Else, every file. */
+/**
+ * Lists the files that git tracks, since only those exist upstream. Without git, lists all files.
+ */
 function filesOf(checkout: string): string[] {
   const tracked = existsSync(join(checkout, ".git")) && git(checkout, "ls-files", "-z").output;
   if (tracked) return tracked.split("\0").filter(Boolean).map((name) => join(checkout, name));

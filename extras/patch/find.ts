@@ -1,4 +1,4 @@
-// patch.ts find: the source lines that have a text, or that get it when they are adjusted.
+// patch.ts find: prints the source lines that contain a text, before or after they are adjusted.
 
 import { buildPage, fail, loadSettings, type Settings } from "../../adjust-pages.ts";
 import { readSources, type SourcePage } from "../site/modules.ts";
@@ -12,7 +12,7 @@ export async function find(context: Context, text: string): Promise<number> {
   return 0;
 }
 
-/** Each place as `path:line: text`. */
+/** Returns each line that contains the text, formatted as `path:line: text`. */
 export async function findPlaces(
   text: string,
   pages: SourcePage[],
@@ -20,7 +20,7 @@ export async function findPlaces(
 ): Promise<string[]> {
   const places = pages.flatMap((page) => placesIn(page, text, settings));
   if (places.length) return places;
-  // The site may build with --corrections.
+  // Nothing was found. Try again with --corrections, since the site may build with that option.
   const corrected = await loadSettings({ patches: options.patches?.at(-1), corrections: true });
   return pages.flatMap((page) => placesIn(page, text, corrected));
 }

@@ -1,4 +1,4 @@
-// Replaces a patch list's file, but only with one that loads as intended.
+// Edits the file of a patch list safely. The edited text is loaded and checked before it is saved.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
@@ -11,7 +11,7 @@ import {
 } from "../../adjust-pages.ts";
 import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
 
-/** Gives the patches of the new list. */
+/** Appends `entries` to the list in `file`. Returns all the patches of the updated list. */
 export async function addToList(
   file: string,
   patches: LoadedPatch[],
@@ -43,7 +43,9 @@ export async function removeFromList(
   await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
 }
 
-/** A list that is left as it was. Its message has several lines. */
+/**
+ * Thrown when a list cannot be edited safely. Its multi-line message says how to edit it by hand.
+ */
 export class ListLeftAlone extends Error {}
 
 async function editList(
@@ -53,7 +55,7 @@ async function editList(
   byHand: string,
 ): Promise<LoadedPatch[]> {
   const path = Deno.realPathSync(file);
-  // Beside the list, so that the list's own imports work.
+  // Put the temporary file beside the list, so that the list's relative imports still resolve.
   const extension = file.slice(file.lastIndexOf("."));
   const draft = `${dirname(path)}/.patches-${crypto.randomUUID()}${extension}`;
   try {
@@ -75,12 +77,14 @@ async function editList(
     Deno.renameSync(draft, path);
     return patches;
   } catch (error) {
-    await Deno.remove(draft).catch(() => {/* It was never made. */});
+    await Deno.remove(draft).catch(() => {/* The temporary file was never created. */});
     throw new ListLeftAlone(`${file} is left as it was (${causeOf(error)}); ${byHand}`);
   }
 }
 
-/** Text that is equal for equal lists. A function or a pattern counts by its source. */
+/**
+ * Serialises a patch list for comparison. Functions and patterns are compared by their source text.
+ */
 function describe(entries: object[]): string {
   return JSON.stringify(entries, (key, value) => {
     if (key === "file" && value) return new RegExp(value).toString();

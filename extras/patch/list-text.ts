@@ -1,5 +1,5 @@
-// Adds an entry to the text of a patch list, or takes one out, and keeps the rest as typed.
-// It is no parser: list-file.ts loads the result before it trusts it.
+// Adds or removes an entry in the text of a patch list, and keeps the rest of the text unchanged.
+// This is not a full parser, so list-file.ts loads the result to check it before saving.
 
 import { escapeRegExp, fail, quote, type Span } from "../../adjust-pages.ts";
 import { type ArrayText, findArray } from "./array.ts";
@@ -11,7 +11,7 @@ const FIRST_NEWLINE = /^(?:\r\n?|\n)/;
 const LAST_NEWLINE = /(?:\r\n?|\n)$/;
 const BLANK_LINE_AT_END = /(?:\r\n\r\n|\n\n|\r\r)$/;
 
-/** A text patch. `file` is a pattern's source. */
+/** A text patch to write into the list. `file` is a regular expression, given as a string. */
 export interface Entry {
   id: string;
   module: string;
@@ -25,7 +25,10 @@ function fieldsOf(entry: Entry): Field[] {
   return Object.entries(entry).filter(([, value]) => value !== undefined);
 }
 
-/** As TypeScript, which YAML's flow style reads too, but for the pattern. */
+/**
+ * Formats each field as `key: "value"`, for TypeScript or YAML. In TypeScript, `file` is a
+ * /regexp/.
+ */
 function propertiesOf(entry: Entry, format: Format): string[] {
   return fieldsOf(entry).map(([key, value]) => {
     return `${key}: ${key === "file" && format === "ts" ? new RegExp(value) : quote(value)}`;
@@ -36,7 +39,7 @@ function objectLines(entry: Entry, format: Format): string[] {
   return ["{", ...propertiesOf(entry, format).map((property) => `  ${property},`), "}"];
 }
 
-/** The entry as a person would paste it. */
+/** Formats an entry for the user to paste into the list by hand. */
 export function entryText(entry: Entry, format: Format): string {
   return format === "yml"
     ? blockEntry(fieldsOf(entry)).join("\n")
@@ -54,7 +57,8 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
 
   const { start, end, elements } = array;
   const last = elements.at(-1);
-  // The new entry ends as the last one did, so that taking it out gives the old text back.
+  // Follow the list's style for a trailing comma, so that removing this entry restores the old
+  // text.
   const lacksComma = last && last.comma === undefined;
   const comma = lacksComma ? "" : ",";
   const indent = (last && indentAt(text, last.start)) ?? "  ";
@@ -73,7 +77,7 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
   return lacksComma ? insert(edited, last.end, ",") : edited;
 }
 
-/** `ids` are those of the loaded list, in order. */
+/** Removes the entry `id` from the text of a list. `ids` gives all the list's ids, in order. */
 export function withoutEntry(text: string, id: string, ids: string[], format: Format): string {
   const array = findArray(text, format);
   if (!array) {
@@ -107,18 +111,22 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
   return (isEmptied ? above.slice(0, array.start) : above) + below;
 }
 
-/** Adds an entry in block style, after a blank line. */
+/** Appends an entry to a YAML list that is written with dashes, after a blank line. */
 function withLines(text: string, entry: Entry): string {
   const newline = newlineOf(text);
   const { indent, entries } = blockEntries(text);
-  // Closing comments that Prettier would move stay last, so that `withoutLines` leaves them alone.
+  // Normally append at the end of the file. If the comments there are not spaced as Prettier wants,
+  // insert above them instead, so that removing the entry later restores the old text.
   const at = withClosingComments(text) === text ? text.length : entries.at(-1)!.end;
   const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
   const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);
   return insert(text, at, /[^\r\n]/.test(text[at - 1] ?? "") ? newline + lines : lines + newline);
 }
 
-/** `[]` only stands for the first entry. Below one in flow style, a block would be no YAML. */
+/**
+ * Replaces an empty YAML list, `[]`, with a first entry that starts with a dash. Staying inside the
+ * brackets would make the file invalid once someone adds a dashed entry below.
+ */
 function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: Entry): string {
   const newline = newlineOf(text);
   const restOfLine = /^.*(?:\r\n?|\n)?/.exec(text.slice(end))![0];
@@ -128,7 +136,10 @@ function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: Entry
   return withClosingComments(above + lines + text.slice(end + restOfLine.length));
 }
 
-/** Takes out an entry in block style, and the blank line that it leaves spare. */
+/**
+ * Removes an entry from a YAML list that is written with dashes, along with its separating blank
+ * line.
+ */
 function withoutLines(text: string, { start, end }: Span): string {
   let above = text.slice(0, start);
   let below = text.slice(end);
@@ -139,7 +150,10 @@ function withoutLines(text: string, { start, end }: Span): string {
   return withClosingComments(text) === text ? withClosingComments(above + below) : above + below;
 }
 
-/** Prettier wants a blank line above a list's closing comments only after a block of text. */
+/**
+ * Spaces the comments at the end of a YAML list as Prettier does. It wants a blank line above them
+ * only if the last value is a `|` or `>` block.
+ */
 function withClosingComments(text: string): string {
   const { indent, entries } = blockEntries(text);
   const last = entries.at(-1);
@@ -150,7 +164,10 @@ function withClosingComments(text: string): string {
   return text.slice(0, last!.end) + gap + comments;
 }
 
-/** Edits a flow list that has Prettier's layout, and keeps it. Nothing for any other. */
+/**
+ * Edits a YAML `[...]` list and keeps it formatted for Prettier. Returns nothing if the list did
+ * not have Prettier's format to begin with.
+ */
 function withLayout(
   text: string,
   array: ArrayText,
@@ -167,7 +184,10 @@ function newlineOf(text: string): string {
   return /\r\n?|\n/.exec(text)?.[0] ?? "\n";
 }
 
-/** The entry by its place, or by its id if code makes some of the list. */
+/**
+ * Finds the text of the entry `id` by its position. If code generates some entries, positions are
+ * unreliable, so it searches for the id instead.
+ */
 function pick<T extends Span>(entries: T[], text: string, id: string, ids: string[]): T {
   if (entries.length === ids.length) return entries[ids.indexOf(id)];
   const field = new RegExp(`\\bid["']?:\\s*(["'\`]?)${escapeRegExp(id)}\\1[\\s,}]`);
@@ -175,7 +195,7 @@ function pick<T extends Span>(entries: T[], text: string, id: string, ids: strin
     fail(`cannot tell where '${id}' is written`);
 }
 
-/** The entries of a YAML list, each from its dash through its last indented line. */
+/** Finds the range of each entry in a YAML list, from its dash through its last indented line. */
 function blockEntries(text: string): { indent: string; entries: Span[] } {
   const indent = /^( *)-(?!\S)/m.exec(text)?.[1] ?? "";
   const entries: Span[] = [];
@@ -189,13 +209,13 @@ function blockEntries(text: string): { indent: string; entries: Span[] } {
     } else if (isInner && entries.length && !(afterComment && isComment)) {
       entries.at(-1)!.end = index + line.length;
     }
-    // Comments that go on from an unindented one stand between entries.
+    // After an unindented comment, indented comments no longer belong to the entry above.
     if (/\S/.test(line)) afterComment = isComment && (afterComment || !isInner);
   }
   return { indent, entries };
 }
 
-/** The indent of the line, if nothing else stands before `at` on it. */
+/** Returns the indent before the offset `at`, or nothing if other text precedes it on its line. */
 function indentAt(text: string, at: number): string | undefined {
   return /[\r\n]([ \t]*)$/.exec(text.slice(0, at))?.[1];
 }

@@ -1,17 +1,20 @@
-// Finds the lines that a new patch shares with the others.
+// Finds the lines that both a new patch and an existing patch change.
 
 import { buildPage, type Settings } from "../../adjust-pages.ts";
 import type { SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 
 export interface Overlap {
-  /** The other patches that change the line, or did before the new one. */
+  /** The ids of the existing patches that change this line, with or without the new patch. */
   ids: string[];
-  /** What the build writes for the line. Nothing if it is stripped. */
+  /** The line as the build will write it with all patches. Empty if the line is stripped. */
   built: string[];
 }
 
-/** By source line. `after` has the patches of `before`, and the new ones. */
+/**
+ * Returns a page's overlaps by source line. `before` and `after` are the settings without and with
+ * the new patch.
+ */
 export function overlapsIn(
   source: SourcePage,
   before: Settings,

@@ -1,4 +1,4 @@
-// patch.ts prune: removes the patches whose work is done.
+// patch.ts prune: removes the patches that are no longer needed.
 
 import {
   adjustFile,
@@ -25,7 +25,7 @@ export async function prune({ options, settings, list }: Context): Promise<numbe
     return 0;
   }
   const pages = listPages(settings);
-  // A pattern may match only with --corrections, or only without. The site may use either.
+  // We do not know whether the site uses --corrections, and a pattern may match in only one mode.
   const runs = [buildInMemory(pages, settings)];
   if (patches.some(({ context, state }) => context !== "source" && state !== "pending")) {
     const corrected = await loadSettings({ patches: options.patches?.at(-1), corrections: true });
@@ -53,7 +53,7 @@ function buildInMemory(pages: Copied[], settings: Settings): Run {
   return { outcomes, doubts: new Map() };
 }
 
-/** Why a patch stays, and what to do about it. Nothing if it can be removed. */
+/** Says why a patch must stay, and what to do about it. Returns nothing if it can be removed. */
 function reasonToKeep(patch: LoadedPatch, verdict: Verdict): string | undefined {
   const { module, pin, minVers, maxVers } = patch;
   const matches = `it still matches ${total(verdict.changes)}`;

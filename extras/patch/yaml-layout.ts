@@ -1,4 +1,4 @@
-// Lays out YAML as the site's Prettier does: single quotes, and prose filled to 80 columns.
+// Formats YAML as the site's Prettier does: with single quotes, and text wrapped at 80 columns.
 
 import { quote } from "../../adjust-pages.ts";
 
@@ -6,13 +6,13 @@ const COLUMNS = 80;
 
 export type Field = [key: string, value: string];
 
-/** The lines of an entry in block style. */
+/** Formats an entry as lines of a YAML list, the first of which starts with a dash. */
 export function blockEntry(fields: Field[], indent = ""): string[] {
   const lines = fields.flatMap((field) => blockField(field, `${indent}  `));
   return lines.with(0, `${indent}- ${lines[0].trimStart()}`);
 }
 
-/** An entry of a `flowList`. */
+/** Formats an entry as `{ key: value }`, for a YAML list in brackets. */
 export function flowEntry(fields: Field[], newline: string): string {
   const line = `{ ${fields.map(([key, value]) => `${key}: ${scalar(value)}`).join(", ")} }`;
   if (fits(`  ${line},`)) return line;
@@ -25,7 +25,9 @@ export function flowList(entries: string[], newline: string): string {
   return ["[", ...entries.map((entry) => `  ${entry},`), "]"].join(newline);
 }
 
-/** A long note is a folded block, if that keeps its white space. */
+/**
+ * Formats one field. A long `notes` becomes a folded `>-` block, unless that would alter its text.
+ */
 function blockField(field: Field, indent: string): string[] {
   const [key, value] = field;
   const lines = quotedField(field, indent, "");
@@ -34,12 +36,12 @@ function blockField(field: Field, indent: string): string[] {
   return [`${indent}${key}: >-`, ...fill(value.split(" "), `${indent}  `)];
 }
 
-/** A value that is too long goes below its key, and breaks at single spaces. */
+/** Formats one field. A value that is too long starts below its key, and wraps at single spaces. */
 function quotedField([key, value]: Field, indent: string, comma: string): string[] {
   const text = scalar(value);
   const line = `${indent}${key}: ${text}${comma}`;
   if (fits(line) || !/[ \n]/.test(value)) return [line];
-  // The closing quote may overhang.
+  // Wrap without the closing quote, because Prettier lets that quote exceed the line width.
   const lines = fill(text.slice(0, -1).split(/(?<!^.| ) (?! |$)/), `${indent}  `);
   return [`${indent}${key}:`, ...lines.with(-1, lines.at(-1) + text.at(-1)! + comma)];
 }
@@ -64,7 +66,10 @@ function fill(words: string[], indent: string): string[] {
   return lines;
 }
 
-/** Emoji and East Asian characters take two columns, and combining marks none. */
+/**
+ * Whether a line fits the width. Emoji and East Asian characters count double, and accents not at
+ * all.
+ */
 function fits(line: string): boolean {
   const wide = /\p{RGI_Emoji}|[\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60]/gv;
   return [...line.replace(wide, "..").replace(/[\u0300-\u036f]/g, "")].length <= COLUMNS;

@@ -1,20 +1,21 @@
-// Tells which destinations stop the site's build. Its hooks give each one to Go 1.26's url.Parse.
+// Finds link destinations that would stop the site's build. Hugo passes each one to Go's url.Parse,
+// and fails if that does. This file models the rules of Go 1.26.
 
 const PARTS =
   /^(?<scheme>[a-z][a-z\d+.-]*:)?(?:\/\/(?:(?<user>[^/?#]*)@)?(?<host>[^/?#]*))?(?<path>[^?#]*)[^#]*(?<fragment>.*)$/is;
 const BAD_ESCAPE = /%(?![\da-f]{2})/i;
-/** A % in a host may only escape itself, or a byte that is not ASCII. */
+/** Matches what Go rejects in a host name. The only escapes allowed are %25 and non-ASCII bytes. */
 const NOT_IN_HOST = /[ \\^`{|}]|%(?!25|[89a-f][\da-f])/i;
 const NOT_IN_USER = /[^\w.:~!$&'()*+,;=%@-]/;
-/** An IPv6 address may end in a zone, such as %25eth0. */
+/** Matches an IPv6 host in brackets, with an optional zone such as %25eth0, and then the port. */
 const BRACKETED = /^\[(?<address>[\da-f:.]+)(?:%25[^[]+)?\](?<port>[^[\]]*)$/i;
 
-/** Why Hugo cannot parse a destination, if it cannot. */
+/** Returns the reason why Hugo cannot parse a destination, or nothing if it can. */
 export function parseFault(destination: string): string | undefined {
-  // Hugo fills a shortcode in first, and only the site knows with what.
+  // Skip a destination with a shortcode. Hugo expands that first, and we cannot know the result.
   if (/\{\{[<%]/.test(destination)) return;
   const { scheme, user = "", host = "", path, fragment } = PARTS.exec(destination)!.groups!;
-  // As in mailto:, what follows a scheme without a slash is not read. Nor is a query.
+  // Go does not check escapes in a query, or after a scheme with no slash such as `mailto:`.
   const isOpaque = scheme && !path.startsWith("/");
   if ([user, isOpaque ? "" : path, fragment].some((part) => BAD_ESCAPE.test(part))) {
     return "a % lacks its two hex digits (write %25 for the sign itself)";
@@ -37,7 +38,8 @@ function hostFault(host: string, isWeb: boolean): string | undefined {
     return isIPv6 ? portFault(port) : "brackets in its host may only enclose an IPv6 address";
   }
   const ports = host.match(/:[^:]*/g) ?? [];
-  // Other schemes may list several hosts, as databases do.
+  // Only http and https forbid a second colon. A database URL, say, may list several host:port
+  // pairs.
   if (isWeb && ports.length > 1) return "its host has a second :";
   return portFault(ports.at(-1));
 }

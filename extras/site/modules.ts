@@ -1,4 +1,4 @@
-// Reads the modules that are checked out.
+// Reads the source pages from content-modules/, for the commands of patch.ts.
 
 import {
   checkPages,
@@ -14,7 +14,7 @@ import {
   type Settings,
 } from "../../adjust-pages.ts";
 
-/** The pages of the rows that are checked out. Throws if no row is. */
+/** Lists the pages of every module that is checked out. Throws if no module is. */
 export function listPages(settings: Settings): Copied[] {
   const present = settings.rows.filter((row) => hasPages(row) && isCheckedOut(row, settings));
   if (!present.length) {

@@ -1,4 +1,4 @@
-// Where opentelemetry.io mounts each copy, and the URL at which it serves each mount.
+// Maps files in tmp/ to their "mounts", which are paths in Hugo's content, and mounts to URLs.
 
 import {
   copyOf,
@@ -9,7 +9,7 @@ import {
   type Transfer,
 } from "../../adjust-pages.ts";
 
-/** The site's own pages among and above the modules', which a relative link can reach. */
+/** The URLs of the site's own pages that a relative link in a specification can reach. */
 export const OWN_PAGES = [
   "/",
   "/docs/",
@@ -24,12 +24,16 @@ const DOCS_SECTIONS =
   "languages|platforms|security|specs/otel-config|what-is-opentelemetry|zero-code";
 const OWN_SECTION = new RegExp(`^/(?:${TOP_SECTIONS}|docs/(?:${DOCS_SECTIONS}))(?:/|\\.md$|$)`);
 
-/** Whether a URL is in a part of the site whose pages we do not know. */
+/**
+ * Whether a URL is in a section that the site writes itself, such as /blog/. We cannot check those.
+ */
 export function isInOwnSection(url: string): boolean {
   return OWN_SECTION.test(url);
 }
 
-/** The URL that stands in for a file that is not copied. A rule sends links there on purpose. */
+/**
+ * A few files are not copied, but have a counterpart on the site. Returns that counterpart's URL.
+ */
 export function standInFor({ row, path }: Origin): string | undefined {
   if (row.name !== "spec") return;
   if (path === "README.md") return "/docs/specs/otel/";
@@ -41,13 +45,15 @@ export interface Target {
   mount: string;
   url: string;
   isPage: boolean;
-  /** None if it is the site's own, or only assumed to exist. */
+  /**
+   * The copied file behind it. Undefined for the site's own pages, and for ones that may not exist.
+   */
   file?: Transfer;
 }
 
-/** Translates between paths in tmp/ and paths in the site's content, by the rows' `mount`. */
+/** Translates between paths in tmp/ and paths in Hugo's content, using the `mount` of each row. */
 export class Mounts {
-  // One mount may lie inside another, so each list has its longest path first.
+  // Both lists are sorted longest path first, so that a nested mount is found before its parent.
   private readonly byCopy: [copy: string, mount: string][];
   private readonly byMount: [copy: string, mount: string][];
 
@@ -56,13 +62,13 @@ export class Mounts {
     this.byMount = this.byCopy.toSorted((a, b) => b[1].length - a[1].length);
   }
 
-  /** The mount of a path in tmp/, or nothing if the site does not publish it. */
+  /** Returns the path in Hugo's content for a path in tmp/, or nothing if it is not published. */
   of(copy: string): string | undefined {
     const pair = this.byCopy.find(([top]) => isAtOrBelow(copy, top));
     return pair && pair[1] + copy.slice(pair[0].length);
   }
 
-  /** The mount of a repository's file, whichever row copies it. */
+  /** Returns the path in Hugo's content for a source file, or nothing if it is not published. */
   ofOrigin({ row: own, path }: Origin): string | undefined {
     for (const row of [own, ...this.rows]) {
       const copy = row.repo === own.repo && copyOf({ row, path });
@@ -76,7 +82,10 @@ export class Mounts {
     return pair && pair[0] + mount.slice(pair[1].length);
   }
 
-  /** Whether a page is mounted by itself, and so may have another name than its file. */
+  /**
+   * Whether the site mounts this page individually. Its name may then differ from its source
+   * file's.
+   */
   isRenamed(mount: string): boolean {
     return mount.endsWith(".md") && this.byMount.some(([, top]) => top === mount);
   }
@@ -91,7 +100,10 @@ export function asIndex(path: string): string {
   return path.replace(/(?<=^|\/)README\.md$/, "_index.md");
 }
 
-/** What the site would make of a mount. One with no extension is taken for a folder. */
+/**
+ * Returns the page or file that Hugo would serve for a content path. By default, a path with no
+ * file extension is treated as a folder, and so as a page.
+ */
 export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed)): Target {
   const mount = asIndex(typed);
   return { mount, url: isPage ? pageUrl(mount) : mount, isPage };

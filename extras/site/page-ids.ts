@@ -1,4 +1,5 @@
-// The ids that pages have on GitHub and on the site, read from their sources when first needed.
+// Looks up the anchor ids of pages, on GitHub and on the site. Each page is parsed only when
+// needed.
 
 import {
   buildPage,
@@ -10,7 +11,10 @@ import {
 } from "../../adjust-pages.ts";
 import { type Anchors, anchorsOf, idOnSite, settledIds } from "../markdown/anchors.ts";
 
-/** Gives a page's anchors, unless `id` is sure to be right or the page is published as it is. */
+/**
+ * Returns a page's anchors, for translating `id` from GitHub to the site. Returns nothing if no
+ * translation is needed: `id` is the same on both, or the page is published unadjusted.
+ */
 export type AnchorsFor = (id: string) => Anchors | undefined;
 
 export class PageIds {
@@ -18,22 +22,25 @@ export class PageIds {
 
   constructor(private readonly settings: Settings) {}
 
-  /** For the page that is being adjusted. */
+  /** Returns the anchor look-up for the page that is being adjusted right now. */
   ofPage(page: Page): AnchorsFor {
     return unlessSettled(settledIds(page.source), () => anchorsOf(page));
   }
 
-  /** For any other page. */
+  /** Returns the anchor look-up for another page, which is read from disk and cached. */
   ofFile(file: Transfer): AnchorsFor {
     if (!this.byCopy.has(file.copy)) {
-      // Cloned, since a piece of a string keeps the whole page in memory.
+      // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
       const settled = structuredClone(settledIds(sourceOf(file)));
       this.byCopy.set(file.copy, unlessSettled(settled, () => this.readAnchors(file)));
     }
     return this.byCopy.get(file.copy)!;
   }
 
-  /** The site's id for what `id` names in the file on GitHub, or "" if that is not published. */
+  /**
+   * Translates an anchor id on GitHub to its id on the site. Returns "" if the site strips that
+   * part.
+   */
   onSite(file: Transfer, id: string): string {
     const anchors = this.ofFile(file)(id);
     return anchors ? idOnSite(anchors, id) : id;
@@ -42,7 +49,7 @@ export class PageIds {
   private readAnchors(file: Transfer): Anchors | undefined {
     if (!file.isPage) return;
     const { settings } = this;
-    // Only as far as stripping: the link step would come back here.
+    // Skip link rewriting. It is not needed for anchors, and it would call this method recursively.
     const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
     const page = buildPage(file, sourceOf(file), { ...settings, patches }, { steps });
@@ -54,7 +61,7 @@ function sourceOf(file: Transfer): string {
   try {
     return readPage(file);
   } catch {
-    return ""; // The page's own turn reports why.
+    return ""; // The error is reported when that page itself is built.
   }
 }
 

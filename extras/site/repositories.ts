@@ -1,4 +1,5 @@
-// The modules as GitHub has them: which files and anchors are there, and each file's address.
+// Answers from the local checkouts what GitHub would show: which files and anchors exist, and their
+// URLs.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
@@ -18,16 +19,18 @@ import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
 
 const OTHER_VIEW =
   /^https:\/\/github\.com\/[^/]+\/[^/]+\/(?:commits?\/|blame\/|edit\/|raw\/[^?#]*\.md)/;
-/** A destination that asks for a file's source text, or for lines of it. */
+/** Matches a destination that asks GitHub for a file's source view, as `?plain=1` and `#L7` do. */
 export const SOURCE_VIEW = /^[^#]*[?&]plain=1\b|#L\d+(?:C\d+)?(?:-L\d+(?:C\d+)?)?$/;
 
-/** Whether an address is of a file's source text, lines or history, which only GitHub shows. */
+/**
+ * Whether a URL asks for a view that only GitHub has, such as a file's source lines or its history.
+ */
 export function isGitHubView(address: string): boolean {
   if (!address.startsWith("https://github.com/")) return false;
   return OTHER_VIEW.test(address) || SOURCE_VIEW.test(address);
 }
 
-/** A folder shows its README. */
+/** Whether two paths show the same file on GitHub. A folder counts as its README.md. */
 export function isSameOrigin(a: Origin, b: Origin): boolean {
   const shown = ({ path }: Origin) => join("/", decode(path), "/").replace(/README\.md\/$/, "");
   return a.row.repo === b.row.repo && shown(a) === shown(b);
@@ -45,12 +48,15 @@ export class Repositories {
     return this.exists.get(path)!;
   }
 
-  /** The file that a copy comes from, or would come from. Its row is looked up if not given. */
+  /** Returns the source file for a path in tmp/. That file need not exist. */
   originOf({ copy, row = ownerOf(decode(copy), this.settings) }: Owned): Origin | undefined {
     return originOf({ copy, row }, this.settings);
   }
 
-  /** True also where that cannot be told. */
+  /**
+   * Whether a file has an anchor on GitHub. Returns true if we cannot tell, to avoid a false
+   * finding.
+   */
   hasAnchor(origin: Origin, id: string): boolean {
     const path = this.onDisk(origin);
     if (!this.ids.has(path)) this.ids.set(path, readIds(path));
@@ -61,13 +67,16 @@ export class Repositories {
     return `${GITHUB}/${row.repo}/${view}/${ref}/${path.replace(/^\.\/?$/, "")}`;
   }
 
-  /** The reverse, at any ref. */
+  /**
+   * Returns the repository file that a github.com URL points to, whichever branch or tag it names.
+   */
   originAt(address: string): Origin | undefined {
     if (!address.startsWith(`${GITHUB}/`)) return;
     const [repo, view, ...rest] = partsOf(address).path.slice(GITHUB.length + 1).split("/");
     const rows = this.settings.rows.filter((row) => row.repo === repo);
     if (!rows.length || view && !["blob", "tree", "raw"].includes(view)) return;
-    // A branch may have slashes in its name.
+    // A branch name may contain slashes. If the URL starts with our pinned ref, skip all of its
+    // parts.
     const pinned = rows.find((row) => isAtOrBelow(rest.join("/"), this.refOf(row)));
     const depth = pinned ? this.refOf(pinned).split("/").length : 1;
     return { row: pinned ?? rows[0], path: join(".", ...rest.slice(depth)) };
@@ -84,7 +93,10 @@ export class Repositories {
   }
 }
 
-/** The ids of a Markdown file, or of a folder's README. An empty file may be a mere stand-in. */
+/**
+ * Reads the anchor ids of a Markdown file, or of a folder's README.md. Returns nothing for a file
+ * that is unreadable or empty, since an empty file may be only a placeholder.
+ */
 function readIds(path: string): Set<string> | undefined {
   try {
     const text = Deno.readTextFileSync(path.endsWith(".md") ? path : join(path, "README.md"));

@@ -1,4 +1,4 @@
-// The two questions about a link: what it names on GitHub, and what it reaches on the site.
+// Resolves a link in two ways: to the file that it opens on GitHub, and to its target on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import type { Origin, Owned } from "../../adjust-pages.ts";
@@ -8,29 +8,38 @@ import { type Target, targetAt } from "./mounts.ts";
 import type { Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
-/** A file, which need not exist. Its paths are still encoded as the link had them. */
+/** The file that a link points to, which need not exist. Its paths are not yet percent-decoded. */
 export interface Named {
-  /** None if the link leaves the repository, or means the site. */
+  /**
+   * The file in the repository. Undefined if the link leaves the repository, or is meant for the
+   * site.
+   */
   origin?: Origin;
-  /** None if the site does not publish it. */
+  /** The file's path in Hugo's content. Undefined if the site does not publish it. */
   mount?: string;
 }
 
 export interface Reached {
   url: string;
   target?: Target;
-  /** Whether the site is known to have nothing there. */
+  /** True only if we are sure that the site has nothing at `url`. */
   isMissing: boolean;
 }
 
-/** The site has these too, so a root link to them is taken to mean the site's. */
+/**
+ * Links to these absolute paths are taken to mean the site, even if the repository has them too.
+ */
 const SITE_PATHS = /^\/(?:$|(?:docs|blog|community)\/?$|docs\/specs\/|img\/|schemas(?:\/|$))/;
 
-/** Answers for the links of one page. Each `path` is a destination's, as typed. */
+/**
+ * Resolves the links of one page. Each `path` argument is a destination without query or fragment.
+ */
 export class Resolver {
-  /** The page in its repository. None if it is no module's. */
+  /** This page's source file. Undefined if the page belongs to no module. */
   readonly origin?: Origin;
-  /** The page on the site. One that is not published is put at its copy's path. */
+  /**
+   * This page's place on the site. For an unpublished page, its path in tmp/ serves as a stand-in.
+   */
   readonly here: Target;
   readonly isPublished: boolean;
 
@@ -41,7 +50,10 @@ export class Resolver {
     this.isPublished = !!mount;
   }
 
-  /** What does this link name on GitHub? A mount, as the rules write it, names its origin. */
+  /**
+   * Returns the file that a link points to on GitHub. A site path such as /docs/specs/otel/a.md,
+   * which the rules write, is traced back to its source file.
+   */
   names(path: string): Named {
     const mounted = path.startsWith("/") && this.map.mounts.copyAt(join(path));
     if (mounted) return { origin: this.repositories.originOf({ copy: mounted }), mount: path };
@@ -49,21 +61,24 @@ export class Resolver {
     return { origin, mount: origin && this.map.mounts.ofOrigin(origin) };
   }
 
-  /** The page or file that the site makes of it, if any. */
+  /** Returns the page or file that the site publishes for a source file, if any. */
   published(origin: Origin): Target | undefined {
     const mount = this.map.mounts.ofOrigin(origin);
     const target = mount ? this.map.named(join(decode(mount))) : undefined;
     return target?.file && target;
   }
 
-  /** What does this destination reach on the site? `assumed` is taken to exist. */
+  /** Returns where a link leads on the site. The page `assumed` is treated as if it existed. */
   reaches(path: string, kind: Link["kind"], assumed?: Target): Reached {
     const url = this.map.follow(this.here, decode(path), kind, assumed);
     const target = this.map.at(url);
     return { url, target, isMissing: !target && this.map.knows(url) };
   }
 
-  /** Whether it reaches anything. A README above the modules is not the site's index page. */
+  /**
+   * Whether a link leads to something on the site. A link to a README.md or `../` does not count if
+   * it only lands on one of the site's own index pages.
+   */
   works(path: string, kind: Link["kind"]): boolean {
     const { target } = this.reaches(path, kind);
     return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
@@ -76,7 +91,7 @@ export class Resolver {
       return SITE_PATHS.test(typed) ? undefined : { row, path: join(".", typed) };
     }
     let path = join(this.origin.path, "..", typed);
-    // spec-folder-to-otel puts the site's name for the folder.
+    // Undo the rule spec-folder-to-otel, which rewrites ../specification/ to ../otel/.
     if (row.name === "spec") path = path.replace(/^otel\//, "specification/");
     return /^\.\.(?:\/|$)/.test(path) ? undefined : { row, path };
   }

@@ -1,5 +1,5 @@
-// The pages and files that opentelemetry.io serves, and how it follows a link to one.
-// docs/links.md sums this up.
+// Models the pages and files that opentelemetry.io serves, and how it resolves a link to one.
+// docs/links.md describes the model.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
@@ -7,22 +7,27 @@ import { type Copied, kindOf, mountsOf, type Row } from "../../adjust-pages.ts";
 import type { Link } from "../markdown/read.ts";
 import { asIndex, isIndex, Mounts, OWN_PAGES, pageUrl, type Target, targetAt } from "./mounts.ts";
 
-/** Only Markdown links under /docs/specs/ go through the site's hook for repository paths. */
+/**
+ * Whether the site's Hugo hook resolves this link as a file path, the way GitHub does. It does so
+ * only for Markdown links on pages below /docs/specs/.
+ */
 export function usesHook(page: Target, kind: Link["kind"]): boolean {
   return kind === "link" && page.mount.startsWith("/docs/specs/");
 }
 
 /** The published files of the modules that are checked out. */
 export class SiteMap {
-  /** By URL. */
+  /** Every known page and file, by URL. */
   readonly targets = new Map<string, Target>();
   private readonly filesInAnyCase = new Map<string, Target>();
   private readonly present = new Set<string | undefined>();
-  /** The URL at and below which each row publishes, the innermost first. */
+  /** The URL prefixes that belong to each module, longest first. */
   private readonly areas: { url: string; module: string }[];
   readonly mounts: Mounts;
 
-  /** `files` are those of the modules that could be read. `rows` are all that the site has. */
+  /**
+   * `files` lists the files of the modules that could be read. `rows` covers unread modules too.
+   */
   constructor(files: Copied[], rows: Row[]) {
     this.mounts = new Mounts(rows);
     this.areas = rows.flatMap((row) => {
@@ -41,12 +46,15 @@ export class SiteMap {
     }
   }
 
-  /** What a browser gets at a URL. */
+  /** Returns the page or file that a browser gets at a URL, if any. */
   at(url: string): Target | undefined {
     return this.targets.get(url) ?? this.targets.get(url.replace(/(?:\/|\/index\.html)?$/, "/"));
   }
 
-  /** What is at a mount, or else what would be. */
+  /**
+   * Returns the page or file at a path in Hugo's content. If there is none, describes what it would
+   * be.
+   */
   named(mount: string): Target {
     return this.targets.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ?? targetAt(mount);
   }
@@ -59,19 +67,24 @@ export class SiteMap {
     return this.present.has(name);
   }
 
-  /** Whether a URL is that of a module that was not read. */
+  /** Whether a URL belongs to a module that is not checked out. */
   isAbsent(url: string): boolean {
     const module = this.moduleAt(url);
     return !!module && !this.present.has(module);
   }
 
-  /** Whether the map is complete at this URL: it is a module's, and that module was read. */
+  /**
+   * Whether we can be sure what is at a URL. We can if it belongs to a module that is checked out.
+   */
   knows(url: string): boolean {
     const target = this.at(url);
     return target ? !!target.file : this.present.has(this.moduleAt(url));
   }
 
-  /** The URL that a link's decoded `path` leads to from `page`. `assumed` is taken to exist. */
+  /**
+   * Returns the URL that a link on `page` leads to. `path` must be decoded. The page `assumed` is
+   * treated as if it existed.
+   */
   follow(page: Target, path: string, kind: Link["kind"], assumed?: Target): string {
     if (!path) return page.url;
     const found = kind === "link" && this.findPage(page, path, assumed);
@@ -87,11 +100,11 @@ export class SiteMap {
     return gainsDot ? join(page.url, "..", path) : url;
   }
 
-  /** Hugo's look-up of a page, which ignores case, `.md` and a final slash. */
+  /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
     return mountsToTry(page, path).map(pageUrl).find((url) => {
       if (this.targets.has(url) || url === assumed?.url) return true;
-      // Another module that was not read may well have it.
+      // If the URL is in another module that is not checked out, assume that the page exists there.
       return this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
     });
   }
@@ -104,7 +117,7 @@ function mountsToTry(page: Target, path: string): string[] {
   if (name.startsWith("/")) return [join(name)];
   if (page.url === "/docs/specs/otlp/" && join(name) === "specification.md") return [page.mount];
   if (/^\.\.?(?:\/|$)/.test(name)) return [join(folder, name)];
-  // An index.md is a page of the folder above it.
+  // Hugo treats a/index.md like a.md, so a bare name is looked up in the parent folder.
   const start = page.mount.endsWith("/index.md") ? dirname(folder) : folder;
   return [join(start, name), join("/", name)];
 }

@@ -1,4 +1,4 @@
-// The least that any Deno script must do: read and write each file it is given.
+// The benchmark's lower bound: a script that only reads and rewrites each file that it is given.
 
 const atomic = Deno.args[0] === "--atomic";
 for (const path of Deno.args.slice(atomic ? 1 : 0)) {

@@ -42,7 +42,7 @@ const CHECK_LINKS: Contender = {
   alsoFine: 1,
 };
 
-/** With the site as its own base, each finding must be sought and matched. */
+/** Times --base by comparing the site with itself, so that every finding has to be matched. */
 const CHECK_NEW_LINKS: Contender = {
   name: "check-links.ts --base",
   command: [
@@ -58,7 +58,9 @@ function peers(commands: string[] = []): Contender[] {
   });
 }
 
-/** The site's unadjusted specification pages, `copies` times over. */
+/**
+ * Returns the site's unadjusted specification pages, each repeated `copies` times under new paths.
+ */
 function specPages(site: string, copies: number): Record<string, Uint8Array> {
   using scratch = tempFolder();
   const pages: Record<string, Uint8Array> = {};
@@ -105,7 +107,9 @@ async function timePages(
   printFigures(`${paths.length} pages (${(bytes / 1e6).toFixed(1)} MB) in one call`, figures);
 }
 
-/** A copy of the site in `folder`, with each module's folder of pages `copies` times over. */
+/**
+ * Copies the site into `folder`, and repeats each module's pages `copies` times to make it larger.
+ */
 function enlarge(site: string, copies: number, folder: string): string {
   scratchSite(site, folder);
   Deno.removeSync(join(folder, "content-modules"));
@@ -118,7 +122,10 @@ function enlarge(site: string, copies: number, folder: string): string {
   return folder;
 }
 
-/** On a tmp/ as the same command left it, which is how every build but the first finds it. */
+/**
+ * Times cp-pages.sh on a tmp/ that an earlier run has filled, as in most builds, and on an empty
+ * one.
+ */
 async function timeCopy(
   site: string,
   title: string,

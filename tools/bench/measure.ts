@@ -1,4 +1,4 @@
-// Times whole processes, in turn, each run on a fresh site.
+// Times whole processes. The commands take turns, and each run gets a fresh copy of the site.
 
 import { existsSync } from "@std/fs";
 import { PATH, run, tempFolder } from "../site.ts";
@@ -6,7 +6,9 @@ import { PATH, run, tempFolder } from "../site.ts";
 export interface Contender {
   name: string;
   command: string[];
-  /** The exit status that is no failure either, as 1 is for dead links. */
+  /**
+   * An exit status besides 0 that counts as success. The link check exits 1 if it finds dead links.
+   */
   alsoFine?: number;
 }
 
@@ -15,7 +17,7 @@ export interface Figures {
   median: number;
   fastest: number;
   slowest: number;
-  /** Peak resident memory in MB, where the system tells it. */
+  /** Peak resident memory in MB, if the operating system reports it. */
   memory?: number;
 }
 
@@ -24,7 +26,7 @@ export function median(values: number[]): number {
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
-/** Gives what it printed to standard error. Throws if it fails. */
+/** Runs a command and returns its standard error. Throws if the command fails. */
 export function runContender({ name, command, alsoFine }: Contender, cwd: string): string {
   const { code, stderr } = run(command, cwd);
   if (code === 0 || code === alsoFine && !stderr.includes("ERROR")) return stderr;
@@ -40,7 +42,7 @@ async function peakMemory(contender: Contender, cwd: string): Promise<number | u
     const [, kilobytes, bytes] = /Maximum resident.*: (\d+)|(\d+) +maximum resident/.exec(stderr)!;
     return (gnu ? Number(kilobytes) * 1024 : Number(bytes)) / 1e6;
   }
-  // Without time(1), watch the process itself, though not its children.
+  // Without /usr/bin/time, poll /proc instead. That misses the memory of child processes.
   const child = new Deno.Command(program, {
     args,
     cwd,
@@ -60,7 +62,10 @@ async function peakMemory(contender: Contender, cwd: string): Promise<number | u
   return peak;
 }
 
-/** `prepare` makes a site in an empty folder. Two untimed rounds warm caches and take memory. */
+/**
+ * Times each command `runs` times. `prepare` sets up a site before each run. Two untimed rounds
+ * come first: one warms the caches, and one measures memory.
+ */
 export async function measure(
   contenders: Contender[],
   prepare: (folder: string, contender: Contender) => unknown,

@@ -1,4 +1,4 @@
-// Three patches that are active at any version and see every line of their modules.
+// Three patches for the benchmark. They are always active, and run on every line of their modules.
 
 import type { Patch } from "../../patches.ts";
 

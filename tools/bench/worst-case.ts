@@ -1,4 +1,5 @@
-// Pages that repeat one piece of syntax, to show that time is linear in their size.
+// Times pages that repeat one piece of syntax, to show that the time grows linearly with their
+// size.
 
 import { adjustPage, loadSettings, type Settings } from "../../adjust-pages.ts";
 import { FIXTURE_SITE, NO_PATCHES } from "../site.ts";
@@ -10,13 +11,13 @@ const UNITS = [
   "<!-- toc -->", "[a](b)", "[a]: ", "![a](img/", "<a href=\"", "> ", "- ", "|",
   "{{<", "`{{%a%}}` ", "<!-- START doctoc -->", "[a](#a)",
 ];
-/** Pieces of a page for the link check, by their number. */
+/** Worst cases for the link check. Each function returns the i-th piece of a long test page. */
 export const WORST_LINKS: Record<string, (i: number) => string> = {
   "equal headings": () => "## Tides\n",
   "dead links": (i) => `[a](gone-${i}.md)\n`,
   "headings and dead anchors": (i) => `## Tides\n[a](#tide-${i})\n`,
   "dead links on one line": (i) => `[a](gone-${i}.md) `,
-  // 40 bytes each, so the larger page has 2 MB.
+  // Most of the pieces below have 40 bytes, so 50,000 of them make a page of 2 MB.
   "opening brackets": () => "[".repeat(40),
   "closing brackets": () => "](".repeat(20),
   "pairs of brackets": () => "[1] [[]]".repeat(5),
@@ -26,15 +27,18 @@ export const WORST_LINKS: Record<string, (i: number) => string> = {
   "slips and maths": (i) => `[a]((b (c)[d] $e $$ [f]()\n[g${i}]: "h\n`.padEnd(40),
 };
 
-/** Between them, these pages get every rule that scans ahead. */
+/** Together, these two paths trigger every rule whose pattern can scan far along a line. */
 const PATHS = ["tmp/otel/specification/a.md", "tmp/semconv/docs/general/attributes.md"];
 
-/** The slowest of the paths, with the unit on one long line, on a line each, and in a table row. */
+/**
+ * Returns the slowest time to adjust a page that repeats `unit`. It tries each of PATHS with three
+ * layouts: one long line, one unit per line, and one table row.
+ */
 function time(unit: string, size: number, settings: Settings): number {
   return Math.max(
     ...PATHS.flatMap((path) =>
       [["", unit], ["", `${unit}\n`], ["|a|\n|-|\n", `|${unit}`]].map(([above, piece]) => {
-        // The last line makes the Markdown reader go through all that is above it.
+        // The final `<details>` forces the Markdown scanner to read the whole page above it.
         const text = `# T\n${above}${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
         return median([1, 2, 3].map(() => {
           const start = performance.now();
@@ -47,7 +51,10 @@ function time(unit: string, size: number, settings: Settings): number {
   );
 }
 
-/** For each unit, milliseconds at 0.5 MB and at 2 MB: by default, then with corrections. */
+/**
+ * Returns four times in milliseconds for each unit: 0.5 MB and 2 MB, without and with
+ * --corrections.
+ */
 export async function worstCases(): Promise<[string, ...number[]][]> {
   const modes = await Promise.all(
     [false, true].map((corrections) =>
