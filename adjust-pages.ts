@@ -561,7 +561,7 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const { copy, row } = file;
   const skipped = { copy, row, adjusted: false, changes: [], failures: new Map() };
-  if (kindOf(file.stat) === "link") return [{ ...skipped, messages: [skippedLink(file)] }];
+  if (kindOf(file.stat) === "symlink") return [{ ...skipped, messages: [skippedSymlink(file)] }];
   try {
     const readOrigin = file.origin === copy ? () => originText(file, settings) : undefined;
     const page = buildPage(file, readPage(file), settings, { readOrigin });
@@ -596,7 +596,7 @@ const PLAIN_BLOCK = /^---[ \t]*\n/;
 /** Matches front matter in TOML or JSON. We support only YAML, so such a block gets a warning. */
 const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{[ \t]*".*\}|\{\s*"[^]*?^\}/my;
 /** Matches a mistyped opener of a `<!--- Hugo` comment, such as one with only two dashes. */
-const NEAR_MISS = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
+const MISTYPED_HUGO_BLOCK = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
 /**
  * Matches the end of a `<!--- Hugo` comment, which may be in the middle of a line. It also matches
@@ -668,7 +668,7 @@ function readHead(page: Page): Head | undefined {
       break;
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
       dropped ??= { line: lineOf(start), text };
-    } else if (!own?.title && NEAR_MISS.test(text)) {
+    } else if (!own?.title && MISTYPED_HUGO_BLOCK.test(text)) {
       const advice = "this comment is dropped; to make it front matter, " +
         "open it with an unindented <!--- Hugo line, with three dashes and the keys below it";
       warn(page, advice, lineOf(start));
@@ -1288,7 +1288,7 @@ function textReplacer(from: string, to: string): (text: string) => string {
     let done = 0;
     for (let match = search.exec(text); match; match = search.exec(text)) {
       if (match[0] === to) continue;
-      if (standsWhole(from, text, match.index)) {
+      if (isWholeMatch(from, text, match.index)) {
         replaced += text.slice(done, match.index) + to;
         done = search.lastIndex;
       } else {
@@ -1303,7 +1303,7 @@ function textReplacer(from: string, to: string): (text: string) => string {
 const WORD_CHARACTER = /[\p{L}\p{N}_]/uy;
 
 /** Whether the match of `from` at `start` is complete, and not part of a longer word or URL. */
-function standsWhole(from: string, text: string, start: number): boolean {
+function isWholeMatch(from: string, text: string, start: number): boolean {
   const isWord = (at: number) => at >= 0 && matchEnd(WORD_CHARACTER, text, at) < Infinity;
   const end = start + from.length;
   if (isWord(start) && isWord(start - 1)) return false;
@@ -2251,9 +2251,9 @@ function walk(path: string): [string, Transfer["stat"]][] {
   }
 }
 
-function kindOf(stat: Transfer["stat"] | Deno.DirEntry): "file" | "folder" | "link" | "other" {
+function kindOf(stat: Transfer["stat"] | Deno.DirEntry): "file" | "folder" | "symlink" | "other" {
   if (stat instanceof Error) return "other";
-  if (stat.isSymlink) return "link";
+  if (stat.isSymlink) return "symlink";
   if (stat.isDirectory) return "folder";
   return stat.isFile ? "file" : "other";
 }
@@ -2523,7 +2523,7 @@ function writeResult(file: Transfer, text?: string): Promise<void> | void {
     print([errorMessage(`cannot write it, so it is left as it was: ${causeOf(error)}`, copy)]);
   };
   try {
-    if (stat.isSymlink) return copyLink(file);
+    if (stat.isSymlink) return copySymlink(file);
     if (isCopy && !isNew && isRight(file, text)) return;
     return replaceFile(file, text ?? Deno.readFileSync(origin))?.catch(report);
   } catch (error) {
@@ -2531,7 +2531,7 @@ function writeResult(file: Transfer, text?: string): Promise<void> | void {
   }
 }
 
-function copyLink({ origin, copy, isNew }: Transfer): void {
+function copySymlink({ origin, copy, isNew }: Transfer): void {
   const target = Deno.readLinkSync(origin);
   if (!isNew && Deno.readLinkSync(copy) === target) return;
   if (!isNew) Deno.removeSync(copy);
@@ -2683,7 +2683,7 @@ function warning(text: string, path?: string, line?: number): Message {
   return { level: "WARN", text, path, line };
 }
 
-function skippedLink({ origin }: Transfer): Message {
+function skippedSymlink({ origin }: Transfer): Message {
   return warning("skipped a symbolic link; copy its target here to have it adjusted", origin);
 }
 
@@ -2827,7 +2827,7 @@ export {
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, verdictOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
-  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedLink, wrongUsage,
+  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, wrongUsage,
 };
 
 // Do not `await` this call. It may import extras/corrections.ts, which imports this file. With a

@@ -80,7 +80,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const base = options.base &&
     new Base(new LinkChecker(listRows(rowsBefore, before), before, strict), checker);
 
-  const { faults, checked, unchecked } = checker.survey(checker.watched);
+  const { faults, checked, unchecked } = checker.survey(checker.pagesToCheck);
   const mayMend = faults.length && !options.corrections && !options.github;
   const corrected = mayMend
     ? new LinkChecker(files, withCheckouts(await load(true), sources))

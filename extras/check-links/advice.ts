@@ -80,7 +80,7 @@ export class Adviser {
     const broken = { page, judge, link, origin, target: judge.resolver.published(origin) };
     const anchor = this.anchorFor(broken);
     const typed = partsOf(link.typed).path;
-    const path = this.firstThatWorks([typed, ...spellings(broken)], broken, anchor);
+    const path = this.firstThatWorks([typed, ...candidatePaths(broken)], broken, anchor);
     if (path === undefined) return;
     const cause = path !== typed && CAUSES.find(({ holds }) => holds(broken))?.says;
     if (!cause && !anchor.cause) return;
@@ -111,7 +111,7 @@ export class Adviser {
     const inline = { ...broken, link: { ...link, kind, isDefinition: false } } as const;
     const markdown = (path: string) =>
       `a Markdown ${kind}, ${written(inline.link, destinationOf(path, link, anchor.fragment))}`;
-    const local = this.firstThatWorks(spellings(broken), inline, anchor);
+    const local = this.firstThatWorks(candidatePaths(broken), inline, anchor);
     if (local && !isExternal(local)) {
       const where = link.isDefinition ? "" : "inside an HTML block ";
       return `write ${markdown(local)}, or ${where}${address}`;
@@ -180,7 +180,7 @@ function lacksOnlyAnchor({ judge, link, target }: Case): boolean {
 }
 
 /** Lists the ways to link to the file that work on GitHub, simplest first. */
-function spellings({ link, origin, judge: { resolver } }: Case): string[] {
+function candidatePaths({ link, origin, judge: { resolver } }: Case): string[] {
   const view = isImage(link) ? "raw" : isFolder(origin) ? "tree" : "blob";
   // The build turns a GitHub URL with `main` into a site link, but leaves one with `HEAD`. Try
   // both.

@@ -19,13 +19,13 @@ interface Traits extends Entry {
  * Computes a key for matching problems between the two checkouts. Equal keys match. It returns
  * false if this way of matching does not apply to the problem.
  */
-type Likeness = (entry: Traits) => string | false;
+type MatchKey = (entry: Traits) => string | false;
 
 // A problem is old if the base has a problem that matches it by one key from SAME_PAGE and one from
 // SAME_FAULT. Each table lists its strictest key first. That way, if a change adds a second copy of
 // a broken link, the added copy is the one left unmatched.
 
-const SAME_PAGE: Record<string, Likeness> = {
+const SAME_PAGE: Record<string, MatchKey> = {
   pageStayed: ({ page }) => page,
   // These three keys recognise a page that was moved or renamed.
   pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
@@ -33,13 +33,13 @@ const SAME_PAGE: Record<string, Likeness> = {
   pageRenamedAndRetitled: ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
 };
 
-const SAME_FAULT: Record<string, Likeness> = {
+const SAME_FAULT: Record<string, MatchKey> = {
   // These two keys use the text around a link, to tell an old broken link from an added copy of it.
   sameLinesAround: ({ asTyped, lines, at }) =>
     `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
   sameLine: ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
   // Matches a link that moved to another line.
-  sameSpelling: ({ asTyped }) => asTyped,
+  sameDestination: ({ asTyped }) => asTyped,
   // Matches a link that reaches the same file by a different path.
   sameFileNamed: ({ asNamed }) => asNamed,
 };
@@ -62,7 +62,7 @@ export class Base {
    */
   private formerPages(entries: Entry[]): Target[] {
     const pages = new Set(entries.map(({ page }) => page));
-    return this.before.watched.filter(({ file }) => {
+    return this.before.pagesToCheck.filter(({ file }) => {
       return pages.has(file!.copy) || pages.size && !this.after.pageAt(file!.copy);
     });
   }

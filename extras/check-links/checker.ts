@@ -1,6 +1,6 @@
 // Builds the site's pages in memory, each at most once, and judges their links.
 
-import { type Copied, kindOf, type Settings, skippedLink } from "../../adjust-pages.ts";
+import { type Copied, kindOf, type Settings, skippedSymlink } from "../../adjust-pages.ts";
 import { Mounts, type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
@@ -25,7 +25,7 @@ export class LinkChecker {
    * The pages to check. With `strict`, they include unpublished pages, whose warnings fail the
    * site's build too.
    */
-  readonly watched: Target[];
+  readonly pagesToCheck: Target[];
   readonly clashes: Clash[];
   readonly repositories: Repositories;
   readonly sourceIds: PageIds;
@@ -40,8 +40,8 @@ export class LinkChecker {
     this.pages = [...this.map.targets.values()].filter(({ isPage, file }) => isPage && file);
     const published = new Set(this.pages.map(({ file }) => file));
     const others = strict ? files.filter((file) => file.isPage && !published.has(file)) : [];
-    this.watched = this.pages.concat(others.map((file) => ({ ...targetAt(file.copy), file })));
-    this.byCopy = new Map(this.watched.map((page) => [page.file!.copy, page]));
+    this.pagesToCheck = this.pages.concat(others.map((file) => ({ ...targetAt(file.copy), file })));
+    this.byCopy = new Map(this.pagesToCheck.map((page) => [page.file!.copy, page]));
     this.repositories = new Repositories(settings);
     this.sourceIds = new PageIds(settings);
   }
@@ -56,8 +56,8 @@ export class LinkChecker {
     const file = target.file!;
     let page = checkPage(file, this.settings);
     if (!this.strict) return page;
-    if (kindOf(file.stat) === "link") {
-      page = { ...page, messages: [skippedLink(file)], isAdjusted: false };
+    if (kindOf(file.stat) === "symlink") {
+      page = { ...page, messages: [skippedSymlink(file)], isAdjusted: false };
     }
     const isPublished = this.map.targets.get(target.url) === target;
     return isPublished ? page : { ...page, links: [], malformed: [], addresses: 0 };

@@ -91,8 +91,8 @@ export function checkPage(file: Transfer, settings: Settings, source?: string): 
 }
 
 function sourceOf(file: Transfer): string {
-  const isLink = kindOf(file.stat) === "link";
-  return readPage(isLink ? { ...file, stat: Deno.statSync(file.origin) } : file);
+  const isSymlink = kindOf(file.stat) === "symlink";
+  return readPage(isSymlink ? { ...file, stat: Deno.statSync(file.origin) } : file);
 }
 
 /** Checks a destination's syntax. Returns the problem if it is empty, or Hugo cannot parse it. */

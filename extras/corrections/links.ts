@@ -8,17 +8,17 @@ import type { PageIds } from "../site/page-ids.ts";
 import { isGitHubView } from "../site/repositories.ts";
 import type { Resolver } from "../site/resolver.ts";
 import { applyToLink } from "./rules.ts";
-import { Speller } from "./spelling.ts";
+import { DestinationFixer } from "./destinations.ts";
 
 /** Corrects the links of one page. */
 export class Corrector {
-  private readonly speller: Speller;
+  private readonly fixer: DestinationFixer;
   private readonly linkRules: Rule[];
   private readonly lateRules: Rule[];
   private byDefault?: Set<string>;
 
   constructor(private readonly page: Page, private readonly resolver: Resolver, ids: PageIds) {
-    this.speller = new Speller(page, resolver, ids);
+    this.fixer = new DestinationFixer(page, resolver, ids);
     [this.linkRules, this.lateRules] = page.settings.stages.map((rules) =>
       rules.filter(({ pages }) => pages?.test(page.copy) ?? true)
     );
@@ -42,7 +42,7 @@ export class Corrector {
     if (isGitHubView(link.destination)) return link.destination;
     const ruled = applyToLink(this.linkRules, link, this.resolver);
     if (ruled !== link.destination && !this.mayMove(link, ruled)) return link.destination;
-    return isImage(link) ? this.speller.spell(ruled, link.kind) : ruled;
+    return isImage(link) ? this.fixer.fix(ruled, link.kind) : ruled;
   }
 
   private afterPatches(link: Link): string {
@@ -51,7 +51,7 @@ export class Corrector {
     const isForSite = isExternal(link.destination);
     if (isImage(link) && !isForSite) return link.destination;
     const ruled = applyToLink(this.lateRules, link, this.resolver);
-    return this.speller.spell(ruled, link.kind, isForSite);
+    return this.fixer.fix(ruled, link.kind, isForSite);
   }
 
   /**
@@ -62,10 +62,10 @@ export class Corrector {
     // Accept a rewrite that does not lead to a site path. Also accept one of a link such as /a.md,
     // which is dead on the site anyway.
     if (!ruled.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return true;
-    const spelt = this.speller.spell(ruled, kind);
+    const fixed = this.fixer.fix(ruled, kind);
     // The site does not publish this file. Keep the author's own GitHub URL, which names a version.
-    if (isExternal(spelt)) return !isExternal(destination);
-    return !this.speller.isDead(spelt, kind) || this.movesByDefault(destination);
+    if (isExternal(fixed)) return !isExternal(destination);
+    return !this.fixer.isDead(fixed, kind) || this.movesByDefault(destination);
   }
 
   /**

@@ -134,7 +134,7 @@ const STRIPPED_END = /<\/details|<!-- tocstop|<!--\s*END doctoc/gi;
  * Returns ids that are certainly the same on GitHub and on the site, found without parsing the
  * Markdown. Most links use one of them, which saves the slower `anchorsOf`.
  */
-export function settledIds(source: string): Set<string> {
+export function stableIds(source: string): Set<string> {
   const lastStripped = [...source.matchAll(STRIPPED_END)].at(-1)?.index ?? 0;
   const number = numberer();
   const ids = new Set<string>();

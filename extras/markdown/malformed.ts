@@ -75,7 +75,7 @@ export function malformedLinks(page: Markdown): Malformed[] {
     return inlineMistake(page, stray) ?? swapMistake(page, stray) ??
       referenceMistake(page, stray, page.strays[i + 1]) ?? [];
   });
-  const all = mistakes.concat(clingingDefinitions(page));
+  const all = mistakes.concat(definitionsBelowText(page));
   if (!all.length) return all;
   const blanked = page.blanked.replace(MATHS, (maths) => "$".repeat(maths.length));
   return all.filter(({ at }) => blanked[at] !== "$");
@@ -97,7 +97,7 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
     const doubled = "its opening parenthesis is doubled";
     const sure = found(IN_PARENTHESES, end, "its text holds another link") ??
       found(AFTER_PARENTHESIS, end, mistake) ?? found(DOUBLED, end, doubled);
-    if (sure || !standsFree(text, start)) return sure;
+    if (sure || !startsWord(text, start)) return sure;
     if (content && matchAt(NO_TARGET, text, end)) return found(NO_TARGET, end, NO_DESTINATION);
     const pasted = found(PASTED, end, "another link stands in place of its destination");
     if (pasted || isNotation(content)) return pasted;
@@ -105,7 +105,7 @@ function inlineMistake({ text, blanked }: Markdown, stray: Stray): Malformed | u
       found(DOUBLED_WORD, end, doubled);
   }
   const between = matchAt(BETWEEN, blanked, end)?.[0];
-  if (between && standsFree(text, start) && !isNotation(content)) {
+  if (between && startsWord(text, start) && !isNotation(content)) {
     return found(IN_PARENTHESES, end + between.length, "something stands between ] and (");
   }
 }
@@ -126,12 +126,12 @@ function swapMistake({ text, blanked }: Markdown, stray: Stray): Malformed | und
   const before = blanked.slice(Math.max(0, start - 999), start);
   const address = ADDRESS_FIRST.exec(before.slice(Math.max(0, before.lastIndexOf("(") - 1)))?.[0];
   const isCitation = /^\d+$/.test(content) || SYNTAX.test(content);
-  if (!address || isCitation || !standsFree(text, start - address.length)) return;
+  if (!address || isCitation || !startsWord(text, start - address.length)) return;
   return { start: start - address.length, end, at: start, mistake };
 }
 
 /** Finds link definitions that lack a blank line above them. Markdown shows those as plain text. */
-function clingingDefinitions({ text, strays }: Markdown): Malformed[] {
+function definitionsBelowText({ text, strays }: Markdown): Malformed[] {
   const candidates = strays.filter(({ start, end, content }) => {
     if (!content || text[end] !== ":" || SYNTAX.test(content)) return false;
     return /[^\s>][ \t>]*\n[ \t>]*$/.test(text.slice(Math.max(0, start - 99), start));
@@ -152,7 +152,7 @@ function clingingDefinitions({ text, strays }: Markdown): Malformed[] {
 /** Detects `[text][label]` or `[label][]` where the page does not define the label. */
 function referenceMistake({ text }: Markdown, first: Stray, second?: Stray): Malformed | undefined {
   if (first.content === undefined || second?.content === undefined) return;
-  if (second.start !== first.end || !standsFree(text, first.start)) return;
+  if (second.start !== first.end || !startsWord(text, first.start)) return;
   const label = second.content || first.content;
   if (!LABEL.test(label) || SYNTAX.test(first.content) || SYNTAX.test(label)) return;
   if (isNotation(first.content) && isNotation(second.content)) return;
@@ -163,7 +163,7 @@ function referenceMistake({ text }: Markdown, first: Stray, second?: Stray): Mal
 /**
  * Whether the bracket at `start` begins a word. If not, it is probably an index, as in `matrix[i]`.
  */
-function standsFree(text: string, start: number): boolean {
+function startsWord(text: string, start: number): boolean {
   const before = text.slice(Math.max(0, start - 9), start);
   return /(?:^|[\s(|>"'“‘—–:])[*_~]*$/.test(before);
 }

@@ -9,7 +9,7 @@ import {
   stepsOf,
   type Transfer,
 } from "../../adjust-pages.ts";
-import { type Anchors, anchorsOf, idOnSite, settledIds } from "../markdown/anchors.ts";
+import { type Anchors, anchorsOf, idOnSite, stableIds } from "../markdown/anchors.ts";
 
 /**
  * Returns a page's anchors, for translating `id` from GitHub to the site. Returns nothing if no
@@ -24,15 +24,15 @@ export class PageIds {
 
   /** Returns the anchor look-up for the page that is being adjusted right now. */
   ofPage(page: Page): AnchorsFor {
-    return unlessSettled(settledIds(page.source), () => anchorsOf(page));
+    return unlessStable(stableIds(page.source), () => anchorsOf(page));
   }
 
   /** Returns the anchor look-up for another page, which is read from disk and cached. */
   ofFile(file: Transfer): AnchorsFor {
     if (!this.byCopy.has(file.copy)) {
       // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
-      const settled = structuredClone(settledIds(sourceOf(file)));
-      this.byCopy.set(file.copy, unlessSettled(settled, () => this.readAnchors(file)));
+      const stable = structuredClone(stableIds(sourceOf(file)));
+      this.byCopy.set(file.copy, unlessStable(stable, () => this.readAnchors(file)));
     }
     return this.byCopy.get(file.copy)!;
   }
@@ -65,7 +65,7 @@ function sourceOf(file: Transfer): string {
   }
 }
 
-function unlessSettled(settled: Set<string>, read: () => Anchors | undefined): AnchorsFor {
+function unlessStable(stable: Set<string>, read: () => Anchors | undefined): AnchorsFor {
   let all: { anchors?: Anchors } | undefined;
-  return (id) => settled.has(id) ? undefined : (all ??= { anchors: read() }).anchors;
+  return (id) => stable.has(id) ? undefined : (all ??= { anchors: read() }).anchors;
 }

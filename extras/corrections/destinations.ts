@@ -14,7 +14,7 @@ import { isLastResort } from "./rules.ts";
 
 type Kind = Link["kind"];
 
-export class Speller {
+export class DestinationFixer {
   private ownAnchors?: AnchorsFor;
 
   constructor(
@@ -27,7 +27,7 @@ export class Speller {
    * Returns the fixed destination. `isForSite` means that the author wrote an opentelemetry.io URL,
    * so its path is already right and only its anchor may change.
    */
-  spell(destination: string, kind: Kind, isForSite = false): string {
+  fix(destination: string, kind: Kind, isForSite = false): string {
     if (isExternal(destination)) return destination;
     // The site's link hook turns a bare # into a link to the home page, so write #top instead.
     if (destination === "#") return kind === "link" ? "#top" : destination;
@@ -36,12 +36,12 @@ export class Speller {
     if (!path || isForSite) return whole(path);
 
     const isSourceView = SOURCE_VIEW.test(destination) && !this.hasId(path, fragment, kind);
-    const spelt = this.path(path, kind, isSourceView);
-    if (isExternal(spelt)) return spelt + query + fragment;
+    const fixed = this.path(path, kind, isSourceView);
+    if (isExternal(fixed)) return fixed + query + fragment;
     // Keep the author's path if it happens to work on the site and our rewrite would be dead.
-    const isLucky = spelt !== path && this.resolver.works(path, kind) &&
-      this.isDead(whole(spelt), kind);
-    return whole(isLucky ? path : spelt);
+    const isLucky = fixed !== path && this.resolver.works(path, kind) &&
+      this.isDead(whole(fixed), kind);
+    return whole(isLucky ? path : fixed);
   }
 
   /** Whether a destination on the site is known to lack its page, file or anchor. */
