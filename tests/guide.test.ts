@@ -37,24 +37,6 @@ for (
 ) {
   const steps = GUIDE.split(`\n## Switch a ${kind} site\n`)[1].split("\n## ")[0];
 
-  Deno.test(`a ${kind} site can compare after an install from the archive`, () => {
-    using folder = tempFolder();
-    const site = scratchSite(FIXTURE_SITE, join(folder.path, "site"));
-    Deno.mkdirSync(join(site, "scripts"));
-    mustRun(["tar", "xzf", makeArchive(folder.path), "-C", "scripts"], site);
-    const installed = join(site, "scripts/adjust-pages");
-    setPatches(installed, "export const patches = [];");
-    linkStd(installed);
-    mustRun([join(installed, "cp-pages.sh")], site);
-    const [command] = steps.match(/^ +.*&& diff .*/m);
-    const compare = () => run(["sh", "-c", command], site, { TMPDIR: folder.path });
-    assertEquals(compare(), { code: 0, stdout: "", stderr: "" });
-    writeFiles(site, { "tmp/opamp/index.md": "Another text\n" });
-    const { code, stdout } = compare();
-    assertEquals(code, 1);
-    assertHas(stdout, "-Another text");
-  });
-
   testUnless(missingTool("git"), `the guide finds what names a ${kind} site's old files`, () => {
     using site = tempFolder();
     const scripts = ["cp-pages.sh", ...deleted, ...kept].map((name) => `${OLD}/${name}`);
@@ -66,9 +48,30 @@ for (
     git(site.path, "init");
     git(site.path, "add", "--all");
     git(site.path, "commit", "-m", "Before");
-    const [remove, find] = steps.match(/^ +git (?:rm|grep) .*/gm);
-    mustRun(["sh", "-c", remove], site.path);
+    const [removeCaller, removeScript, find] = steps.match(/^ +git (?:rm|grep) .*/gm);
+    // A site that keeps its own cp-pages.sh skips the first of these steps.
+    mustRun(["sh", "-c", removeScript], site.path);
+    assertHas(git(site.path, "ls-files"), `${OLD}/cp-pages.sh`);
+    mustRun(["sh", "-c", removeCaller], site.path);
     const found = mustRun(["sh", "-c", find], site.path).stdout.match(/^[^:\n]+/gm);
     assertEquals(found, [...Object.keys(MENTIONS), ...kept.map((name) => `${OLD}/${name}`)]);
   });
 }
+
+Deno.test("a site can compare after an install from the archive", () => {
+  using folder = tempFolder();
+  const site = scratchSite(FIXTURE_SITE, join(folder.path, "site"));
+  Deno.mkdirSync(join(site, "scripts"));
+  mustRun(["tar", "xzf", makeArchive(folder.path), "-C", "scripts"], site);
+  const installed = join(site, "scripts/adjust-pages");
+  setPatches(installed, "export const patches = [];");
+  linkStd(installed);
+  mustRun([join(installed, "cp-pages.sh")], site);
+  const [command] = GUIDE.match(/^.*&& diff .*/m);
+  const compare = () => run(["sh", "-c", command], site, { TMPDIR: folder.path });
+  assertEquals(compare(), { code: 0, stdout: "", stderr: "" });
+  writeFiles(site, { "tmp/opamp/index.md": "Another text\n" });
+  const { code, stdout } = compare();
+  assertEquals(code, 1);
+  assertHas(stdout, "-Another text");
+});

@@ -116,7 +116,7 @@ Deno.test("a renamed row takes its pages and patches along", () => {
 });
 
 Deno.test("a row replaces the shipped row that has its 'to'", () => {
-  using site = siteWith(recipe("Change a shipped row")[0], {
+  using site = siteWith(recipe("Change a built-in row")[0], {
     [`${OTLP}/otlp.md`]: "# T\n[a](#gone)\n",
     [`${OTLP}/specification.md`]: "# T\n[a](#unpublished)\n",
   });
