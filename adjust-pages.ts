@@ -594,7 +594,7 @@ interface Head {
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
 /** Matches front matter in TOML or JSON. We support only YAML, so such a block gets a warning. */
-const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{[ \t]*".*\}|\{\s*"[^]*?^\}/my;
+const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{\s*"(?:.*\n(?![#=]))*.*\}/my;
 /** Matches a mistyped opener of a `<!--- Hugo` comment, such as one with only two dashes. */
 const MISTYPED_HUGO_BLOCK = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
@@ -616,8 +616,9 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const own = readFrontMatter(source, 0);
   if (!own.title) return false;
 
-  const heading = openingHeading(source, own.end);
-  if (!heading) return true;
+  const typed = ({ start, end }: Block) => source.slice(start, end);
+  const heading = blocks(source, own.end).find((block) => !isComment(typed(block)));
+  if (heading?.kind !== "title" || !titleOf(typed(heading))) return true;
   // A source with two level 1 headings still starts with one after it is adjusted. So rebuild it
   // and compare before warning.
   if (origin && buildPage(page, origin, settings).text === source) return true;
@@ -626,13 +627,6 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
     "or write the block as a <!--- Hugo comment";
   warn(page, advice, lineAt(source, heading.start));
   return true;
-}
-
-/** Returns the first block after `from` that is not a comment, if it is a level 1 heading. */
-function openingHeading(source: string, from: number): Block | undefined {
-  const typed = ({ start, end }: Block) => source.slice(start, end);
-  const first = blocks(source, from).find((block) => !isComment(typed(block)));
-  return first?.kind === "title" && titleOf(typed(first)) ? first : undefined;
 }
 
 /** Reads a page's front matter and title. Returns nothing, after a warning, if it has no title. */
@@ -681,18 +675,20 @@ function readHead(page: Page): Head | undefined {
   warn(page, "no level 1 heading found, so the file is left alone; add one");
 }
 
+/** Matches, in lower case, the front matter keys that the specifications commonly use. */
+const USUAL_KEY =
+  /^(?:(?:link)?title|weight|aliases|description|cascade|redirects?|cspell:.*|\w+_\w+)$/;
+
 /** Whether a `---` below the first line opens front matter. If not, it is a horizontal rule. */
 function opensLowerBlock(source: string, at: number): boolean {
   const [typed, yaml = ""] = /^---[ \t]*\n([^]*?\n)---.*/.exec(source.slice(at)) ?? [""];
   const block = parseBlock(yaml);
-  if (!Object.keys(block.values ?? {}).length) return false;
-  if (!/^ {0,3}# /m.test(yaml)) return true;
-  // A line that starts with "# " is either a YAML comment or the page's heading. We take it for a
-  // comment only if both of these hold:
-  // - The page has a title elsewhere.
-  // - Some key starts in lower case, unlike a remark such as "Status: Stable".
-  const hasOtherTitle = textOf(block, "title") || openingHeading(source, at + typed.length);
-  return !!hasOtherTitle && /^["']?[a-z]/m.test(yaml);
+  const keys = Object.keys(block.values ?? {});
+  if (!/^ {0,3}# /m.test(yaml)) return keys.length > 0;
+  // A line that starts with "# " is either a YAML comment or the page's heading. It is a comment if
+  // the block has a real key, unlike the remark "Status: Stable", and the page has another title.
+  const hasHeadingBelow = blocks(source, at + typed.length).some(({ kind }) => kind === "title");
+  return keys.some((key) => USUAL_KEY.test(key)) && (keys.includes("title") || hasHeadingBelow);
 }
 
 /**
@@ -769,30 +765,41 @@ interface FrontMatter {
 }
 
 function parseBlock(typed: string): FrontMatter {
-  // Hugo rejects a line that starts with a tab, even a blank line or a comment. Remove such tabs.
-  const text = typed.replace(/^\t[ \t]*(?=#|$)/gm, "");
+  // Hugo can reject a tab even in a blank line, or in the indent of a comment. Remove such tabs.
+  const text = typed.replace(/^ *\t[ \t]*(?=#|$)/gm, (indent) => indent.replaceAll("\t", ""));
   try {
     const parsed = (text ? readYaml(text) : null) ?? {};
-    if (!isFields(parsed) || parsed instanceof Date) {
-      return { text, fault: "not made of 'key: value' lines" };
-    }
+    if (!isCollection(parsed) || Array.isArray(parsed)) fail("not made of 'key: value' lines");
     const entries = Object.entries(parsed).map(([key, value]) => [key.toLowerCase(), value]);
-    const hasOddKey = /^\[.*\]:/m.test(text) || hasMappingAsKey(parsed);
-    const fault = "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
-    return { text, values: Object.fromEntries(entries), fault: hasOddKey ? fault : undefined };
+    const values = Object.fromEntries(entries);
+    return { text, values, fault: faultIn(values, text) };
   } catch (error) {
     return { text, fault: causeOf(error) };
   }
 }
 
-/**
- * Whether parsed YAML uses a mapping as a key, as `title: {{ name }}` does. Hugo rejects that. Our
- * YAML library accepts it, and turns the key into the string "[object Object]".
- */
-function hasMappingAsKey(value: unknown, seen = new Set<unknown>()): boolean {
+/** Says why Hugo rejects front matter that our YAML library accepts, if it does. */
+function faultIn(values: Fields, text: string): string | undefined {
+  // Our library turns the key in `{{ a }}` into "[object Object]", and the key in `[a]: b` into "a".
+  const lists = [...text.matchAll(/^[ -]*\[(.*)\]:/gm)].map(([, key]) => key.toLowerCase());
+  if (hasAnyKey(values, ["[object object]", ...lists])) {
+    return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
+  }
+  for (const [key, value] of Object.entries(values)) {
+    if (!value || isCollection(value)) continue;
+    if (/^(?:cascade|params|build)$/.test(key)) return `wrong: '${key}' must hold a mapping`;
+    const isDateKey = /^(?:(?:publish|expiry)?date|lastmod)$/.test(key);
+    if (isDateKey && !/\d/.test(`${value}`)) return `wrong: '${key}' must be a date`;
+  }
+}
+
+/** Whether parsed YAML has one of `keys` at any depth. `seen` stops an alias from causing a loop. */
+function hasAnyKey(value: unknown, keys: string[], seen = new Set<unknown>()): boolean {
   if (!isCollection(value) || seen.has(value)) return false;
   seen.add(value);
-  return "[object Object]" in value || Object.values(value).some((v) => hasMappingAsKey(v, seen));
+  return Object.entries(value).some(([key, inner]) => {
+    return keys.includes(key.toLowerCase()) || hasAnyKey(inner, keys, seen);
+  });
 }
 
 function isCollection(value: unknown): value is object {
@@ -815,7 +822,7 @@ function textOf({ text, values }: FrontMatter, key: Key): string {
   if (typeof value === "string") return value.trim();
   if (isCollection(value)) return "";
   // For a number, a date or invalid YAML, use the text as typed. Parsing would turn 1.10 into 1.1.
-  return typedValue(text, key).replace(/\s#.*/g, "").trim();
+  return typedValue(text, key).replace(/\s#.*/g, "").trim() || `${value ?? ""}`;
 }
 
 function typedValue(text: string, key: Key): string {
@@ -832,7 +839,7 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
   if (!block.values) return { ...block, text: preferred ?? replaced };
   for (const text of [preferred ?? replaced, replaced]) {
     const edited = parseBlock(text);
-    if (edited.values && textOf(edited, key) === value) return edited;
+    if (ENTRY[key].test(text) && edited.values && textOf(edited, key) === value) return edited;
   }
   const entries = Object.entries({ ...block.values, [key.toLowerCase()]: value });
   return parseBlock(
@@ -869,21 +876,24 @@ function withVersion(block: FrontMatter, version: string): FrontMatter {
 /** Quotes a value that Hugo would misread. Unquoted, a tab is dropped and 1.10 becomes 1.1. */
 function withQuotes(block: FrontMatter, key: Key): FrontMatter {
   const value = textOf(block, key);
-  const needsQuotes = /\t|^\d[\d_]*\.?\d*$/.test(value) && `${Number(value)}` !== value;
+  const isMisread = NOT_A_STRING.some((pattern) => pattern.test(value)) &&
+    `${Number(value)}` !== value;
+  const needsQuotes = isMisread || value.includes("\t");
   const isPlain = !/^\s*["'|>]/.test(typedValue(block.text, key));
   return needsQuotes && isPlain ? withValue(block, key, value) : block;
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
-/**
- * Patterns for strings that need quotes in YAML. We do not leave this choice to a YAML library,
- * because libraries differ and older Hugos also read YAML 1.1 values such as `yes`.
- */
-const NOT_PLAIN = [
-  /[:\t]| #|^[ ,[\]{}#&*!|>'"%@`]|^[-?](?: |$)/,
+/** Match what YAML reads as null, a boolean, a number or a date. An older Hugo reads `yes` as true. */
+const NOT_A_STRING = [
   /^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$/i,
   /^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$/i,
   /^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$/i,
+];
+/** Match the strings that need quotes. YAML libraries differ on this, so we do not ask one. */
+const NOT_PLAIN = [
+  /[:\t]| #|^[ ,[\]{}#&*!|>'"%@`]|^[-?](?: |$)/,
+  ...NOT_A_STRING,
   UNPRINTABLE,
 ];
 
@@ -1450,7 +1460,9 @@ function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string 
   const hasNoPages = !pages.some((page) => isPageOf(patch.module, page));
   const empty = settings.rows.find((row) => {
     if (row.name === patch.module && hasNoPages) return true;
-    if (row.name !== patch.module && !mayCrossModules(patch) || !hasPages(row)) return false;
+    if (row.name !== patch.module && !mayCrossModules(patch)) return false;
+    // A site that replaces a built-in row can lose its pages by leaving out `mount`.
+    if (!hasPages(row)) return MODULES.some((other) => other.to === row.to && hasPages(other));
     return !isCheckedOut(row, settings) || matchesNothing(row, pages);
   });
   return empty && `not every page of ${empty.name} could be read: ${rootOf(empty, settings)} ` +
@@ -1468,9 +1480,9 @@ function hiddenText(
   settings: Settings,
 ): string | undefined {
   const isText = patch.context === "source";
-  const suspects = isText && !pages.length
-    ? [...outcomes.values()].filter((page) => isPageOf(patch.module, page))
-    : pages.filter(({ adjusted, changes }) => !adjusted || isText && changes.length);
+  const suspects = pages.length
+    ? pages.filter(({ adjusted, changes }) => !adjusted || isText && changes.length)
+    : [...outcomes.values()].filter((page) => isPageOf(patch.module, page));
   const holder = suspects.find((page) => mayChange(patch, originText(page, settings) ?? ""));
   const cause = pages.length
     ? "where another patch or a fault of the page hides it"
@@ -1620,6 +1632,7 @@ function firstDoubt(modules: string[], { doubts }: Run, site: Site): Doubt | und
  */
 function compareWithPin(name: string, site: Site): Doubt | undefined {
   const [folder, pin] = [site.checkouts[site.repos[name]], site.pins[name]];
+  if (!isGranted({ name: "read", path: folder })) return { reason: `Deno may not read ${folder}` };
   if (!isReadable(join(folder, ".git"))) return;
   const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
   if (status.failure) {
@@ -1628,7 +1641,10 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   if (status.output) {
     return { reason: `${folder} is modified; undo or stash the changes there`, hasLeftPin: true };
   }
-  const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder);
+  // A branch moves on, so it counts only if the site has not recorded a commit. A local branch is
+  // never used, since it may hold a fix that upstream lacks.
+  const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder) ??
+    revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
     const advice = "fetch that tag there, or git add the submodule if it is";
     return { reason: `${folder} may not be at its pin, ${pin}; ${advice}` };
@@ -1656,12 +1672,9 @@ function skippedFiles(folder: string): string[] {
   return lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
 }
 
-/**
- * Resolves a pin to a commit, as a tag, a remote branch or a hash. Local branches are not tried,
- * since one may hold a fix that upstream lacks.
- */
+/** Returns the commit that a pin names by a tag or a hash, if the checkout has it. */
 function commitNamed(pin: string, folder: string): string | undefined {
-  const names = [`refs/tags/v${pin}`, `refs/tags/${pin}`, `refs/remotes/origin/${pin}`];
+  const names = [`refs/tags/v${pin}`, `refs/tags/${pin}`];
   const hash = /(?:^|-g)([\da-f]{4,})$/.exec(pin)?.[1];
   if (hash) names.push(hash);
   return names.values().map((name) => revision(folder, `${name}^{commit}`)).find(Boolean);
@@ -2045,7 +2058,7 @@ const INNER_PATH = /^(?!(?:.*\/)?\.{0,2}(?:\/|$))[^\\\n]+$/;
  */
 const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: string]> = {
   name: [(name) => /^[a-z][\w-]*$/i.test(name), "use letters, digits and -"],
-  repo: [(repo) => INNER_PATH.test(repo), `name a folder in ${CHECKOUTS}/`],
+  repo: [(repo) => /^\w[\w.-]*$/.test(repo), `name a folder directly in ${CHECKOUTS}/`],
   from: [
     (from) => from === "." || INNER_PATH.test(from),
     "give a path inside the repository, with no / or ./ at either end",
@@ -2125,6 +2138,11 @@ function placeOf({ place, from }: Row): string {
 function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
   if (typeof mount === "string") return [[to, mount]];
   return Object.entries(mount).map(([inside, path]) => [`${to}/${inside}`, path]);
+}
+
+/** Lists the tmp/ paths of the pages that the site mounts individually, not as part of a folder. */
+function namedPages(row: Row): string[] {
+  return mountsOf(row).map(([copy]) => copy).filter((copy) => copy.endsWith(".md"));
 }
 
 function moduleNames({ rows }: Site): string[] {
@@ -2370,7 +2388,7 @@ function readableFiles(rows: Row[], site: Site): Copied[] {
 /** Whether a row has anything to copy. A submodule that is not initialised is an empty folder. */
 function isCheckedOut(row: Row, site: Site): boolean {
   const root = rootOf(row, site);
-  if (!existsSync(root)) return false;
+  if (!isReadable(root)) return false;
   const { isFile, size } = Deno.statSync(root);
   return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
 }
@@ -2381,13 +2399,15 @@ function matchesNothing({ name, to, pages }: Row, found: Owned[]): boolean {
   return !!pages && !own.some(({ copy }) => pages.test(copy));
 }
 
-/**
- * Throws if a row that the site added has a `pages` pattern that matches nothing. The site would
- * otherwise publish that row's pages unadjusted.
- */
+/** Throws if `pages` or `mount`, in a row that the site added, names pages that are not there. */
 function checkPages(rows: Row[], files: Copied[]): void {
-  const row = rows.find((row) => row.place && matchesNothing(row, files.filter((f) => f.isPage)));
-  if (row) fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
+  for (const row of rows.filter(({ place }) => place)) {
+    if (matchesNothing(row, files.filter(({ isPage }) => isPage))) {
+      fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
+    }
+    const missing = namedPages(row).find((page) => !files.some(({ copy }) => copy === page));
+    if (missing) fail(`${row.place}: 'mount' names ${missing}, which is not copied; correct it`);
+  }
 }
 
 /** Lists `root` and everything below it. Returns an empty list if `root` is empty. */
@@ -2819,7 +2839,8 @@ export {
   type Block, type Copied, type Cut, type LoadedPatch, type Options, type Origin, type Owned,
   type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
   type Verdict,
-  GITHUB, MODULE_FILE, MODULES, copyOf, hasPages, moduleNames, mountsOf, originOf, ownerOf, rootOf,
+  GITHUB, MODULE_FILE, MODULES, copyOf, hasPages, moduleNames, mountsOf, namedPages, originOf,
+  ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isCheckedOut, isGranted, isReadable, listRow, listRows,
   readableFiles, sitePath, walk,
   adjustFile, applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, stepsOf,

@@ -170,3 +170,28 @@ testUnless(NO_GIT, "two modules of one repository are each held to their own pin
     );
   }
 });
+
+testUnless(
+  NO_GIT,
+  "a module with no pin is held to the site's commit, not to upstream's main",
+  () => {
+    using site = checkedOutSite();
+    site.take("fix, commit");
+    git(join(site.path, REPO), "update-ref", "refs/remotes/origin/main", "HEAD");
+    writeFiles(site.path, {
+      "p.yml": LIST.replace("semconv", "guides"),
+      "data/spec-modules.yml":
+        "- { name: guides, repo: semantic-conventions, from: docs, to: tmp/guides, mount: /a }",
+    });
+    assertHas(site.adjust("--copy", "--patches", "p.yml").stdout, "probably fixed");
+    assertHas(site.patch("prune", "--patches", "p.yml").stdout, "Kept 'a'", "is not at its pin");
+  },
+);
+
+testUnless(NO_GIT, "a run that may not read the checkout calls no patch obsolete", () => {
+  using site = checkedOutSite();
+  site.take("fix");
+  const permissions = ["--allow-read=tmp,.gitmodules,data,p.yml", "--allow-write=tmp"];
+  const verdicts = verdictsOf(site, copyModules(site.path), { permissions });
+  assertEquals(verdicts, { ...UNSURE, other: "may still need it" });
+});

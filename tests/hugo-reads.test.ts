@@ -9,16 +9,16 @@ import { buildWithHugo, NO_HUGO } from "./support/hugo.ts";
 
 for (const fields of parse(Deno.readTextFileSync(join(ROOT, "fixtures/hugo/reads.yml")))) {
   const { name, input, page = "db/locks.md", title = "Locks", weight = 0 } = fields;
-  const { linkTitle = title, keeps = "", warns, stops } = fields;
+  const { linkTitle = title, keeps = "", warns, stops, reports = stops } = fields;
 
   testUnless(NO_HUGO, `what Hugo reads: ${name}`, () => {
     using site = makeFullSite({ [`${SEMCONV}/${page}`]: input });
     const built = site.adjust("--copy", "--strict");
-    if (stops) {
+    if (reports) {
       const { code, stdout, stderr } = site.checkLinks("--strict");
       assertEquals(code, 1);
-      assertHas(stdout + stderr, `${SEMCONV}/${page}`, stops);
-      assertThrows(() => buildWithHugo(site.path), Error, "hugo exited");
+      assertHas(stdout + stderr, `${SEMCONV}/${page}`, reports);
+      if (stops) assertThrows(() => buildWithHugo(site.path), Error, "hugo exited");
       return;
     }
     if (warns) {

@@ -192,6 +192,8 @@ for (
     [{ repo: "../data" }, "'repo'"],
     [{ repo: "/etc" }, "'repo'"],
     [{ repo: "." }, "'repo'"],
+    [{ name: "inner", repo: "community/inner" }, "'repo'", "directly in"],
+    [{ mount: { "gone.md": "/a.md" } }, "'mount' names tmp/more/gone.md"],
     [{ repo: "other" }, "'repo'", "another repo"],
     [{ from: "../community" }, "'from'"],
     [{ from: "more/../.." }, "'from'"],

@@ -6,7 +6,7 @@ import { copyFolder, DENO_RUN, ROOT, run, writeFiles } from "../tools/site.ts";
 import { assertHas, assertSilent, installScript, SEMCONV, SPEC } from "./support/helpers.ts";
 import { ADJUSTED, assertPatchesSee, OWN, PAGE, REPO, row, siteWith } from "./support/rows.ts";
 
-/** A site with its own copy of the tool, with `rows` typed into MODULES as release 1.5.0 advised. */
+/** A site with its own copy of the tool, with `rows` typed into MODULES. */
 function forkWith(rows, files, isFirst = false) {
   const site = siteWith("", files);
   const folder = join(installScript(site.path), "..");
@@ -46,7 +46,10 @@ for (
     using plain = siteWith("", files);
     plain.adjust("--copy");
     // A row with a shipped row's `to` replaces that row, so the file repeats it.
-    const shipped = row("specification", "tmp/otel/specification", { readme: "_index.md" });
+    const shipped = row("specification", "tmp/otel/specification", {
+      readme: "_index.md",
+      mount: "/docs/specs/otel",
+    });
     const inFile = (to === "tmp/otel/specification" ? shipped : "") + row(from, to);
     for (const place of ["in the file", "first in MODULES", "last in MODULES"]) {
       using site = place === "in the file"
@@ -172,8 +175,8 @@ for (
       (site) => site.edit('to: "tmp/otel/s', 'to: "tmp/moved/s'),
     ],
     ["a replacement with no pages", (site) => {
-      const rows = row("specification", "tmp/otel/specification", {});
-      writeFiles(site.path, { "data/spec-modules.yml": rows });
+      const rows = row("specification", "tmp/otel/specification", {}) + row("b.md", "tmp/b.md");
+      writeFiles(site.path, { "data/spec-modules.yml": rows, [`${REPO}/b.md`]: "# T\n" });
     }],
   ]
 ) {

@@ -114,6 +114,7 @@ for (
     ["a missing title", [`${TEXT}, minVers: undefined`], "old\n"],
     ["a missing title, from a pattern", [ENDED], "old\n"],
     ["a stale 'file'", [`${TEXT}, ${ENDED}, ${GONE}`], "# T\nold\n"],
+    ["a pattern's stale 'file'", [`${ENDED}, ${GONE}`], "# T\nold\n"],
     ["an error, from an ended patch", [ENDED], "<!--- Hugo\nold\n"],
   ]
 ) {

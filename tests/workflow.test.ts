@@ -155,3 +155,13 @@ testUnless(NO_GIT, "moving a copied folder fails, and so does the wrong module",
   commit(origin.path, {});
   assertEquals(runJob(origin.path), [1, "docs,line=1"]);
 });
+
+testUnless(NO_GIT, "renaming a README to the name that it is copied under loses no page", () => {
+  using origin = repositoryWith({});
+  commit(origin.path, { "docs/README.md": "# T\n" });
+  git(origin.path, "mv", "docs/README.md", "docs/_index.md");
+  commit(origin.path, {});
+  const rows =
+    "- { name: a, repo: a, from: docs, to: tmp/a, readme: _index.md, mount: { _index.md: /a.md } }";
+  assertEquals(runJob(origin.path, { module: "a", site: { [FILE]: rows } }), [0]);
+});

@@ -5,7 +5,7 @@ import {
   hasPages,
   isCheckedOut,
   moduleNames,
-  mountsOf,
+  namedPages,
   type Options,
   originOf,
   rootOf,
@@ -82,19 +82,16 @@ export function lostPaths(after: Settings, before: Settings): Entry[] {
   return after.rows.flatMap((row) => {
     const copies = [...new Set([row.to, ...namedPages(row)])];
     return copies.flatMap((copy) => {
-      const part = { ...row, from: originOf({ row, copy }, before)!.path };
-      if (isCheckedOut(part, after) || !isCheckedOut(part, before)) return [];
+      const [was, is] = [before, after].map((settings) => {
+        return { ...row, from: originOf({ row, copy }, settings)!.path };
+      });
+      if (isCheckedOut(is, after) || !isCheckedOut(was, before)) return [];
       const why =
-        `the site takes ${part.from} by this path, and loses it if it is moved or removed; ` +
+        `the site takes ${was.from} by this path, and loses it if it is moved or removed; ` +
         "put it back, or agree on the change with the site's maintainers";
-      return entry("error", { origin: rootOf(part, after), copy }, 0, "", [why]);
+      return entry("error", { origin: rootOf(was, after), copy }, 0, "", [why]);
     });
   });
-}
-
-/** Lists the tmp/ paths of the pages that the site mounts individually, not as part of a folder. */
-function namedPages(row: Row): string[] {
-  return mountsOf(row).map(([copy]) => copy).filter((copy) => copy.endsWith(".md"));
 }
 
 function hasAnyPages(repo: string, settings: Settings): boolean {
