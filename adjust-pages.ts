@@ -647,7 +647,7 @@ function readHead(page: Page): Head | undefined {
       if (dropped) {
         warn(page, `text above the title is dropped; move it below${hint}`, dropped.line);
       }
-      return { block: parseBlock(""), line: lineOf(start), ...own, title, end };
+      return { block: { text: "", values: {} }, line: lineOf(start), ...own, title, end };
     }
     const isFirst = !own && !dropped;
     const foreignEnd = isFirst ? matchEnd(FOREIGN_BLOCK, source, start) : Infinity;
@@ -681,9 +681,9 @@ const USUAL_KEY =
 
 /** Whether a `---` below the first line opens front matter. If not, it is a horizontal rule. */
 function opensLowerBlock(source: string, at: number): boolean {
-  const [typed, yaml = ""] = /^---[ \t]*\n([^]*?\n)---.*/.exec(source.slice(at)) ?? [""];
-  const block = parseBlock(yaml);
-  const keys = Object.keys(block.values ?? {});
+  const [typed, yaml] = /^---[ \t]*\n([^]*?\n)---.*/.exec(source.slice(at)) ?? [];
+  if (!typed) return false;
+  const keys = Object.keys(parseBlock(yaml).values ?? {});
   if (!/^ {0,3}# /m.test(yaml)) return keys.length > 0;
   // A line that starts with "# " is either a YAML comment or the page's heading. It is a comment if
   // the block has a real key, unlike the remark "Status: Stable", and the page has another title.
@@ -768,24 +768,29 @@ function parseBlock(typed: string): FrontMatter {
   // Hugo can reject a tab even in a blank line, or in the indent of a comment. Remove such tabs.
   const text = typed.replace(/^ *\t[ \t]*(?=#|$)/gm, (indent) => indent.replaceAll("\t", ""));
   try {
-    const parsed = (text ? readYaml(text) : null) ?? {};
+    const parsed = readYaml(text) ?? {};
     if (!isCollection(parsed) || Array.isArray(parsed)) fail("not made of 'key: value' lines");
-    const entries = Object.entries(parsed).map(([key, value]) => [key.toLowerCase(), value]);
-    const values = Object.fromEntries(entries);
-    return { text, values, fault: faultIn(values, text) };
+    const values: Fields = {};
+    for (const key in parsed) values[key.toLowerCase()] = (parsed as Fields)[key];
+    return { text, values, fault: oddKeyFault(values, text) ?? typeFault(values) };
   } catch (error) {
     return { text, fault: causeOf(error) };
   }
 }
 
-/** Says why Hugo rejects front matter that our YAML library accepts, if it does. */
-function faultIn(values: Fields, text: string): string | undefined {
+/** Reports a YAML key that is a list or a mapping. Hugo rejects one, but our library does not. */
+function oddKeyFault(values: Fields, text: string): string | undefined {
+  if (!/\{|\]:/.test(text)) return;
   // Our library turns the key in `{{ a }}` into "[object Object]", and the key in `[a]: b` into "a".
   const lists = [...text.matchAll(/^[ -]*\[(.*)\]:/gm)].map(([, key]) => key.toLowerCase());
-  if (hasAnyKey(values, ["[object object]", ...lists])) {
-    return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
-  }
-  for (const [key, value] of Object.entries(values)) {
+  if (!hasAnyKey(values, ["[object object]", ...lists])) return;
+  return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
+}
+
+/** Reports a single value that stops Hugo, because its key needs a mapping or a date. */
+function typeFault(values: Fields): string | undefined {
+  for (const key in values) {
+    const value = values[key];
     if (!value || isCollection(value)) continue;
     if (/^(?:cascade|params|build)$/.test(key)) return `wrong: '${key}' must hold a mapping`;
     const isDateKey = /^(?:(?:publish|expiry)?date|lastmod)$/.test(key);
@@ -851,10 +856,13 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
 function withDefault(block: FrontMatter, key: Key, value: string): FrontMatter {
   if (textOf(block, key)) return block;
   const rest = block.text.replace(ENTRY[key], "");
-  const text = key === "weight"
-    ? `${rest}${key}: ${value}\n`
-    : `${key}: ${yamlValue(value)}\n${rest}`;
-  return withValue(block, key, value, text);
+  const line = `${key}: ${key === "weight" ? value : yamlValue(value)}\n`;
+  const text = key === "weight" ? rest + line : line + rest;
+  // A new line is safe in an empty block or beside unindented keys, which is nearly every page.
+  // Skipping the check there saves a second YAML parse for each page.
+  const isSafe = block.values && !(key.toLowerCase() in block.values) && /^(?:$|\w+:)/.test(rest);
+  if (!isSafe) return withValue(block, key, value, text);
+  return { ...block, text, values: { ...block.values, [key.toLowerCase()]: value } };
 }
 
 /** Matches a YAML value up to its closing quote or trailing comment, where a version can go. */
@@ -876,11 +884,10 @@ function withVersion(block: FrontMatter, version: string): FrontMatter {
 /** Quotes a value that Hugo would misread. Unquoted, a tab is dropped and 1.10 becomes 1.1. */
 function withQuotes(block: FrontMatter, key: Key): FrontMatter {
   const value = textOf(block, key);
-  const isMisread = NOT_A_STRING.some((pattern) => pattern.test(value)) &&
-    `${Number(value)}` !== value;
-  const needsQuotes = isMisread || value.includes("\t");
+  if (!value || `${Number(value)}` === value) return block;
+  if (!value.includes("\t") && !NOT_A_STRING.some((pattern) => pattern.test(value))) return block;
   const isPlain = !/^\s*["'|>]/.test(typedValue(block.text, key));
-  return needsQuotes && isPlain ? withValue(block, key, value) : block;
+  return isPlain ? withValue(block, key, value) : block;
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
