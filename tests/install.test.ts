@@ -123,7 +123,8 @@ for (const mode of ["--copy", "tmp/opamp"]) {
     assertSilent(adjust(read, write, "--corrections"));
     assertSilent(adjust(read, "", "--dry-run"));
     assertHas(adjust(read, "").stderr, "--allow-write");
-    for (const path of read.split(",")) {
+    // The file of rows is optional. The end of this test shows that it may be read.
+    for (const path of read.split(",").filter((path) => path !== "data/spec-modules.yml")) {
       const { code, stderr } = adjust(read.split(",").filter((other) => other !== path), write);
       assertEquals(code, 1);
       assertHas(stderr, `ERROR: adjust-pages.ts: ${path}`, "--allow-read");
@@ -132,6 +133,8 @@ for (const mode of ["--copy", "tmp/opamp"]) {
       writeFiles(site, { [list]: text });
       assertSilent(adjust(`${read},${list}`, write, "--patches", list));
     }
+    writeFiles(site, { "data/spec-modules.yml": "- name: tides\n" });
+    assertHas(adjust(read, write).stderr, "data/spec-modules.yml: row 1 ('tides')");
   });
 }
 
