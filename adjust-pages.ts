@@ -2085,8 +2085,8 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
  * `to`.
  */
 function readRows(path: string): Row[] {
-  const text = isReadable(path) ? about(path, () => readText(path)) : "";
-  const entries = about(path, () => readYaml(text, "failsafe")) ?? [];
+  const read = () => readYaml(readText(path), "failsafe") ?? [];
+  const entries = isReadable(path) ? about(path, read) : [];
   if (!Array.isArray(entries)) fail("expected rows that start '- name:'", undefined, path);
   const own = entries.map((entry, i) => {
     const place = `${path}: row ${i + 1}${entry?.name ? ` ('${entry.name}')` : ""}`;
@@ -2573,18 +2573,22 @@ function isRight({ origin, copy }: Transfer, text?: string): boolean {
   }
 }
 
-/** Buffers for comparing two files. They are reused, as allocating costs more than the reading. */
-const [LEFT, RIGHT] = [new Uint8Array(65536), new Uint8Array(65536)];
+/**
+ * Buffers for comparing two files. They hold 32-bit words, since comparing the images byte by byte
+ * takes a twentieth of a whole run. They are reused, since allocating costs more than reading.
+ */
+const [LEFT, RIGHT] = [new Int32Array(16384), new Int32Array(16384)];
 
 function isSameFile(a: string, b: string): boolean {
   using left = Deno.openSync(a);
   using right = Deno.openSync(b);
   while (true) {
-    const length = left.readSync(LEFT);
-    if (length !== right.readSync(RIGHT)) return false;
+    // Clear each buffer first, because the file may end in the middle of a word.
+    const length = left.readSync(new Uint8Array(LEFT.fill(0).buffer));
+    if (length !== right.readSync(new Uint8Array(RIGHT.fill(0).buffer))) return false;
     if (length === null) return true;
-    for (let i = 0; i < length; i++) {
-      if (LEFT[i] !== RIGHT[i]) return false;
+    for (let word = 0; word * 4 < length; word++) {
+      if (LEFT[word] !== RIGHT[word]) return false;
     }
   }
 }

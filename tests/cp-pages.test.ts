@@ -1,6 +1,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
+import { isSameFile } from "../adjust-pages.ts";
 import {
   copyFolder,
   copyModules,
@@ -152,6 +153,19 @@ Deno.test("a large file is replaced if only its end differs, or its length", () 
   assertSilent(run(COPY, site.path));
   for (const name of Object.keys(wrong)) {
     assert(Deno.readTextFileSync(join(site.tmp, "community", name)) === text, name);
+  }
+});
+
+Deno.test("two files are compared to their last byte, whatever their length", () => {
+  using site = editableSite();
+  const [a, b] = [join(site.path, "a"), join(site.path, "b")];
+  for (const length of [65543, 65537, 65536, 65535, 7, 6, 5, 4, 3, 2, 1]) {
+    const text = "x".repeat(length);
+    writeFiles(site.path, { a: text, b: `${text.slice(1)}y` });
+    assert(!isSameFile(a, b), `${length} bytes that differ`);
+    // The bytes that differed are still in the buffers, and must not count.
+    writeFiles(site.path, { a: text.slice(1), b: text.slice(1) });
+    assert(isSameFile(a, b), `${length - 1} equal bytes`);
   }
 });
 
