@@ -197,8 +197,8 @@ const SPEC_HEADING = "OpenTelemetry Specification";
 const OTLP_HEADING = "OpenTelemetry Protocol Specification";
 
 /**
- * `stamp` recognises a landing page by its heading. If a landing page has a title in its front
- * matter and no heading, this table supplies the heading.
+ * The usual heading of each specification's front page, by its path. `stamp` recognises such a page
+ * by its heading, so we use this one if the page has only a `title` in its front matter.
  */
 const LANDING_PAGES = new Map([
   ["tmp/otel/specification/_index.md", SPEC_HEADING],
@@ -685,8 +685,9 @@ function opensLowerBlock(source: string, at: number): boolean {
   if (!typed) return false;
   const keys = Object.keys(parseBlock(yaml).values ?? {});
   if (!/^ {0,3}# /m.test(yaml)) return keys.length > 0;
-  // A line that starts with "# " is either a YAML comment or the page's heading. It is a comment if
-  // the block has a real key, unlike the remark "Status: Stable", and the page has another title.
+  // The block has a line that starts with "# ", which is a YAML comment or the page's heading. Take
+  // it for a comment only if the page has another title, and the block has a usual front matter
+  // key. The second test keeps a remark such as "Status: Stable" from counting as front matter.
   const hasHeadingBelow = blocks(source, at + typed.length).some(({ kind }) => kind === "title");
   return keys.some((key) => USUAL_KEY.test(key)) && (keys.includes("title") || hasHeadingBelow);
 }
@@ -798,7 +799,7 @@ function typeFault(values: Fields): string | undefined {
   }
 }
 
-/** Whether parsed YAML has one of `keys` at any depth. `seen` stops an alias from causing a loop. */
+/** Whether parsed YAML has one of `keys` at any depth. `seen` guards against circular aliases. */
 function hasAnyKey(value: unknown, keys: string[], seen = new Set<unknown>()): boolean {
   if (!isCollection(value) || seen.has(value)) return false;
   seen.add(value);
@@ -891,13 +892,16 @@ function withQuotes(block: FrontMatter, key: Key): FrontMatter {
 }
 
 const UNPRINTABLE = /[^\t -~\xa0-\u2027\u202a-\ufefe\uff00-\ufffd]/g;
-/** Match what YAML reads as null, a boolean, a number or a date. An older Hugo reads `yes` as true. */
+/**
+ * Patterns for unquoted text that YAML reads as null, a boolean, a number or a date. They include
+ * `yes` and `on`, which an older Hugo reads as true.
+ */
 const NOT_A_STRING = [
   /^(?:~|<<|null|true|false|yes|no|on|off|y|n|[-+]?\.inf|\.nan)$/i,
   /^[-+]?(?:\d[\d_]*(?:\.[\d_]*)?|\.[\d_]+)(?:e[-+]?\d+)?$/i,
   /^[-+]?0(?:b[01_]+|o[0-7_]+|x[\da-f_]+)$|^\d{4}-\d\d?-\d\d?$/i,
 ];
-/** Match the strings that need quotes. YAML libraries differ on this, so we do not ask one. */
+/** Patterns for strings that need quotes in YAML. We list them, since YAML libraries disagree. */
 const NOT_PLAIN = [
   /[:\t]| #|^[ ,[\]{}#&*!|>'"%@`]|^[-?](?: |$)/,
   ...NOT_A_STRING,
@@ -1077,9 +1081,7 @@ const TAG_OR_AUTOLINK = new RegExp(
   "iy",
 );
 
-/**
- * Match runs of lines that can only continue a paragraph or table, so `blocks` can skip them fast.
- */
+/** Patterns for lines that only continue a paragraph or table. `blocks` skips them, for speed. */
 const MORE_LINES = { paragraph: /(?:[A-Za-z].*\n){0,999}/y, table: /(?:\|.*\n){0,999}/y };
 
 /**
@@ -1168,8 +1170,8 @@ function opensBlock(line: string, _inParagraph: boolean): Omit<Block, keyof Span
   if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
   if (/^ *#{2,6}(?: |$)/.test(line)) return { kind: "heading" };
   if (RULER.test(line)) return { kind: "ruler" };
-  // Treat a line such as `<div>` as a paragraph, so that a heading right below it still counts. The
-  // Perl script finds a title there too.
+  // In CommonMark, a line such as `<div>` starts an HTML block, which hides a heading right below
+  // it. The Perl script still takes that heading as the title, so treat the line as a paragraph.
   if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
   const fence = FENCE.exec(line)?.[1];
   if (fence) return { kind: "code", closer: new RegExp(`^ {0,3}${fence}${fence[0]}* *$`) };
@@ -1468,7 +1470,7 @@ function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string 
   const empty = settings.rows.find((row) => {
     if (row.name === patch.module && hasNoPages) return true;
     if (row.name !== patch.module && !mayCrossModules(patch)) return false;
-    // A site that replaces a built-in row can lose its pages by leaving out `mount`.
+    // A row with no pages is normal, unless it replaced a built-in row that had some.
     if (!hasPages(row)) return MODULES.some((other) => other.to === row.to && hasPages(other));
     return !isCheckedOut(row, settings) || matchesNothing(row, pages);
   });
@@ -1540,7 +1542,8 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const isActive = state === "active";
   const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
-  // An active patch that matches nothing deserves a warning if it has a version range or no page.
+  // An active patch is expected to match if it has a version range. One that covers no page at all
+  // is probably mistyped. Both deserve a warning.
   const mustMatch = isActive && (maxVers || !pages.length);
   return {
     "pending": info(
@@ -1648,8 +1651,8 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   if (status.output) {
     return { reason: `${folder} is modified; undo or stash the changes there`, hasLeftPin: true };
   }
-  // A branch moves on, so it counts only if the site has not recorded a commit. A local branch is
-  // never used, since it may hold a fix that upstream lacks.
+  // Find the pinned commit. The remote branch comes last, because a branch can move after it is
+  // pinned. A local branch is never used, since it may hold a fix that upstream lacks.
   const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder) ??
     revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
@@ -1699,7 +1702,8 @@ function commitRecorded(name: string, folder: string): string | undefined {
   const pinIn = (...file: string[]) =>
     git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`).output;
   if (pinIn("--file", PIN_FILE) === pinIn("--blob", `HEAD:${PIN_FILE}`)) return committed;
-  // The pin has an uncommitted change, so only a newly staged submodule commit can belong to it.
+  // The pin in .gitmodules was edited since the site's last commit, so `committed` is out of date.
+  // Use the submodule commit that is staged with `git add`, if there is a new one.
   const staged = revision(site, `:${path}`);
   return staged === committed ? undefined : staged;
 }

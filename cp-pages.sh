@@ -14,12 +14,12 @@ while [ -L "$self" ]; do
 done
 here=$(dirname "$self")
 
-# The deno on PATH, if it runs and is 2.3 or later. compat/deno makes the same test.
+# Use the deno on PATH if it runs and is 2.3 or later. compat/deno makes the same test.
 case $(deno --version 2>/dev/null) in
   "deno 2."[3-9].* | "deno 2."[1-9][0-9].* | "deno "[3-9].*) deno=deno ;;
   *) deno=$here/compat/deno ;;
 esac
-# compat/deno takes away its link to npm's packages, which would hide a vendored @std.
+# A leftover .std symlink would hide a vendored @std. compat/deno removes that symlink.
 if [ -d "$here/vendor" ] && [ -L "$here/.std" ]; then deno=$here/compat/deno; fi
 if ! command -v "$deno" >/dev/null; then
   echo "ERROR: cp-pages.sh: needs Deno 2.3 or later on PATH, or the compat/ folder beside it" >&2

@@ -93,7 +93,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const shown = [...lostPaths(settings, before), ...found];
   report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);
 
-  // A configuration warning fails --strict, except with --base: the change did not cause it.
+  // With --strict, a warning about the site's configuration fails the check. With --base it does
+  // not, because the change under review did not cause it.
   const isMisconfigured = strict && !base && settings.messages.length > 0;
   return isMisconfigured || shown.some((entry) => fails(entry, strict)) ? 1 : 0;
 }

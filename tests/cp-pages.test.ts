@@ -44,7 +44,7 @@ Deno.test("copies images and proto files, drops stale pages and leaves other fol
   ]);
 });
 
-Deno.test("names with spaces and quotes work, and so does a link to the script", () => {
+Deno.test("names with spaces and quotes work, and so does a symlink to the script", () => {
   const folder = `specification/it's a "b" $c`;
   using site = editableSite({
     [`content-modules/opentelemetry-specification/${folder}/README.md`]: "# T\n",
@@ -196,7 +196,7 @@ for (
     ["opamp", "specification"],
   ]
 ) {
-  Deno.test(`nothing is written or removed through a link at tmp/${link}`, () => {
+  Deno.test(`nothing is written or removed through a symlink at tmp/${link}`, () => {
     const outside = { "specification/api.md": "Mine.", "specification/index.md": "Mine too." };
     using site = editableSite();
     writeFiles(join(site.path, "outside"), outside);
@@ -210,7 +210,7 @@ for (
   });
 }
 
-Deno.test("a link in a source is copied as a link, with a warning if it is a page", () => {
+Deno.test("a symlink in a source is copied as one, with a warning if it is a page", () => {
   using site = editableSite();
   Deno.symlinkSync("links.md", join(site.path, SPEC, "same.md"));
   Deno.symlinkSync("img/lamp.png", join(site.path, SPEC, "same.png"));

@@ -112,7 +112,7 @@ Deno.test("a page is replaced, not written into: a hard link keeps the old text"
   assertEquals([site.read("tmp/b.md"), site.read("source.md")], [ADJUSTED, RAW]);
 });
 
-Deno.test("links to pages and folders are skipped with a warning; others pass unsaid", () => {
+Deno.test("only symlinks to pages and folders are skipped with a warning", () => {
   using site = makeSite({ "source/a.md": RAW, "source/a.png": "", "tmp/a.md": RAW });
   const links = { "b.md": "a.md", "folder": "", "gone.md": "x", "a.png": "a.png", "gone": "x" };
   for (const [name, target] of Object.entries(links)) {

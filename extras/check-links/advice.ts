@@ -65,7 +65,8 @@ interface Anchor {
 
 export class Adviser {
   /**
-   * `before` checks the files before the change, which are all that GitHub shows until the merge.
+   * `before` is the checker for the files before the change. We need it because a github.com URL
+   * reaches only those files until the change is merged.
    */
   constructor(private readonly checker: LinkChecker, private readonly before?: LinkChecker) {}
 

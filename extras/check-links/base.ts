@@ -89,9 +89,8 @@ export class Base {
   }
 
   /**
-   * Whether a problem is on an old line of a page that could not be adjusted before the change.
-   * Fixing such a page reveals problems in its body that the change did not cause. Problems above
-   * the title do not qualify, since the fix itself edited that part.
+   * Whether a problem was already there but hidden, because its page could not be adjusted before
+   * the change. A change that fixes such a page is not blamed for unchanged lines of its body.
    */
   private wasHidden({ path, page, line }: Entry): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));

@@ -58,8 +58,8 @@ export function requireRoots(
     const isCompared = bases.has(repo);
     const refuse = (option: string, { checkouts }: Settings) =>
       fail(`${checkouts[repo]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
-    // If the site mounts only single pages of this repository, a change may have moved them all. A
-    // correct folder can then lack every page.
+    // A folder without pages is usually the wrong folder. But if the site takes only a few named
+    // pages from this repository, the change may simply have moved them all.
     const mayHaveMoved = isCompared &&
       after.rows.every((row) => row.repo !== repo || !hasPages(row) || namedPages(row).length);
     const isRoot = (settings: Settings, mayLackPages: boolean) =>

@@ -5,9 +5,10 @@ import type { LinkChecker } from "./checker.ts";
 import { type Entry, isFinding } from "./findings.ts";
 
 /**
- * Removes the link findings that result from an unadjusted page. If that page's own error or
- * warning is in `entries`, all its link findings are removed. If --base filtered that error out as
- * old, only the findings for links that work on GitHub are removed.
+ * Removes the link findings that arise only because a page could not be adjusted.
+ *
+ * If the page's own error or warning is being reported, all its link findings are removed. With
+ * --base, that error may be old and so not reported. Links that are broken on GitHub too then stay.
  */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
   const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);

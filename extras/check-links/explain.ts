@@ -61,8 +61,8 @@ export class Explainer {
   }
 
   /**
-   * Suggests an anchor similar to the missing one. It skips anchors that already existed beside the
-   * missing one before the change, since those belong to other sections.
+   * Suggests an anchor similar to the missing one, `lost`. If the change removed `lost`, suggests
+   * only an anchor that the change added, since that may be the renamed heading.
    */
   private nearestId(lost: string, target: Target): string | undefined {
     const { checker, before, suggester } = this;

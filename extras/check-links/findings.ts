@@ -167,7 +167,8 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
   const text = (line: number) => !faultyStill.has(line);
   const link = (link: TracedLink) => {
     if (present.has(key(link))) return !stillBroken.has(key(link));
-    // The corrected page lacks this link. It now stays a GitHub URL, or was stripped or patched.
+    // With --corrections, this is no longer a link within the site. Either it was left as the
+    // author's GitHub URL, or its text was stripped or patched.
     return isExternal(link.typed) ? judge.onGitHub(link.typed).state === "alive" : text(link.line);
   };
   return { link, text };

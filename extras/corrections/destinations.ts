@@ -72,7 +72,7 @@ export class DestinationFixer {
   }
 
   /**
-   * Resolves a path to a repository file, except in the two cases below, where it is a site path.
+   * Returns the file that a link's path points to. That is usually a file in the repository.
    */
   private named(path: string): Named {
     const { resolver } = this;
@@ -82,7 +82,8 @@ export class DestinationFixer {
       const isFile = mount === path || origin && resolver.repositories.has(origin);
       return isFile ? { origin, mount } : {};
     }
-    // On an unpublished page, a link within the copied folder is resolved relative to the copy.
+    // A page that the site does not publish has no URL to start from. So resolve its links to other
+    // copied files from the page's place in tmp/.
     const isCopied = origin && origin.row.from !== "." && copyOf(origin);
     const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
     return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };

@@ -59,11 +59,12 @@ export class Corrector {
    * link to something that the site lacks.
    */
   private mayMove({ destination, kind }: Link, ruled: string): boolean {
-    // Accept a rewrite that does not lead to a site path. Also accept one of a link such as /a.md,
-    // which is dead on the site anyway.
+    // Only a rewrite to a path on the site can be checked. And an original such as /a.md is dead on
+    // the site anyway, so rewriting it can do no harm.
     if (!ruled.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return true;
     const fixed = this.fixer.fix(ruled, kind);
-    // The site does not publish this file. Keep the author's own GitHub URL, which names a version.
+    // `fixed` is a GitHub URL if the site does not publish the file. If the author wrote such a URL
+    // too, keep theirs, since it names the version that they meant.
     if (isExternal(fixed)) return !isExternal(destination);
     return !this.fixer.isDead(fixed, kind) || this.movesByDefault(destination);
   }

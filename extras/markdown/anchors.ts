@@ -97,8 +97,8 @@ export function anchorsOf({ source: text, kept }: Page): Anchors {
   const note = (headings: Heading[], oldIds: string[]) => {
     for (const [i, id] of oldIds.entries()) moved.set(id, idOf.get(headings[i]) ?? "");
   };
-  // Also map the ids that Hugo would give if nothing, or only the title, were stripped. An author
-  // may have linked to those.
+  // An author may have guessed a heading's Hugo id without knowing what we strip. So also map the
+  // ids that Hugo would give to the whole page, and to the page without its title.
   for (const headings of [source.headings, source.headings.slice(1)]) {
     note(headings, hugoIds(source, headings));
   }

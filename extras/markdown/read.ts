@@ -234,8 +234,8 @@ function addLink(
 }
 
 /**
- * Marks a definition as used. Its kind, so far guessed from the file name, now follows from the
- * use.
+ * Records that a link or image uses a definition. Until then, we only guess from the file's name
+ * whether the definition is for a link or an image.
  */
 function useDefinition(definition: Link, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;

@@ -115,8 +115,9 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
 function withLines(text: string, entry: Entry): string {
   const newline = newlineOf(text);
   const { indent, entries } = blockEntries(text);
-  // Normally append at the end of the file. If the comments there are not spaced as Prettier wants,
-  // insert above them instead, so that removing the entry later restores the old text.
+  // Append at the end of the file, unless it ends in comments that Prettier would space
+  // differently. Insert above those. Otherwise, removing this entry later would change their
+  // spacing.
   const at = withClosingComments(text) === text ? text.length : entries.at(-1)!.end;
   const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
   const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);

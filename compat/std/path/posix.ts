@@ -1,4 +1,4 @@
-// By hand: node:path would add 20 ms to every run.
+// These functions are written out here, because importing node:path adds 20 ms to every run.
 
 export function join(...parts: string[]): string {
   const path = parts.filter(Boolean).join("/");

@@ -1,4 +1,4 @@
-// For POSIX paths, without node:url, which is slow to load.
+// Handles POSIX paths only. It avoids node:url, which is slow to load.
 
 export function toFileUrl(path: string): URL {
   return new URL(`file://${path.split("/").map(encodeURIComponent).join("/")}`);
