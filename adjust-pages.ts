@@ -1,13 +1,14 @@
 // Turns the OpenTelemetry specifications, written for GitHub, into Hugo pages.
 //
 // Everything specific to OpenTelemetry is above the heading "Machinery". It follows the order of
-// the Perl script that this one replaces. Where to make a change:
+// the Perl script that this one replaces. This table says where to make a change. A name in quotes
+// is a heading in this file.
 //
-//   To patch a page             extras/patch.ts add, or an entry in patches.ts
-//   To stamp a new release      data/spec-versions.yml, or else "Versions"
-//   To copy a file or folder    data/spec-modules.yml, in the form of "Modules"
-//   To change a page's titles   "Title stamps and link titles"
-//   To rewrite another link     "Rules"
+//   To patch a page                 run extras/patch.ts add, or edit patches.ts
+//   To publish a new version        data/spec-versions.yml. A site without that file: "Versions"
+//   To copy another file or folder  data/spec-modules.yml. "Modules" describes its fields
+//   To change a page's titles       "Title stamps and link titles"
+//   To rewrite another link         "Rules"
 
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
@@ -20,8 +21,8 @@ const TOOL_VERSION = "1.6.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
-// YAML, because the site's update workflow edits these lines with sed. No other
-// line of this file may begin with one of the four keys.
+// These versions are written as YAML, because the site's update workflow edits them with sed. No
+// other line of this file may begin with one of the four keys.
 const DECLARED_VERSIONS = `
   spec: 1.59.0
   otlp: 1.10.0
@@ -30,7 +31,10 @@ const DECLARED_VERSIONS = `
 `;
 
 const VERSION_FILE = "data/spec-versions.yml";
-/** The file that gives each module its pin, in a line such as `spec-pin = v1.59.0`. */
+/**
+ * The file that says which release of each module is checked out. We call such a line the module's
+ * "pin". An example is `spec-pin = v1.59.0`.
+ */
 const PIN_FILE = ".gitmodules";
 
 /** A version for each module, by the module's name. */
@@ -47,10 +51,11 @@ const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 const MODULE_FILE = "data/spec-modules.yml";
 
 /**
- * One row of the copy table. It copies the file or folder `from`, in content-modules/`repo`, to the
- * path `to` in tmp/. A module, such as "otlp", may have several rows.
+ * One row of the copy table, which says what the build copies to tmp/. A row copies the file or
+ * folder `from`, in content-modules/`repo`, to the path `to`. A module, such as "otlp", may have
+ * several rows.
  *
- * The build deletes any file in a copied folder that no row copies.
+ * If `to` is a folder, the build deletes every file in it that was not copied there.
  */
 interface Row {
   /** The module's name, such as "semconv". Patches, versions and pins refer to it. */
@@ -60,7 +65,8 @@ interface Row {
   to: string;
   /**
    * Where the site publishes the copied files, as a path in Hugo's content. To publish only some of
-   * them, give a mapping from their paths inside `to`.
+   * the files, give a mapping such as `{ "img": "/docs/specs/otlp/img" }`. Each key is a path
+   * inside the copied folder, and its value is where that path is published.
    */
   mount?: string | Record<string, string>;
   /** A new name for each README.md, such as _index.md. By default it keeps its name. */
@@ -72,7 +78,10 @@ interface Row {
   pages?: RegExp;
   /** If true, this row's pages are built as if --corrections were given. */
   corrections?: boolean;
-  /** The file and row number to show in error messages. Only a row that a site added has it. */
+  /**
+   * Where a site's own row is written, for error messages: "data/spec-modules.yml: row 2". A
+   * built-in row has no `place`.
+   */
   place?: string;
 }
 
@@ -146,7 +155,7 @@ interface PatchBase {
   module: string;
   /** The first version to patch. */
   minVers?: Version;
-  /** The first version not to patch. It defaults to the next release: 1.2.4 for `minVers` 1.2.3. */
+  /** The version at which the patch stops applying. For `minVers` 1.2.3, the default is 1.2.4. */
   maxVers?: Version;
   /** Limits the patch to paths that match, such as `tmp/otlp/docs/a.md`. Default: all pages. */
   file?: RegExp;
@@ -168,7 +177,10 @@ interface CodePatch extends PatchBase {
   minVers: Version;
   /** The part of the page that `apply` gets. Default: `body`. */
   context?: "body" | "frontmatter" | "front matter" | "front-matter";
-  /** Returns the patched text. It gets one body line with its newline, or all the front matter. */
+  /**
+   * Takes a text and returns it patched. If `context` is `body`, it is called for each line, with
+   * its newline. Otherwise it is called once, with the whole front matter.
+   */
   apply(text: string): string;
   from?: never;
   to?: never;
@@ -197,8 +209,8 @@ const SPEC_HEADING = "OpenTelemetry Specification";
 const OTLP_HEADING = "OpenTelemetry Protocol Specification";
 
 /**
- * The usual heading of each specification's front page, by its path. `stamp` recognises such a page
- * by its heading, so we use this one if the page has only a `title` in its front matter.
+ * The usual heading of two landing pages, by their paths. `stamp` recognises a landing page by its
+ * heading. If the page has no heading, `stamp` gets the heading from this table.
  */
 const LANDING_PAGES = new Map([
   ["tmp/otel/specification/_index.md", SPEC_HEADING],
@@ -230,7 +242,7 @@ interface Rule<Name = RuleName> {
   name: Name;
   /** Limits the rule to pages whose path in tmp/ matches. Default: all pages. */
   pages?: RegExp;
-  /** Optional, for speed: a substring of every match. Pages without it are not searched. */
+  /** Text that every match of `search` contains. Pages without it are skipped, for speed. */
   has?: string;
   search: RegExp;
   replace: string | ((match: string, ...groups: string[]) => string);
@@ -389,11 +401,11 @@ export interface Result {
   changes: Change[];
 }
 
-/** A file in tmp/, together with the row of the copy table that puts it there. */
+/** A file in tmp/, together with the row of MODULES or data/spec-modules.yml that copies it. */
 interface Owned {
   /** The file's path in tmp/. */
   copy: string;
-  /** The row that copies the file. Undefined if no row copies anything to that place. */
+  /** The row that copies the file. Undefined if the file is outside every row's destination. */
   row?: Row;
 }
 
@@ -405,7 +417,10 @@ interface Page extends Result, Owned {
   body: string;
   /** The ranges of `source` that remain once the title and tables of contents are stripped. */
   kept: Span[];
-  /** The source line number of each body line. Set by the body patches, which can add lines. */
+  /**
+   * For each line of `body`, its line number in `source`. It is set only if a patch has run on the
+   * body, since a patch can add lines.
+   */
   lines?: number[];
   warnings: number;
   /** True if the input was already the output of an earlier run. */
@@ -418,7 +433,10 @@ interface Page extends Result, Owned {
 interface Steps {
   title(heading: string, page: Page): string;
   cuts(from: number, page: Page): Cut[];
-  /** Returns the body with its links rewritten. It must call `patch`, if that is given. */
+  /**
+   * Returns the body with its links rewritten. If `patch` is given, this step must pass the body
+   * through it, after the link rules and before the late rules.
+   */
   links(page: Page, patch?: (body: string) => string): string;
 }
 
@@ -463,8 +481,8 @@ function runSteps(page: Page, steps: Steps): string | undefined {
 }
 
 /**
- * Adjusts a page in memory. `readOrigin` returns the page's text in its repository, if known. It is
- * used to tell whether `text` has been adjusted before.
+ * Adjusts a page in memory. `text` may already be the output of an earlier run. To find out, we
+ * compare it with the original file in content-modules/, whose text `readOrigin` returns.
  */
 function buildPage(
   { copy, row }: Owned,
@@ -533,7 +551,10 @@ interface Run {
   outcomes: Map<string, Outcome>;
   /** True if only the pages named on the command line were read. The site may have more. */
   isPartial?: boolean;
-  /** Caches the result of `compareWithPin` by module name, so that git is asked only once. */
+  /**
+   * For each module, the reason why its submodule may differ from the pinned release, if any. This
+   * is a cache, so that git is asked only once.
+   */
   doubts: Map<string, Doubt | undefined>;
 }
 
@@ -584,7 +605,7 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
 
 interface Head {
   title: string;
-  /** The front matter that the author wrote, and the number of its first line. */
+  /** The front matter that the author wrote. `line` is the line number at which it starts. */
   block: FrontMatter;
   line: number;
   /** The offset in the source at which the body starts. */
@@ -619,8 +640,9 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const typed = ({ start, end }: Block) => source.slice(start, end);
   const heading = blocks(source, own.end).find((block) => !isComment(typed(block)));
   if (heading?.kind !== "title" || !titleOf(typed(heading))) return true;
-  // A source with two level 1 headings still starts with one after it is adjusted. So rebuild it
-  // and compare before warning.
+  // This page has a `title` and also starts with a level 1 heading, so it looks unadjusted. But a
+  // source with two such headings still looks like that after it is adjusted. To rule that out
+  // before warning, adjust the original file and compare the result with this page.
   if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +
@@ -679,28 +701,34 @@ function readHead(page: Page): Head | undefined {
 const USUAL_KEY =
   /^(?:(?:link)?title|weight|aliases|description|cascade|redirects?|cspell:.*|\w+_\w+)$/;
 
-/** Whether a `---` below the first line opens front matter. If not, it is a horizontal rule. */
+/**
+ * Decides whether a `---` line that is not the page's first line opens front matter. If not, it is
+ * a horizontal rule.
+ */
 function opensLowerBlock(source: string, at: number): boolean {
   const [typed, yaml] = /^---[ \t]*\n([^]*?\n)---.*/.exec(source.slice(at)) ?? [];
   if (!typed) return false;
   const keys = Object.keys(parseBlock(yaml).values ?? {});
   if (!/^ {0,3}# /m.test(yaml)) return keys.length > 0;
-  // The block has a line that starts with "# ", which is a YAML comment or the page's heading. Take
-  // it for a comment only if the page has another title, and the block has a usual front matter
-  // key. The second test keeps a remark such as "Status: Stable" from counting as front matter.
+  // A line that starts with "# " could be a YAML comment, or the page's heading between two
+  // horizontal rules. So ask for more proof that this is front matter. It must have a usual key,
+  // since a remark such as "Status: Stable" is valid YAML too. And the page must get its title from
+  // somewhere else.
   const hasHeadingBelow = blocks(source, at + typed.length).some(({ kind }) => kind === "title");
   return keys.some((key) => USUAL_KEY.test(key)) && (keys.includes("title") || hasHeadingBelow);
 }
 
 /**
- * Reads the front matter that opens at the offset `at`. The result has a `title` only for a plain
- * `---` block, since a title in a Hugo comment cannot replace the page's heading.
+ * Reads the front matter that opens at the offset `at`. It may be a `---` block, or be hidden from
+ * GitHub in a `<!--- Hugo` comment. The result has a `title` only for a `---` block. A page that
+ * uses the comment always needs a heading.
  */
 function readFrontMatter(source: string, at: number): Head {
   const line = lineAt(source, at);
   const start = lineEnd(source, at);
   const inComment = source[at] === "<";
-  // For a Hugo comment, advise `--->`. GitHub would hide the rest of the page after a plain `---`.
+  // If the front matter is in an HTML comment, tell the author to close it with `--->`. A plain
+  // `---` would leave the comment open, and GitHub would hide the rest of the page.
   const neverEnds = (cause = "") =>
     fail(
       `this front matter block never ends${cause}; close it with ${inComment ? "--->" : "---"}`,
@@ -712,7 +740,9 @@ function readFrontMatter(source: string, at: number): Head {
   const typed = source.slice(start, start + closer.index);
   const yaml = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
   const block = parseBlock(yaml);
-  // The `---` that we found may be a horizontal rule in the body, below an unclosed block.
+  // Catch two cases in which the front matter was never closed, and the `---` that we found is
+  // really a horizontal rule in the body: the author closed it with `...`, or it runs on into a
+  // heading.
   if (/^\.\.\.[ \t]*\n\s*\S/m.test(yaml)) neverEnds(", since Hugo does not take ... for its end");
   if (!closer[0].endsWith(">") && yaml.includes("\n\n# ") && !block.values) neverEnds();
   const title = PLAIN_BLOCK.test(source.slice(at, start)) ? textOf(block, "title") : "";
@@ -735,7 +765,7 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
     const patched = applyPatch(patch, block.text, head.line, page);
     if (patched !== block.text) block = parseBlock(patched.replace(/[^\n]$/, "$&\n"));
   }
-  // `withDefault` inserts at the top of the block, so `title` is added last to come first.
+  // Each new key is inserted at the top. So add `linkTitle` before `title`, to put `title` first.
   for (const [key, value] of [["linkTitle", linkTitleOf(title)], ["title", title]] as const) {
     if (isCollection(block.values?.[key.toLowerCase()])) {
       warn(page, `'${key}' is a list or mapping, so it is ignored; put it in quotes`, head.line);
@@ -751,8 +781,8 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
 }
 
 // ── Editing front matter ────────────────────────────────────────────────────
-// These functions decide by the parsed YAML, but edit the author's text. That keeps the author's
-// layout and comments.
+// These functions read values from the parsed YAML, but make their edits in the text. That keeps
+// the author's layout and comments.
 
 interface FrontMatter {
   text: string;
@@ -782,13 +812,16 @@ function parseBlock(typed: string): FrontMatter {
 /** Reports a YAML key that is a list or a mapping. Hugo rejects one, but our library does not. */
 function oddKeyFault(values: Fields, text: string): string | undefined {
   if (!/\{|\]:/.test(text)) return;
-  // Our library turns the key in `{{ a }}` into "[object Object]", and the key in `[a]: b` into "a".
+  // YAML reads `{{ a }}` as a mapping whose key is the mapping `{ a }`. The YAML library turns that
+  // key into "[object Object]". It turns the key of `[a]: b` into "a".
   const lists = [...text.matchAll(/^[ -]*\[(.*)\]:/gm)].map(([, key]) => key.toLowerCase());
   if (!hasAnyKey(values, ["[object object]", ...lists])) return;
   return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
 }
 
-/** Reports a single value that stops Hugo, because its key needs a mapping or a date. */
+/**
+ * Reports a value of the wrong type that would stop Hugo, such as `cascade: yes` or `date: soon`.
+ */
 function typeFault(values: Fields): string | undefined {
   for (const key in values) {
     const value = values[key];
@@ -836,9 +869,11 @@ function typedValue(text: string, key: Key): string {
 }
 
 /**
- * Sets `key` to `value`, changing as little of the text as possible. It uses the first of these
- * that parses to the right value: the caller's `preferred` text, the text with only this key's
- * lines replaced, and a complete rewrite of the block.
+ * Sets `key` to `value` in the front matter, changing as little of its text as possible. It tries
+ * three new texts in turn, and keeps the first in which `key` parses to `value`:
+ * - `preferred`, if the caller gives it;
+ * - the old text, with only this key's lines replaced;
+ * - a complete rewrite from the parsed values.
  */
 function withValue(block: FrontMatter, key: Key, value: string, preferred?: string): FrontMatter {
   const replaced = block.text.replace(ENTRY[key], (_all, name) => `${name} ${yamlValue(value)}\n`);
@@ -853,20 +888,27 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
   );
 }
 
-/** Sets `key` unless it has a value. As in the Perl script, `weight` goes last and others first. */
+/**
+ * Sets `key` unless it already has a value. As in the Perl script, `weight` is added at the bottom
+ * of the front matter, and other keys at the top.
+ */
 function withDefault(block: FrontMatter, key: Key, value: string): FrontMatter {
   if (textOf(block, key)) return block;
   const rest = block.text.replace(ENTRY[key], "");
   const line = `${key}: ${key === "weight" ? value : yamlValue(value)}\n`;
   const text = key === "weight" ? rest + line : line + rest;
-  // A new line is safe in an empty block or beside unindented keys, which is nearly every page.
-  // Skipping the check there saves a second YAML parse for each page.
+  // `withValue` parses the edited text to check that it is still right, which is slow. Skip that
+  // check if adding a line cannot break the YAML: the block is empty, or starts with an unindented
+  // key. That is true of nearly every page.
   const isSafe = block.values && !(key.toLowerCase() in block.values) && /^(?:$|\w+:)/.test(rest);
   if (!isSafe) return withValue(block, key, value, text);
   return { ...block, text, values: { ...block.values, [key.toLowerCase()]: value } };
 }
 
-/** Matches a YAML value up to its closing quote or trailing comment, where a version can go. */
+/**
+ * Matches a YAML value, without its closing quote or trailing comment. `withVersion` inserts the
+ * version right after the match, so `"Logs" # note` becomes `"Logs 1.2.3" # note`.
+ */
 const BEFORE_END = /^\s+(?:"(?:[^"\\]|\\[^])*|'(?:[^']|'')*|[^\s#*[{](?:\s*(?:[^\s#]|(?<=\S)#))*)/;
 
 /** Appends a version to the `title` and `linkTitle` that the author wrote in the front matter. */
@@ -920,14 +962,20 @@ function quote(value: unknown): string {
 
 // ── Stripping ───────────────────────────────────────────────────────────────
 
-/** A range of the source to strip, in whole lines. Without an `end`, it only gives its warning. */
+/**
+ * A range of the source to strip, in whole lines, with an optional warning for the author. If it
+ * has no `end`, nothing is stripped and only the warning is given.
+ */
 interface Cut {
   start: number;
   end?: number;
   warning?: string;
-  /** The offset whose line the warning names. Default: `start`. */
+  /** The warning is reported on the line that contains this offset. Default: `start`. */
   at?: number;
-  /** True for a `<details>` block whose summary does not say "contents". */
+  /**
+   * True for a `<details>` block that may not be a table of contents, since its summary lacks the
+   * word "contents".
+   */
   doubtful?: boolean;
 }
 
@@ -978,7 +1026,10 @@ function tocList(source: string, start: number): Cut {
   return { start, end, warning, at: Math.min(end, source.length - 1) };
 }
 
-/** Returns the ranges of the source after `from` that the `cuts` leave. `cuts` must be sorted. */
+/**
+ * Removes the `cuts`, which must be sorted. Returns the ranges of the source that remain, starting
+ * at the offset `from`.
+ */
 function strip(cuts: Cut[], from: number, page: Page): Span[] {
   const { source } = page;
   const lineOf = lineCounter(source);
@@ -1010,8 +1061,8 @@ function lineNumbers({ source, kept, lines }: Page): number[] {
 // ── Shortcodes ──────────────────────────────────────────────────────────────
 
 /**
- * Hugo runs a shortcode even inside code. So escape each one there with Hugo's comment syntax,
- * which makes Hugo show it as typed.
+ * Hugo runs a shortcode such as `{{< x >}}` even in a Markdown code block or code span. This
+ * function escapes those shortcodes, so that readers see them as typed.
  */
 function escapeShortcodes(page: Page): string {
   const { body } = page;
@@ -1058,8 +1109,8 @@ interface Block extends Span {
 }
 
 /**
- * `blocks` keeps a stack of open containers. A list item or footnote is stored as the indent of its
- * content, and a block quote as this value.
+ * The scanner stores each open list item or footnote as the indent of its content. A block quote
+ * has no such indent, so it is stored as this special value.
  */
 const QUOTE = 0;
 /** The deepest nesting of lists and quotes that we follow. It bounds the work for each line. */
@@ -1081,7 +1132,10 @@ const TAG_OR_AUTOLINK = new RegExp(
   "iy",
 );
 
-/** Patterns for lines that only continue a paragraph or table. `blocks` skips them, for speed. */
+/**
+ * Patterns for lines that cannot start a new block, since they simply continue a paragraph or
+ * table. The scanner skips many such lines at once, for speed.
+ */
 const MORE_LINES = { paragraph: /(?:[A-Za-z].*\n){0,999}/y, table: /(?:\|.*\n){0,999}/y };
 
 /**
@@ -1136,15 +1190,18 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
 }
 
 /**
- * Returns the width of the `>` or indent by which a line continues an open quote or list item.
- * Returns -1 if the line does not continue it.
+ * A line continues a block quote if it starts with `>`, and a list item if it is indented enough.
+ * Returns the width of that prefix, or -1 if the line lacks it.
  */
 function markWidth(line: string, indent: number): number {
   if (indent === QUOTE) return /^ {0,3}> ?/.exec(line)?.[0].length ?? -1;
   return /[^ ]/.test(line.slice(0, indent)) ? -1 : indent;
 }
 
-/** Strips the markers of new quotes and list items from a line, and records them in `started`. */
+/**
+ * Strips the `>` and bullets that start new block quotes or list items on this line. For each one,
+ * it pushes QUOTE or the item's indent onto `started`.
+ */
 function startContainers(
   line: string,
   started: number[],
@@ -1170,8 +1227,8 @@ function opensBlock(line: string, _inParagraph: boolean): Omit<Block, keyof Span
   if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
   if (/^ *#{2,6}(?: |$)/.test(line)) return { kind: "heading" };
   if (RULER.test(line)) return { kind: "ruler" };
-  // In CommonMark, a line such as `<div>` starts an HTML block, which hides a heading right below
-  // it. The Perl script still takes that heading as the title, so treat the line as a paragraph.
+  // The Perl script finds a title right below a line such as `<div>`. CommonMark would hide that
+  // heading inside an HTML block. To find it too, treat the `<div>` line as a paragraph.
   if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
   const fence = FENCE.exec(line)?.[1];
   if (fence) return { kind: "code", closer: new RegExp(`^ {0,3}${fence}${fence[0]}* *$`) };
@@ -1187,9 +1244,11 @@ function expandTabs(line: string): string {
 }
 
 /**
- * Masks the given blocks, so that a later search cannot match inside code or HTML. The text keeps
- * its length, so offsets stay valid. Code becomes backticks. A tag, comment or autolink becomes
- * `<....>`. An escape, a lone backtick or a lone `<` becomes dots.
+ * Masks the code and HTML inside the blocks `found`, so that a later search cannot match there. The
+ * text keeps its length, so offsets stay valid.
+ * - Code becomes backticks.
+ * - A tag, comment or autolink becomes dots in angle brackets: `<br/>` becomes `<...>`.
+ * - A backslash escape, a lone backtick or a lone `<` becomes dots.
  */
 function blankCode(text: string, found: Block[]): string {
   const nextOpener = finder(text, /[<`]|\\(?=[^\w\s])/g);
@@ -1197,7 +1256,10 @@ function blankCode(text: string, found: Block[]): string {
   const nextCellEnd = finder(text, /(?<!\\)\||\n/g);
   const nextTicks: ((from: number) => number)[] = [];
 
-  /** For the opener at `at`, returns its length and the offset where its code span or tag ends. */
+  /**
+   * Measures the code span, tag or comment that may start at `at`. Returns two numbers: how many
+   * characters to mask if it is never closed, and the offset where it closes.
+   */
   const measure = (at: number, inHtml: boolean): [number, number] => {
     if (text.startsWith("<!--", at)) return [1, nextCommentEnd(at)];
     if (text[at] === "<") return [1, matchEnd(TAG_OR_AUTOLINK, text, at)];
@@ -1231,7 +1293,8 @@ function blankCode(text: string, found: Block[]): string {
 function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
   const matches = [...text.matchAll(pattern)].filter(({ index }) => index >= from);
   if (!matches.length) return [];
-  // Scan only as far as the last match. That is usually a table of contents near the top.
+  // To save time, scan the Markdown only as far as the last place where `pattern` matched. That is
+  // usually a table of contents near the top.
   const above: Block[] = [];
   for (const block of blocks(text, from)) {
     if (block.start > matches.at(-1)!.index) break;
@@ -1250,7 +1313,7 @@ interface LoadedPatch {
   minVers?: string;
   maxVers?: string;
   file: RegExp;
-  /** What the patch works on. It is "source" for a text patch. */
+  /** The part of the page to patch. A patch with `from` and `to` gets "source", the whole file. */
   context: "source" | "body" | "frontmatter";
   pin: string;
   state: "pending" | "active" | "obsolete";
@@ -1259,7 +1322,7 @@ interface LoadedPatch {
   entry: Fields;
 }
 
-/** A line that a patch changed. For an inactive patch, it is a line that it would change. */
+/** A line that a patch changed, or would change if the patch were active. */
 export interface Change {
   id: string;
   path: string;
@@ -1268,13 +1331,19 @@ export interface Change {
   after: string;
 }
 
-/** Whether a patch applies to a page. It uses `search`, since `test` has state with the g flag. */
+/**
+ * Whether a patch applies to a page. The patch's `file` pattern may have the g flag, which makes
+ * `RegExp.test` unreliable, so we use `String.search`.
+ */
 function covers(patch: LoadedPatch, page: Owned): boolean {
   if (patch.entry.file != null && page.copy.search(patch.file) < 0) return false;
   return mayCrossModules(patch) || isPageOf(patch.module, page);
 }
 
-/** Whether a patch can apply to other modules' pages. Only a pattern patch with a `file` can. */
+/**
+ * Whether a patch can apply to pages outside its own module. A pattern patch with a `file` can,
+ * because `file` alone then chooses its pages. A patch with `from` and `to` never can.
+ */
 function mayCrossModules({ context, entry }: LoadedPatch): boolean {
   return context !== "source" && entry.file != null;
 }
@@ -1318,7 +1387,10 @@ function textReplacer(from: string, to: string): (text: string) => string {
   };
 }
 
-/** Matches a letter or digit in any language. It is slow to compile, so all patches share it. */
+/**
+ * Matches a letter or digit in any language, or `_`. It is a constant because it is slow to
+ * compile.
+ */
 const WORD_CHARACTER = /[\p{L}\p{N}_]/uy;
 
 /** Whether the match of `from` at `start` is complete, and not part of a longer word or URL. */
@@ -1336,7 +1408,8 @@ function isWholeMatch(from: string, text: string, start: number): boolean {
 }
 
 /**
- * Runs the body patches on each line. It records each line's source line number in `page.lines`.
+ * Runs the body patches on each line. A patch can add lines, so this also updates `page.lines`,
+ * which maps the body's lines back to the source.
  */
 function patchBody(body: string, patches: LoadedPatch[], page: Page): string {
   const numbers = lineNumbers(page);
@@ -1417,15 +1490,16 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
   const isNoneAdjusted = pages.length && !pages.some(({ adjusted }) => adjusted);
   if (isNoneAdjusted || pages.some(isUnread)) return found("unread");
 
-  // A pin such as v1.2.0-55-gabc is between releases. The site's main branch is then still on the
-  // earlier release, which may need the patch.
+  // A pin such as v1.2.0-55-gabc is between releases, which happens on the site's integration
+  // branches. The site's main branch still publishes v1.2.0, and may need the patch.
   const modules = [module, ...pages.flatMap(({ row }) => row?.name ?? [])];
   const awaitsRelease = state === "active"
     ? modules.some((name) => isBetweenReleases(settings.pins[name]))
     : isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
   if (awaitsRelease) return found("awaits release");
 
-  // If `file` matches no page, we cannot tell which module it is for. So check every checkout.
+  // Check that each of the patch's submodules is at its pinned commit. If the patch's `file`
+  // matches no page, the page could be in any module, so check them all.
   const reach = mayCrossModules(patch) && !pages.length ? moduleNames(settings) : modules;
   const doubt = firstDoubt(reach, run, settings);
   if (doubt) return found(doubt.hasLeftPin ? "left its pin" : "unsure", doubt.reason);
@@ -1440,8 +1514,8 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
 type Verdict = ReturnType<typeof verdictOf>;
 
 /**
- * Whether the patch has pages that this run did not read. That happens when a site's own script
- * calls this one separately for each module.
+ * Whether the patch applies to any page that this run did not read. That happens if the site runs
+ * adjust-pages.ts separately for each module.
  */
 function hasOtherPages(
   patch: LoadedPatch,
@@ -1460,8 +1534,8 @@ function isUnread({ wasAdjusted, messages }: Outcome): boolean {
 }
 
 /**
- * Explains why some of a patch's pages were not read, if so: a row of the copy table is not checked
- * out, or it selects no page.
+ * Checks that this run read all the pages that a patch could apply to. Returns an explanation if it
+ * did not, because a row of the copy table is not checked out or selects no page.
  */
 function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string | undefined {
   if (run.isPartial) return;
@@ -1470,7 +1544,8 @@ function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string 
   const empty = settings.rows.find((row) => {
     if (row.name === patch.module && hasNoPages) return true;
     if (row.name !== patch.module && !mayCrossModules(patch)) return false;
-    // A row with no pages is normal, unless it replaced a built-in row that had some.
+    // Some rows only copy files, and rightly have no pages. But if such a row replaces a built-in
+    // row that had pages, the site has lost those pages by mistake.
     if (!hasPages(row)) return MODULES.some((other) => other.to === row.to && hasPages(other));
     return !isCheckedOut(row, settings) || matchesNothing(row, pages);
   });
@@ -1479,8 +1554,9 @@ function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string 
 }
 
 /**
- * Looks for a source file that still contains the patch's text, although the patch did not match in
- * the run. Returns an explanation that names the file.
+ * A patch can change nothing although its text is still in a source file. For example, an earlier
+ * patch may have changed the text first. This function looks for such a file, and returns an
+ * explanation that names it.
  */
 function hiddenText(
   patch: LoadedPatch,
@@ -1526,8 +1602,8 @@ function reportPatch(
 }
 
 /**
- * Turns a patch's verdict into a message. Any warning fails the site's CI, so warn only about
- * something that can be fixed on the branch being built.
+ * Turns the result of `verdictOf` into a message. Any warning fails the site's CI, so we warn only
+ * if the maintainer can fix the cause right now.
  */
 function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
   const { id, module, pin, minVers, maxVers, file, entry, state } = patch;
@@ -1542,8 +1618,8 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const isActive = state === "active";
   const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
-  // An active patch is expected to match if it has a version range. One that covers no page at all
-  // is probably mistyped. Both deserve a warning.
+  // When we are unsure about an active patch, warn in two cases. A patch with a version range
+  // should match throughout that range. And a patch that applies to no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
   return {
     "pending": info(
@@ -1588,7 +1664,8 @@ function describeFailures(
 ): Message | undefined {
   if (!failures.length) return;
   if (name === "pending" && !options.verbose) {
-    // Leave out the page's name and the cause. The word "error" in either would fail the site's CI.
+    // The site's CI fails on any log line with the word "error". The page's name or the cause could
+    // contain that word, so leave both out.
     return info(`patch '${id}' failed on trial; --verbose says where and why`);
   }
   const [first] = failures;
@@ -1625,7 +1702,7 @@ function listPatches(patches: LoadedPatch[]): string {
 /** A reason why a submodule's files may differ from those of the release that the site pins. */
 interface Doubt {
   reason: string;
-  /** True if git confirms it: the files are modified, or another commit is checked out. */
+  /** True if git shows that the files are modified, or that another commit is checked out. */
   hasLeftPin?: boolean;
 }
 
@@ -1651,8 +1728,9 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   if (status.output) {
     return { reason: `${folder} is modified; undo or stash the changes there`, hasLeftPin: true };
   }
-  // Find the pinned commit. The remote branch comes last, because a branch can move after it is
-  // pinned. A local branch is never used, since it may hold a fix that upstream lacks.
+  // Find the pinned commit. Try the pin as a tag or hash, then the commit that the site records for
+  // the submodule, and last the pin as a remote branch. Never use a local branch, since it may hold
+  // a fix that upstream lacks.
   const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder) ??
     revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
@@ -1674,8 +1752,8 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
 }
 
 /**
- * Lists the tracked files that `git status` ignores, such as those outside a sparse checkout. `git
- * ls-files -v` marks every normal file with an H.
+ * Lists the tracked files that `git status` does not check, such as those outside a sparse
+ * checkout. In the output of `git ls-files -v`, every other file is marked with an H.
  */
 function skippedFiles(folder: string): string[] {
   const lines = git(folder, "ls-files", "-vz").output.split("\0");
@@ -1702,8 +1780,8 @@ function commitRecorded(name: string, folder: string): string | undefined {
   const pinIn = (...file: string[]) =>
     git(site, "config", ...file, "--get-regexp", `\\.${name}-pin$`).output;
   if (pinIn("--file", PIN_FILE) === pinIn("--blob", `HEAD:${PIN_FILE}`)) return committed;
-  // The pin in .gitmodules was edited since the site's last commit, so `committed` is out of date.
-  // Use the submodule commit that is staged with `git add`, if there is a new one.
+  // The pin in .gitmodules has an uncommitted edit, so the site's last commit records the submodule
+  // for the old pin. Use the submodule's staged commit instead, if `git add` has staged a new one.
   const staged = revision(site, `:${path}`);
   return staged === committed ? undefined : staged;
 }
@@ -1719,7 +1797,7 @@ function revision(folder: string, name: string): string | undefined {
  */
 const NAMES_REPOSITORY = /^GIT_(?!CONFIG_|EXEC_PATH$)/;
 
-/** Runs git in `folder`. If git fails, is missing or may not be run, `failure` says why. */
+/** Runs git in `folder`. If git fails, is missing or is not permitted, `failure` says why. */
 function git(folder: string, ...args: string[]): { output: string; failure?: string } {
   try {
     if (!isGranted({ name: "run", command: "git" })) fail("Deno needs --allow-run=git");
@@ -1759,7 +1837,10 @@ export interface Settings extends Site {
   /** Warnings about the configuration. */
   messages: Message[];
   stages: readonly [linkRules: Rule[], lateRules: Rule[]];
-  /** The steps from extras/corrections.ts. Loaded only if --corrections or a row asks for them. */
+  /**
+   * The --corrections versions of the page steps. They are loaded only if that option is given, or
+   * a module has `corrections: true`.
+   */
   correctedSteps?: Steps;
   /** How many warnings to show for one page. Default: 10. */
   maxWarnings?: number;
@@ -1790,7 +1871,7 @@ export async function loadSettings(
 
 /**
  * Loads the optional code for --corrections. This is the script's only import from extras/. `asker`
- * names the option or row that wants it, for the error message.
+ * names the setting that turned corrections on, for the error message.
  */
 async function loadCorrections(asker: string): Promise<Steps> {
   try {
@@ -1890,7 +1971,7 @@ async function isBelow(a: string, b: string): Promise<boolean> {
   const { parse } = await import("jsr:@std/semver@1.0.8/parse");
   const [first, second] = [a, b].map((version) => {
     const { tag, commits = "0" } = VERSION.exec(version)!.groups!;
-    // Remove leading zeros and empty parts, which a tag may have but the semver parser rejects.
+    // The semver parser rejects leading zeros (1.02.0) and stray dots (1.2.0-a..b), so remove them.
     const strict = tag.replace(/\b0+(?=\d+\b)|\.(?=\.|$)/g, "");
     return { tag: parse(strict), commits: Number(commits) };
   });
@@ -1930,8 +2011,9 @@ const CODE_FIELDS = ["apply", "search", "replace", "flags", "context"];
 const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
 
 /**
- * Chooses the default patch list. Returns the path `other` if that file exists and patches.ts is
- * empty. Otherwise returns nothing, which means patches.ts.
+ * Chooses between the two default patch lists. `other` is the path of the list that the site used
+ * before this tool. Returns that path if the file exists and patches.ts is empty. Otherwise returns
+ * nothing, and the caller uses patches.ts.
  */
 async function chooseList(other: string, messages: Message[]): Promise<string | undefined> {
   if (!isReadable(other)) return;
@@ -2085,8 +2167,8 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
 };
 
 /**
- * Returns the built-in rows and the site's. A site's row replaces a built-in one with the same
- * `to`.
+ * Returns the whole copy table: the built-in MODULES, plus the rows in the site's file. A row in
+ * that file replaces a built-in row with the same `to`.
  */
 function readRows(path: string): Row[] {
   const read = () => readYaml(readText(path), "failsafe") ?? [];
@@ -2179,17 +2261,19 @@ function isAtOrBelow(path: string, top: string): boolean {
 }
 
 /**
- * The path in tmp/ that belongs to a row, which is normally its `to`. A row that copies one file to
- * tmp/NAME/index.md, as OpAMP's does, owns all of tmp/NAME.
+ * Returns the path in tmp/ that a row owns. That is normally the row's destination, `to`. But a row
+ * that copies one file to tmp/NAME/index.md, as OpAMP's does, owns the whole folder tmp/NAME.
  */
 function areaOf({ name, to }: Row): string {
   return to === `tmp/${name}/index.md` ? dirname(to) : to;
 }
 
 /**
- * Finds the row that copies a file to the path `copy`. If the folders of several rows contain that
- * path, it prefers a row whose repository has the file. Among those it prefers a row that adjusts
- * the file, and then the one with the deepest folder.
+ * Finds the row that a file in tmp/ comes from. If rows are nested, several destinations can
+ * contain the file. Then we prefer, in this order:
+ * - a row whose repository has the file;
+ * - a row that treats the file as a page to adjust;
+ * - the row with the deepest destination.
  */
 function ownerOf(copy: string, site: Site): Row | undefined {
   const rows = site.rows.filter((row) => isAtOrBelow(copy, areaOf(row)));
@@ -2220,7 +2304,8 @@ function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined
   const inside = copy.slice(row.to.length);
   const path = join(row.from, inside);
   if (!row.readme || !inside.endsWith(`/${row.readme}`)) return { row, path };
-  // An _index.md in tmp/ is usually a renamed README.md, but the source may be an _index.md too.
+  // An _index.md in tmp/ is usually a renamed README.md. If the source has no README.md, try
+  // _index.md itself.
   const paths = [join(dirname(path), "README.md"), path];
   return {
     row,
@@ -2246,7 +2331,10 @@ function originText(file: Owned, site: Site): string | undefined {
   }
 }
 
-/** The path to show in messages about a page. It is the source file if known, as fixes go there. */
+/**
+ * The path to show in messages about a page. We prefer the source file in content-modules/, because
+ * that is the file to fix.
+ */
 function pathToReport(file: Transfer, site: Site): string {
   return file.origin === file.copy && originFile(file, site) || file.origin;
 }
@@ -2296,7 +2384,7 @@ function mayBePage(path: string, stat: Transfer["stat"]): boolean {
   return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isReadable(`${path}/`);
 }
 
-/** Lists the pages below the folder `top`. If `top` is a file, it counts as a page by any name. */
+/** Lists the pages below the folder `top`. If `top` is a file, it is a page even without `.md`. */
 function findPages(top: string, site: Site): Transfer[] {
   return walk(top)
     .filter(([path, stat]) => mayBePage(path, stat) || path === top && kindOf(stat) !== "folder")
@@ -2311,7 +2399,7 @@ function slashed(path: string): string {
 function sitePath(typed: string): string {
   const path = join(slashed(typed), ".");
   if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
-  // An absolute or ../ path may still lead into the site, possibly through a symlink.
+  // An absolute or ../ path may still point inside the site's folder, possibly through a symlink.
   const root = slashed(Deno.cwd());
   const parts = path.split("/");
   for (let i = 1; i <= parts.length; i++) {
@@ -2326,7 +2414,10 @@ function sitePath(typed: string): string {
 
 // ── Copying ─────────────────────────────────────────────────────────────────
 
-/** A file or folder that --copy copies, which therefore always has a row. */
+/**
+ * A file or folder that --copy copies. Unlike a page named on the command line, it always has a
+ * `row`.
+ */
 interface Copied extends Transfer {
   row: Row;
 }
@@ -2354,8 +2445,8 @@ function listRows(rows: Row[], site: Site): Copied[] {
 }
 
 /**
- * Whether two rows may copy to the same path. Two folders may, and their contents are merged. For a
- * file, both rows must copy the same source and belong to the same module.
+ * Whether two sources may be copied to the same path. Two folders can be, and their contents are
+ * merged. Two files can be only if they are the same file and belong to the same module.
  */
 function canShare(a: Copied, b: Copied): boolean {
   if (isFolder(a) || isFolder(b)) return isFolder(a) && isFolder(b);
@@ -2410,7 +2501,10 @@ function matchesNothing({ name, to, pages }: Row, found: Owned[]): boolean {
   return !!pages && !own.some(({ copy }) => pages.test(copy));
 }
 
-/** Throws if `pages` or `mount`, in a row that the site added, names pages that are not there. */
+/**
+ * Checks the rows that the site added. Throws if a row's `pages` pattern matches no file, or its
+ * `mount` names a page that is not copied.
+ */
 function checkPages(rows: Row[], files: Copied[]): void {
   for (const row of rows.filter(({ place }) => place)) {
     if (matchesNothing(row, files.filter(({ isPage }) => isPage))) {
@@ -2421,7 +2515,7 @@ function checkPages(rows: Row[], files: Copied[]): void {
   }
 }
 
-/** Lists `root` and everything below it. Returns an empty list if `root` is empty. */
+/** Lists `root` and everything below it. An empty folder or empty file gives an empty list. */
 function filesIn(root: string, row: Row): Copied[] {
   // Like `cp -R root/*`, follow `root` if it is a symlink, and skip the dot files directly in it.
   const top = Deno.statSync(root);
@@ -2465,8 +2559,8 @@ function prepareCopy(settings: Settings, write: boolean): Transfer[] {
 }
 
 /**
- * Deletes the files in tmp/ that are no longer copied. Returns the `wanted` paths that already
- * exist. A symlink at a destination path is removed, never followed.
+ * Deletes stale files from tmp/, which are those that this run will not copy. Returns the `wanted`
+ * paths that already exist. A symlink at a path that we copy to is removed, never followed.
  */
 function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
   // The site keeps files of its own in tmp/, so delete only inside the folders that we copy.
@@ -2543,8 +2637,8 @@ function statOf(path: string): Deno.FileInfo | undefined {
 }
 
 /**
- * Writes `text` to the destination, or copies the source file if there is no text. A destination
- * that already has the right content is not touched.
+ * Writes `text` to the file's path in tmp/. If there is no `text`, it copies the source file there
+ * instead. A file that already has the right content is not touched.
  */
 function writeResult(file: Transfer, text?: string): Promise<void> | void {
   const { origin, copy, stat, isNew } = file;
@@ -2578,8 +2672,9 @@ function isRight({ origin, copy }: Transfer, text?: string): boolean {
 }
 
 /**
- * Buffers for comparing two files. They hold 32-bit words, since comparing the images byte by byte
- * takes a twentieth of a whole run. They are reused, since allocating costs more than reading.
+ * Buffers for comparing two files. They hold 32-bit integers, because comparing four bytes at a
+ * time is much faster than comparing one. They are reused, since allocating costs more than
+ * reading.
  */
 const [LEFT, RIGHT] = [new Int32Array(16384), new Int32Array(16384)];
 
@@ -2587,7 +2682,8 @@ function isSameFile(a: string, b: string): boolean {
   using left = Deno.openSync(a);
   using right = Deno.openSync(b);
   while (true) {
-    // Clear each buffer first, because the file may end in the middle of a word.
+    // Clear each buffer first. If the length is not a multiple of four, the last integer would
+    // otherwise contain bytes from an earlier read.
     const length = left.readSync(new Uint8Array(LEFT.fill(0).buffer));
     if (length !== right.readSync(new Uint8Array(RIGHT.fill(0).buffer))) return false;
     if (length === null) return true;
@@ -2600,9 +2696,9 @@ function isSameFile(a: string, b: string): boolean {
 /**
  * Writes a temporary file and renames it, so that a kill or a full disk never leaves half a file.
  *
- * Renaming over an existing file is slow, so that runs in the background and its promise is
- * returned. The function is not declared `async`, because that would keep every page's text in
- * memory.
+ * Renaming over an existing file is slow. In that case the rename runs in the background, and its
+ * promise is returned. Do not make this function `async`: it would hold on to `content` while it
+ * waits, and so keep every page in memory.
  */
 function replaceFile(file: Transfer, content: string | Uint8Array): Promise<void> | undefined {
   const { copy, stat, isNew } = file;
@@ -2701,7 +2797,10 @@ function fail(text: string, line?: number, path?: string): never {
   throw new Problem(text, line, path);
 }
 
-/** Runs `action`. If it throws, rethrows the error with `path`, and with `subject` as a prefix. */
+/**
+ * Runs `action`. If it throws, the error is thrown again as a problem in the file `path`. `subject`
+ * is put in front of the error's message.
+ */
 function about<T>(path: string, action: () => T, subject = ""): T {
   try {
     return action();
@@ -2787,8 +2886,8 @@ function wrongUsage(text: string): never {
 }
 
 /**
- * Parses the command line. The help text `usage` defines the valid options: one that it lists as
- * `--name VALUE` takes a value.
+ * Parses the command line. The valid options are read from the help text, `usage`. An option takes
+ * a value if the help text shows it as `--name VALUE`.
  */
 function parseArguments(usage: string, typed: string[]): [Options, string[]] {
   const known = [...usage.matchAll(/^ {2}(--[\w-]+)(?: ([A-Z]+))?/gm)];
@@ -2814,7 +2913,8 @@ function parseArguments(usage: string, typed: string[]): [Options, string[]] {
 }
 
 /**
- * Runs a command and exits with the status that it returns: 1 if it throws, or 2 for wrong usage.
+ * Runs a command, and exits with the status that it returns. If the command throws, the status is
+ * 1, or 2 for wrong usage.
  */
 async function runCommand(
   program: string,

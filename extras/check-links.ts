@@ -55,7 +55,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
   if (operands.length) wrongUsage(`unexpected '${operands[0]}'; it checks every page`);
   if (options.json && options.github) wrongUsage("give --json or --github, not both");
   const site = options.site?.at(-1);
-  // All of a site's configuration files are optional, so a mistyped --site would go unnoticed.
+  // Check that --site names a site. Otherwise a mistyped folder would go unnoticed, since each
+  // configuration file is optional.
   if (site && !["data", ".gitmodules"].some((name) => isReadable(`${site}/${name}`))) {
     fail(`${site} has neither data/ nor .gitmodules; give --site the root of the site`);
   }
@@ -66,8 +67,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const sources = parseCheckouts("source", options, loaded);
   const bases = parseCheckouts("base", options, loaded);
   const settings = withCheckouts(loaded, sources);
-  // The base needs its own settings, because the --corrections steps cache the files that they
-  // read.
+  // With --base, load the settings a second time for the earlier checkout. The two cannot share
+  // them, because settings with --corrections hold a cache of the files that were read.
   const before = bases.size ? withCheckouts(withCheckouts(await load(), sources), bases) : settings;
   requireRoots(sources, bases, settings, before);
 

@@ -38,8 +38,8 @@ export function correctedSteps(): Steps {
 
 /** Strips the Markdown from a heading, because the site shows a title as plain text. */
 function plainTitle(heading: string, { source }: Page): string {
-  // `[text]` is a link only if the page defines that label, so parse the heading together with the
-  // page.
+  // `[text]` is a link only if the page defines that label. So append the page's text to the
+  // heading, to give the parser those definitions.
   const definitions = heading.includes("[") ? source : "";
   const page = readMarkdown(`# ${heading.replace(/<br *\/?>/gi, " ")} #\n${definitions}`);
   const read = (images: boolean) => plainText(page, page.headings[0], { ...AS_TITLE, images });

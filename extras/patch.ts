@@ -43,7 +43,9 @@ const COMMANDS = new Map<string, [Command, string[]]>([
   ["prune", [prune, []]],
 ]);
 
-/** Turns a path relative to extras/ into one that the user can type in the site's root. */
+/**
+ * Converts a path relative to extras/ into one relative to the site's root, for use in messages.
+ */
 function nearby(path: string): string {
   const short = sitePath(join(import.meta.dirname!, path));
   return short.includes("/") ? short : `./${short}`;

@@ -1,4 +1,5 @@
-// Compares our pages with those of the Perl script or of any tmp/ folder, to check a migration.
+// Checks a migration by comparing this tool's pages with the old script's. It either runs the Perl
+// script, or reads a tmp/ folder that the old script has filled.
 
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
@@ -42,18 +43,15 @@ function relay(program: string, output: string): void {
   if (output) console.error(output.trimEnd().replace(/^/gm, `${program}| `));
 }
 
-/**
- * Lists the Markdown files in the modules' folders of a tmp/, ignoring the site's other files
- * there.
- */
+/** Lists the Markdown files that were copied to the folder `tmp`. It skips the site's own files. */
 function pagesIn(tmp: string, rows: Row[]): Set<string> {
   const tops = rows.map(({ to }) => to.split("/")[1]);
   return new Set(listFiles(tmp, ".md").filter((page) => tops.includes(page.split("/")[0])));
 }
 
 /**
- * Prints the differences between two folders. Returns true if there are none. `label` names
- * `theirs`.
+ * Prints the differences between the folders `theirs` and `ours`. Returns true if there are none.
+ * In the output, `theirs` is called `label`.
  */
 function report(theirs: string, ours: string, label: string, rows: Row[]): boolean {
   const [theirPages, ourPages] = [pagesIn(theirs, rows), pagesIn(ours, rows)];

@@ -10,7 +10,10 @@ Checks every property on one seed after another, and stops at the first failure.
   --seconds N  How long to run. Default: 180
   --seed N     The first seed. Default: a random one`;
 
-/** The tests have no types. Importing them by a computed URL keeps `deno check` from following. */
+/**
+ * The tests have no types, so `deno check` must not read them. It does not follow an import whose
+ * URL is computed.
+ */
 const PROPERTIES_URL = new URL("../tests/support/properties.ts", import.meta.url).href;
 
 await runTask("fuzz", USAGE, async (options) => {

@@ -1,4 +1,4 @@
-// Runs a user's copy of the Perl script at the versions that adjust-pages.ts reads.
+// Runs a user's copy of the Perl script, set to the same specification versions as adjust-pages.ts.
 
 import { join } from "@std/path";
 import { loadSettings } from "../adjust-pages.ts";

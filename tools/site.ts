@@ -78,8 +78,8 @@ export function copyFolder(from: string, to: string): void {
 }
 
 /**
- * Sets up `scratch` as a disposable copy of `site`. content-modules/ is only read, so it is
- * symlinked.
+ * Sets up `scratch` as a disposable copy of `site`. Nothing writes to content-modules/, so that
+ * folder is symlinked instead of copied.
  */
 export function scratchSite(site: string, scratch: string): string {
   Deno.mkdirSync(scratch, { recursive: true });

@@ -4,7 +4,8 @@ import { resolve } from "@std/path";
 import { type Options, runCommand, UsageError, wrongUsage } from "../adjust-pages.ts";
 
 /**
- * Resolves a path against the folder where the user ran `deno task`, which itself changes folder.
+ * Resolves a path against the folder in which the user typed `deno task`. That is not the current
+ * folder, because Deno runs a task in the project's root.
  */
 export function typedPath(path: string): string {
   return resolve(Deno.env.get("INIT_CWD") ?? ".", path);

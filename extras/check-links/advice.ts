@@ -11,7 +11,7 @@ import { idOf, isBroken, type Judge } from "./judge.ts";
 import { type CheckedPage, checkPage, type TracedLink } from "./page.ts";
 
 /**
- * A link that is broken on the site, with the repository file (`origin`) that it opens on GitHub.
+ * A link that works on GitHub but is broken on the site. `origin` is the file that it points to.
  */
 interface Case {
   page: Target;
@@ -57,22 +57,22 @@ interface Anchor {
   fragment: string;
   cause?: string;
   /**
-   * True if the author must add this id to the heading, since GitHub and the site share no id for
-   * it.
+   * True if the author must add this id above the heading. That is needed when the heading's
+   * automatic ids differ between GitHub and the site.
    */
   isNew?: boolean;
 }
 
 export class Adviser {
   /**
-   * `before` is the checker for the files before the change. We need it because a github.com URL
-   * reaches only those files until the change is merged.
+   * `before` checks the files as they were before the pull request. It tells us whether a
+   * github.com URL that we suggest works now, or only after the merge.
    */
   constructor(private readonly checker: LinkChecker, private readonly before?: LinkChecker) {}
 
   /**
-   * Returns advice for a broken link. Returns nothing if it is dead on GitHub too, or we know no
-   * cause.
+   * Returns advice for a broken link. Returns nothing if the link is dead on GitHub too, or if we
+   * cannot find the cause.
    */
   advise(page: Target, link: TracedLink): string | undefined {
     const judge = this.checker.judgeOf(page);
@@ -98,8 +98,9 @@ export class Adviser {
   }
 
   /**
-   * Words the advice when the working destination is a github.com URL. Such a URL is a 404 until
-   * its file is merged, so for a new file, look for a relative path to recommend instead.
+   * Writes the advice for a link whose best replacement is a github.com URL. If the linked file is
+   * new, that URL works only after the merge. In that case, try to recommend a relative path
+   * instead.
    */
   private adviseAddress(destination: string, broken: Case, anchor: Anchor): string {
     const { page, link } = broken;
@@ -183,8 +184,8 @@ function lacksOnlyAnchor({ judge, link, target }: Case): boolean {
 /** Lists the ways to link to the file that work on GitHub, simplest first. */
 function candidatePaths({ link, origin, judge: { resolver } }: Case): string[] {
   const view = isImage(link) ? "raw" : isFolder(origin) ? "tree" : "blob";
-  // The build turns a GitHub URL with `main` into a site link, but leaves one with `HEAD`. Try
-  // both.
+  // The build rewrites a GitHub URL with `main` to a site link. It does not rewrite a URL with
+  // `HEAD`. Either may be the one that works, so offer both.
   const addresses = ["main", "HEAD"].map((ref) => resolver.repositories.address(origin, view, ref));
   if (origin.row.repo !== resolver.origin!.row.repo) return addresses;
   const near = relative(resolver.origin!.path, origin.path);
@@ -206,7 +207,8 @@ function isFolder({ path }: Origin): boolean {
 }
 
 /**
- * Joins a path and fragment. The original query is kept only if it asks for GitHub's source view.
+ * Builds a destination from a path and a fragment. The author's query is dropped, unless it asks
+ * GitHub for the file's source, as `?plain=1` does.
  */
 function destinationOf(path: string, { typed }: TracedLink, fragment: string): string {
   const query = SOURCE_VIEW.test(typed) ? partsOf(typed).query : "";

@@ -7,40 +7,51 @@ import { describe, type Entry } from "./findings.ts";
 
 /** A reported problem, with the extra facts needed to recognise it in the other checkout. */
 interface Traits extends Entry {
-  /** True if the other checkout has no page at this path, so the page may have moved. */
+  /**
+   * We compare the checkouts from before and after a change. This is true if only one of them has a
+   * page at this path, so the page may have moved.
+   */
   mayHaveMoved: boolean;
-  /** The lines of the problem's page, each as a number that identifies its text. */
+  /**
+   * The lines of the page that has the problem. For fast comparison, each line is replaced by a
+   * number, and equal lines get the same number.
+   */
   lines: number[];
   /** The index in `lines` of the line with the problem. */
   at: number;
 }
 
 /**
- * Computes a key for matching problems between the two checkouts. Equal keys match. It returns
- * false if this way of matching does not apply to the problem.
+ * Computes a string that identifies a problem, called a key. A problem from before the change and
+ * one from after it match if their keys are equal. Returns false if this kind of key does not
+ * apply.
  */
 type MatchKey = (entry: Traits) => string | false;
 
-// A problem is old if the base has a problem that matches it by one key from SAME_PAGE and one from
-// SAME_FAULT. Each table lists its strictest key first. That way, if a change adds a second copy of
-// a broken link, the added copy is the one left unmatched.
+// The two tables below list the ways to recognise an old problem. SAME_PAGE has the ways to tell
+// that two problems are on the same page, and SAME_FAULT the ways to tell that they are the same
+// link. A match needs one from each table.
+//
+// The strictest ways are tried first. Suppose that a change adds a second copy of a broken link.
+// The old copy then matches first, by the lines around it, and the added copy is reported as new.
 
 const SAME_PAGE: Record<string, MatchKey> = {
   pageStayed: ({ page }) => page,
-  // These three keys recognise a page that was moved or renamed.
+  // The next three recognise a page that was moved or renamed.
   pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
   pageRenamed: ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
   pageRenamedAndRetitled: ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
 };
 
 const SAME_FAULT: Record<string, MatchKey> = {
-  // These two keys use the text around a link, to tell an old broken link from an added copy of it.
+  // The next two compare the text around a link. If a page now has the same broken link twice, they
+  // tell which one was there before.
   sameLinesAround: ({ asTyped, lines, at }) =>
     `${lines.slice(Math.max(0, at - 2), at + 3)} ${asTyped}`,
   sameLine: ({ asTyped, lines, at }) => `${lines[at]} ${asTyped}`,
-  // Matches a link that moved to another line.
+  // Recognises an old broken link that moved to another line.
   sameDestination: ({ asTyped }) => asTyped,
-  // Matches a link that reaches the same file by a different path.
+  // Recognises an old broken link whose path was rewritten but still names the same file.
   sameFileNamed: ({ asNamed }) => asNamed,
 };
 
@@ -68,7 +79,8 @@ export class Base {
   }
 
   /**
-   * Returns the `entries` that have no match among the `former` ones. Each former one matches once.
+   * Returns the `entries` that are new. `former` holds the problems from before the change, and
+   * each of those can match at most one entry.
    */
   private unmatched(entries: Entry[], former: Entry[]): Entry[] {
     const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
@@ -89,8 +101,9 @@ export class Base {
   }
 
   /**
-   * Whether a problem was already there but hidden, because its page could not be adjusted before
-   * the change. A change that fixes such a page is not blamed for unchanged lines of its body.
+   * Whether a problem is an old one that only shows now. Problems in a page's body stay hidden
+   * while the page cannot be adjusted. If a change fixes the page, we do not blame it for lines
+   * that it left unchanged.
    */
   private wasHidden({ path, page, line }: Entry): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));

@@ -10,7 +10,10 @@ import { type Clash, clashesAmong } from "./clashes.ts";
 import { isBroken, Judge, type Verdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
-/** The problems of one page. Both lists are empty if the page only has an error or a warning. */
+/**
+ * The broken and malformed links of one page. Both lists can be empty, since a page also gets a
+ * record like this if the build has an error or a warning about it.
+ */
 export interface Faults {
   page: Target;
   links: [TracedLink, Verdict][];
@@ -22,8 +25,8 @@ export class LinkChecker {
   /** The specification pages that the site publishes. */
   readonly pages: Target[];
   /**
-   * The pages to check. With `strict`, they include unpublished pages, whose warnings fail the
-   * site's build too.
+   * The pages to check. The site's build also adjusts some pages that it does not publish, and a
+   * warning about one fails its CI. So with `strict`, those pages are included.
    */
   readonly pagesToCheck: Target[];
   readonly clashes: Clash[];
@@ -80,7 +83,8 @@ export class LinkChecker {
   }
 
   /**
-   * Whether a link may be broken only because its own page, or its target page, could not be built.
+   * Whether a broken link might work once a faulty page is fixed. The faulty page may be the one
+   * that has the link, or the one that the link points to.
    */
   restsOnFault(page: Target, verdict: Verdict): boolean {
     if (!this.page(page).isAdjusted) return true;

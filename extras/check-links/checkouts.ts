@@ -1,4 +1,5 @@
-// Handles --source and --base, which name a repository's folder after and before a change.
+// Handles two options that name a repository's folder. --source gives the checkout to check, and
+// --base gives an earlier checkout to compare it with.
 
 import {
   fail,
@@ -32,15 +33,16 @@ export function withCheckouts(settings: Settings, given: Checkouts): Settings {
 }
 
 /**
- * Returns the rows of the copy table to read. A required row is returned even if its files are
- * missing, so that reading it gives an error.
+ * Returns the rows of the copy table whose files the link check reads. A row that must be checked
+ * is returned even if its files are missing, so that the user gets an error.
  */
 export function rowsToRead(sources: Checkouts, bases: Checkouts, settings: Settings): Row[] {
   return settings.rows.filter((row) => {
-    // With --base, skip a row whose files are missing. `lostPaths` reports it if the change removed
-    // them.
+    // With --base, skip a row whose files are missing. If the change deleted those files,
+    // `lostPaths` reports the deletion.
     if (bases.has(row.repo)) return isCheckedOut(row, settings);
-    // Without --source every module is required, so that a site with empty submodules cannot pass.
+    // Without --source, read every module. A submodule that is not initialised then gives an error,
+    // instead of a check that passes with nothing read.
     const isWanted = !sources.size || hasAnyPages(row.repo, settings);
     return isWanted && (hasPages(row) || isCheckedOut(row, settings));
   });
@@ -58,8 +60,9 @@ export function requireRoots(
     const isCompared = bases.has(repo);
     const refuse = (option: string, { checkouts }: Settings) =>
       fail(`${checkouts[repo]} has no '${from}'; give --${option} ${name} the root of ${repo}`);
-    // A folder without pages is usually the wrong folder. But if the site takes only a few named
-    // pages from this repository, the change may simply have moved them all.
+    // A folder with no pages usually means that the user gave the wrong folder. The exception is a
+    // repository such as OTLP's, from which the site publishes only a page or two. The pull request
+    // under review may have moved those.
     const mayHaveMoved = isCompared &&
       after.rows.every((row) => row.repo !== repo || !hasPages(row) || namedPages(row).length);
     const isRoot = (settings: Settings, mayLackPages: boolean) =>
@@ -76,7 +79,8 @@ export function requireRoots(
 }
 
 /**
- * Returns an error for each path that the site copies or mounts by name, if the change removed it.
+ * Returns an error for each path that the change removed although the site's configuration names
+ * it. Such a path is a row's `from`, or a single page that the site mounts.
  */
 export function lostPaths(after: Settings, before: Settings): Entry[] {
   return after.rows.flatMap((row) => {

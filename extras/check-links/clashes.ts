@@ -5,10 +5,10 @@ import { isReadable, type Transfer } from "../../adjust-pages.ts";
 import { isIndex, type Mounts, OWN_PAGES, targetAt } from "../site/mounts.ts";
 
 export interface Clash {
-  /** The page that Hugo does not publish. */
+  /** Of the two pages that want `url`, the one that Hugo does not publish. */
   file: Transfer;
   url: string;
-  /** A description of the page that gets the URL instead. */
+  /** A description of the other page, which Hugo does publish at `url`. */
   rival: string;
 }
 
@@ -35,8 +35,8 @@ export function clashesAmong(files: Transfer[], mounts: Mounts): Clash[] {
 }
 
 /**
- * If `file` is a README.md that gets renamed to _index.md, returns the real _index.md that it
- * hides.
+ * The build renames README.md to _index.md. If the source folder has both files, its own _index.md
+ * is lost. Given such a README.md, this function returns that lost _index.md.
  */
 function shadowedBy(file: Transfer): Transfer | undefined {
   if (!file.origin.endsWith("/README.md") || !file.copy.endsWith("/_index.md")) return;

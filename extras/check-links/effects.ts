@@ -7,8 +7,9 @@ import { type Entry, isFinding } from "./findings.ts";
 /**
  * Removes the link findings that arise only because a page could not be adjusted.
  *
- * If the page's own error or warning is being reported, all its link findings are removed. With
- * --base, that error may be old and so not reported. Links that are broken on GitHub too then stay.
+ * If the page's own error is in `entries`, all the page's link findings are removed. With --base,
+ * the error is not in `entries` if it is old. In that case we still report the links that are
+ * broken on GitHub as well.
  */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
   const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);

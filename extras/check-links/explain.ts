@@ -12,12 +12,12 @@ type Explanation = [cause: string, nearest?: string];
 
 export class Explainer {
   private readonly suggester: Suggester;
-  /** The pages that existed before the change, and that it moved or removed. */
+  /** With --base, the pages that were moved or removed since the earlier checkout. */
   private readonly gonePages: Target[];
 
   /**
-   * `isForAuthor` words the explanations for a specification's author, in terms of files and not
-   * URLs.
+   * If `isForAuthor` is true, the explanations are written for a specification's author. They then
+   * speak of files in the repository, not of URLs on the site.
    */
   constructor(
     private readonly checker: LinkChecker,

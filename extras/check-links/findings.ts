@@ -24,19 +24,23 @@ export interface Finding {
 }
 
 /**
- * A finding, or else a page's error or warning. An error or warning has an empty destination, and
- * has line 0 if it concerns the whole page.
+ * One problem to report. It is a broken link, a URL clash, or the build's error or warning about a
+ * page. An error or warning has an empty destination, and has line 0 if it concerns the whole page.
  */
 export interface Entry extends Omit<Finding, "kind"> {
   kind: Finding["kind"] | "error" | "warning";
   /**
-   * A key by which --base recognises this problem: its kind, and the link as the author typed it.
+   * The problem's kind, plus the link as the author typed it. --base compares this string to tell
+   * whether the problem existed before the change.
    */
   asTyped: string;
-  /** Like `asTyped`, but with the link resolved to a repository file. It survives a moved page. */
+  /**
+   * The problem's kind, plus the path of the linked file in its repository. Unlike `asTyped`, this
+   * stays the same if the linking page moves and its relative links are updated.
+   */
   asNamed: string;
   /**
-   * True if the link works on GitHub, and may be broken only because a page could not be adjusted.
+   * True if the link works on GitHub, and might work on the site too once a faulty page is fixed.
    */
   isEffect?: boolean;
 }
@@ -60,7 +64,7 @@ interface Wording {
   explainer?: Explainer;
   /** The same site built with --corrections, used to tell which problems that option would fix. */
   corrected?: LinkChecker;
-  /** Set for --github. It advises a page's author, who cannot change how the site is built. */
+  /** Writes advice for the author of a page. It is present only with --github. */
   adviser?: Adviser;
 }
 
@@ -108,12 +112,16 @@ function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entr
 
 function clashEntry({ file, url, rival }: Clash): Entry {
   const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
-  // Identify the clash by the URL's last segment, so that --base still matches it if the folder
-  // moves.
+  // --base identifies this clash of two pages by the last segment of their shared URL. So the clash
+  // still counts as old if the pages' folder is moved.
   return { ...entry("clash", file, 1, url.split("/").at(-2)!, [why]), destination: url };
 }
 
-/** Creates an entry. `subject` is shown as its destination, and --base matches entries by it. */
+/**
+ * Creates an entry for one problem. `subject` is the text at fault, such as a link's destination.
+ * It is printed with the problem, and --base uses it to recognise the problem in the earlier
+ * checkout.
+ */
 export function entry(
   kind: Entry["kind"],
   { origin: path, copy: page }: Pick<Transfer, "origin" | "copy">,
@@ -127,8 +135,9 @@ export function entry(
 }
 
 /**
- * Builds the keys by which --base recognises a broken link. They include the kind of fault. So a
- * link that only lacked its anchor counts as newly broken if its target page is removed.
+ * Builds the strings that --base compares to tell whether a broken link is old. They include the
+ * way in which the link is broken. For example, if a link had a wrong anchor and now its whole
+ * target page is gone, it counts as newly broken.
  */
 function namesOf(
   { typed }: TracedLink,
@@ -144,14 +153,17 @@ function namesOf(
 
 interface Mends {
   link(link: TracedLink): boolean;
-  /** Whether --corrections leaves this source line free of broken and malformed links. */
+  /** Whether this source line has no broken or malformed link once --corrections is applied. */
   text(line: number): boolean;
 }
 
-/** Returns tests for whether --corrections would fix each of a page's broken links. */
+/**
+ * Builds a page again with --corrections. Returns functions that tell whether that fixes a given
+ * link or line. Returns nothing if --corrections cannot help this page.
+ */
 function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
-  // Skip the slow rebuild if every broken link points to a missing file, which no correction can
-  // fix.
+  // Building the page again is slow. Skip it if every broken link points to a missing file, since
+  // no correction can fix that.
   const isHopeless = faults.links.every(([, { state }]) => state === "names nothing");
   if (isHopeless && !faults.malformed.length) return;
   const page = corrected.page(faults.page);
@@ -167,8 +179,9 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
   const text = (line: number) => !faultyStill.has(line);
   const link = (link: TracedLink) => {
     if (present.has(key(link))) return !stillBroken.has(key(link));
-    // With --corrections, this is no longer a link within the site. Either it was left as the
-    // author's GitHub URL, or its text was stripped or patched.
+    // The corrected page no longer has this link among its links to the site. If the author wrote a
+    // GitHub URL, it was left as typed, so check it on GitHub. Otherwise the link was stripped or
+    // patched away, so check the rest of its line.
     return isExternal(link.typed) ? judge.onGitHub(link.typed).state === "alive" : text(link.line);
   };
   return { link, text };

@@ -25,7 +25,8 @@ interface Meant {
   origin?: Origin;
   target?: Target;
   /**
-   * The intended anchor, or "". For a published page, it is the id that the site gives that place.
+   * The id of the heading or anchor that the author linked to, or "" for a link to the whole page.
+   * If the site publishes the page, this is the id on the site, which may differ from GitHub's.
    */
   id: string;
 }
@@ -87,8 +88,8 @@ export class Judge {
   }
 
   /**
-   * Works out what the author intended. Returns nothing if the link as typed finds no specification
-   * file, either on GitHub or on the site.
+   * Returns the file and anchor that the author meant to link to. Returns nothing if the link, as
+   * typed, leads to no file of a specification on GitHub or on the site.
    */
   private meantBy(link: TracedLink): Meant | undefined {
     const { resolver } = this;
@@ -97,8 +98,8 @@ export class Judge {
     const named = mount === undefined ? undefined : resolver.map.named(join(decode(mount)));
     const isListed = origin && named?.file && named.file.copy === copyOf(origin);
     const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
-    // If the link is dead on GitHub, the author may have written it for the site. So try that
-    // first.
+    // If the link is dead on GitHub, the author may have written it for the site. So first try the
+    // page that it reaches on the site.
     const targets = isOnGitHub ? [named] : [resolver.reaches(path, link.kind).target, named];
     const target = targets.find((target) => target?.file);
     if (target) return { origin, target, id: this.idMeant(link, target) };
@@ -106,7 +107,7 @@ export class Judge {
   }
 
   /**
-   * Returns the repository file that a link points to as its author typed it. It need not exist.
+   * Returns the repository file that the author's original link points to. The file need not exist.
    */
   fileNamed(link: TracedLink): Origin | undefined {
     const { resolver } = this;
@@ -139,8 +140,8 @@ export class Judge {
   }
 
   /**
-   * Checks that the site has a page or file at a link's destination, and the anchor if there is
-   * one.
+   * Checks that a link's destination exists on the site. If the link has an anchor, checks that
+   * too.
    */
   private onSite(destination: string, { url, target, isMissing }: Reached): Verdict {
     if (target) return target.file ? this.anchorIn(target, idOf(destination)) : NOT_CHECKED;
@@ -174,8 +175,9 @@ export class Judge {
   /** Returns the id that the site gives to the heading that the author linked to. */
   private idMeant({ typed, destination }: TracedLink, { isPage, file }: Target): string {
     const id = idOf(typed);
-    // Only a numbered id such as `name-1` can shift to another heading. Skip the slow look-up for
-    // others.
+    // Stripping a heading renumbers later headings with the same text, so `name-1` can become
+    // `name`. Looking that up is slow. Skip it if the id has no number and the build did not change
+    // it.
     if (!id || !isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
     return this.sourceIds.onSite(file!, id);
   }
@@ -199,8 +201,8 @@ export class Judge {
       return isInOwnSection(sought) && !sought.endsWith(".md");
     }
     if (isInOwnSection(url)) return true;
-    // Our list of the site's sections may be out of date. So assume that a link starting with / is
-    // for the site, unless it names a .md file or a folder of the repository.
+    // A link that starts with / may point to a section of the site that `isInOwnSection` does not
+    // know yet. Assume that it does, unless it names a .md file or a folder of the repository.
     const top = path.split("/")[1];
     const isFolder = top !== "docs" && repositories.has({ row: origin!.row, path: top });
     return destination === typed && !isFolder && !path.endsWith(".md");
@@ -217,7 +219,10 @@ function nameOf({ origin, target, id }: Meant): string {
   return (target?.url ?? origin!.path) + (id && `#${id}`);
 }
 
-/** Returns the anchor id in a destination, without any `:~:text` part. It is "" for `#top`. */
+/**
+ * Returns the anchor id in a destination, or "" for `#top`. A browser's text fragment is dropped,
+ * so `#a:~:text=b` gives "a".
+ */
 export function idOf(destination: string): string {
   const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
   return id === "top" ? "" : id;

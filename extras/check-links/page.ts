@@ -1,4 +1,4 @@
-// Adjusts a page in memory. For each link in the result, it finds the link that the author typed.
+// Adjusts a page in memory, and pairs each rewritten link with the original that the author typed.
 
 import {
   buildPage,
@@ -32,11 +32,11 @@ export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefin
   typed: string;
 }
 
-/** An intended link that is published as plain text, has no destination, or stops Hugo's build. */
+/** A mistyped link. It shows as plain text, has no destination, or stops Hugo's build. */
 export interface MalformedLink {
   line: number;
   text: string;
-  /** The destination before the rewrite rules ran. Set only when `text` is a destination. */
+  /** For a destination that Hugo cannot parse: that destination as the author typed it. */
   typed?: string;
   why: string;
 }
@@ -56,7 +56,8 @@ export interface CheckedPage {
 }
 
 /**
- * A snapshot of the body while its links are being rewritten, with each line's source line number.
+ * A page's body as it is between two steps of link rewriting. `numbers` gives the line number in
+ * the source file for each line of `body`.
  */
 interface Draft {
   body: string;
@@ -95,7 +96,10 @@ function sourceOf(file: Transfer): string {
   return readPage(isSymlink ? { ...file, stat: Deno.statSync(file.origin) } : file);
 }
 
-/** Checks a destination's syntax. Returns the problem if it is empty, or Hugo cannot parse it. */
+/**
+ * Checks the syntax of a destination. Returns a message if the destination is empty, or if Hugo
+ * cannot parse it.
+ */
 function faultOf({ destination, kind }: TracedLink): string | undefined {
   if (!destination) return NO_DESTINATION;
   // Hugo parses the URLs of Markdown links and images, but not those in raw HTML.
@@ -106,7 +110,8 @@ function faultOf({ destination, kind }: TracedLink): string | undefined {
 }
 
 /**
- * Follows each link through the snapshots of the body, to pair its final form with its typed form.
+ * Pairs each link of the finished page with the link that the author typed. `drafts` holds the body
+ * before and after each rewriting step, so a link is followed one step at a time.
  */
 function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { markdown: Markdown } {
   let markdown = readMarkdown(drafts[0].body);
@@ -133,15 +138,15 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
 }
 
 /**
- * Builds a page and returns snapshots of its body. The first is as typed, and the last as
- * published.
+ * Builds a page, and returns its body as it was before and after each step of link rewriting. So
+ * the first draft has the author's links, and the last has the published ones.
  */
 function draftsOf(
   file: Transfer,
   source: string,
   settings: Settings,
 ): Pick<CheckedPage, "messages" | "bodyLine"> & { drafts: Draft[] } {
-  // The site publishes an unadjusted page unchanged, so such a page has only one snapshot.
+  // A page that is not adjusted is published unchanged, so its source is its only draft.
   const asItIs = () => [{ body: blankFrontMatter(source), numbers: [] }];
   if (!file.isPage) return { drafts: asItIs(), messages: [] };
 
@@ -167,7 +172,10 @@ function draftsOf(
   return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
 }
 
-/** Returns a function from a body offset to its source line. The offsets must not decrease. */
+/**
+ * Returns a function that gives the source line number for an offset in the body. Call that
+ * function with offsets in ascending order.
+ */
 function sourceLines({ body, numbers }: Draft): (at: number) => number {
   const lineOf = lineCounter(body);
   return (at) => {
@@ -200,8 +208,8 @@ function asText(mistake: string): string {
 const PLAIN = /[\w/.:#?&=%+~@-]+/y;
 
 /**
- * A fast path that avoids parsing a page twice. If `body` differs from the parsed page only in its
- * link destinations, returns the new destinations. Otherwise returns nothing.
+ * A fast path that avoids parsing a page again after the rules have rewritten it to `body`. If only
+ * link destinations have changed, returns the new destinations. Otherwise returns nothing.
  */
 function editedDestinations({ text, links }: Markdown, body: string): string[] | undefined {
   const destinations: string[] = [];
@@ -221,8 +229,9 @@ function editedDestinations({ text, links }: Markdown, body: string): string[] |
 }
 
 /**
- * After the patches have run, copies `typed` to each link that they did not change. A link that a
- * patch changed keeps its new destination as `typed`, since the patch's author intended it.
+ * `before` and `after` are a page's links before and after the patches ran. Each unchanged link in
+ * `after` gets its `typed` field from `before`. For a patched link, we treat the patch's text as
+ * what the author typed.
  */
 function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
   const key = ({ line, destination }: TracedLink) => `${line} ${destination}`;
@@ -231,8 +240,9 @@ function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
 }
 
 /**
- * After the rules have run, pairs the links of each line by position, since rules never reorder
- * them. Returns the links that a rule broke so badly that they became plain text.
+ * Pairs the links from `before` the rules ran with those from `after`. Rules never reorder links,
+ * so the first link on a line is paired with the first, and so on. Returns the links that a rule
+ * turned into plain text.
  */
 function traceInOrder(before: TracedLink[], after: TracedLink[]): MalformedLink[] {
   const key = ({ line, kind }: TracedLink) => kind === "autolink" ? -line : line;

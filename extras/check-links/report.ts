@@ -56,7 +56,8 @@ function asLine({ path, line, destination, why, kind }: Entry): string {
 
 /**
  * Formats an entry as a GitHub Actions annotation, which a pull request shows beside the line.
- * GitHub shows only ten, and merely logs the rest. So the message repeats the file and line.
+ * GitHub shows only ten annotations that way. The rest appear in the log without their location, so
+ * the message itself starts with the file and line.
  */
 function asAnnotation(entry: Entry, strict: boolean): string {
   const escape = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
@@ -68,7 +69,9 @@ function asAnnotation(entry: Entry, strict: boolean): string {
   return `::${level} ${properties}::${escape(message, /[%\r\n]/g)}`;
 }
 
-/** Builds the summary line. It says "0 dead" only if there are no findings of any kind. */
+/**
+ * Builds the summary line, which counts each kind of finding. With none at all, it says "0 dead".
+ */
 function summary(
   { all, fresh, shown, pages, checked, unchecked }: Results,
   found: Entry[],

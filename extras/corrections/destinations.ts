@@ -44,14 +44,17 @@ export class DestinationFixer {
     return whole(isLucky ? path : fixed);
   }
 
-  /** Whether a destination on the site is known to lack its page, file or anchor. */
+  /** Whether we are sure that a destination leads to a missing page, file or anchor on the site. */
   isDead(destination: string, kind: Kind): boolean {
     const { path, fragment } = partsOf(destination);
     const { target, isMissing } = this.resolver.reaches(path, kind);
     return target ? this.hasId(path, fragment, kind) === false : isMissing;
   }
 
-  /** Finds the file that a path points to on GitHub, and returns a path or URL that reaches it. */
+  /**
+   * Takes a path that the author wrote for GitHub. Returns a destination that leads to the same
+   * file when the link is followed on the site.
+   */
   private path(typed: string, kind: Kind, isSourceView: boolean): string {
     const { map, repositories } = this.resolver;
     const { origin, mount } = this.named(typed);
@@ -72,26 +75,29 @@ export class DestinationFixer {
   }
 
   /**
-   * Returns the file that a link's path points to. That is usually a file in the repository.
+   * Returns the file that a link's path points to, as a path in the repository, a path in Hugo's
+   * content, or both. Returns neither for a link to the rest of the site.
    */
   private named(path: string): Named {
     const { resolver } = this;
     const { origin, mount } = resolver.names(path);
     if (path.startsWith("/")) {
-      // A path that starts with / is a site path if the repository has no such file.
+      // A path that starts with / names one of our files if it is inside a Hugo mount, or if the
+      // repository has it. Any other such path is a link to the rest of the site.
       const isFile = mount === path || origin && resolver.repositories.has(origin);
       return isFile ? { origin, mount } : {};
     }
-    // A page that the site does not publish has no URL to start from. So resolve its links to other
-    // copied files from the page's place in tmp/.
+    // Some pages are copied to tmp/ but not published, so they have no URL. Resolve such a page's
+    // relative links against its folder in tmp/ instead.
     const isCopied = origin && origin.row.from !== "." && copyOf(origin);
     const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
     return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };
   }
 
   /**
-   * Returns the path as typed if it works on the site. Otherwise tries it with the last-resort
-   * rules.
+   * Tries to make a link work on the site although it is dead on GitHub. Returns the path unchanged
+   * if that works, or else as the rules marked `isLastResort` rewrite it. Returns nothing if
+   * neither works.
    */
   private rescue(typed: string, kind: Kind): string | undefined {
     const { settings, copy } = this.page;
@@ -104,7 +110,10 @@ export class DestinationFixer {
     return this.resolver.repositories.address(origin, isImage({ kind }) ? "raw" : view);
   }
 
-  /** Returns a path that reaches `wanted` on the site, changing `typed` as little as possible. */
+  /**
+   * Returns a path that leads to the page or file `wanted` on the site. It stays as close as
+   * possible to the author's path, `typed`.
+   */
   private pathTo(wanted: Target, mount: string, typed: string, kind: Kind): string {
     const { resolver } = this;
     const leadsThere = (path: string) => {
@@ -133,7 +142,8 @@ export class DestinationFixer {
   }
 
   /**
-   * Whether the target page has the fragment's id on the site. Undefined if that was not looked up.
+   * Whether the linked page has the link's anchor on the site. Returns undefined if there was
+   * nothing to check, for example because the link has no anchor or its target is not a page.
    */
   private hasId(path: string, fragment: string, kind: Kind): boolean | undefined {
     const id = decode(fragment.slice(1));
@@ -141,7 +151,8 @@ export class DestinationFixer {
   }
 
   /**
-   * Returns the anchors of the page at `path`. Returns nothing if `id` is known to need no change.
+   * Returns the anchors of the page at `path`, so that the caller can translate the anchor `id` for
+   * the site. Returns nothing if `id` needs no translation.
    */
   private anchors(path: string, id: string, kind: Kind): Anchors | undefined {
     if (!id || id === "top") return;

@@ -25,7 +25,8 @@ export class Corrector {
   }
 
   /**
-   * Returns the corrected body. `patch`, if given, runs between the link rules and the late rules.
+   * Returns the body with its links corrected. Links are rewritten in two passes, as in the normal
+   * build. If `patch` is given, it runs on the body between those passes.
    */
   correct(patch?: (body: string) => string): string {
     const early = (link: Link) => this.beforePatches(link);
@@ -35,8 +36,8 @@ export class Corrector {
   }
 
   /**
-   * The first pass over a link. Image paths are fixed in this pass, so that body patches see the
-   * same image paths as they do without --corrections.
+   * The first of two passes over a link. The normal build rewrites image paths before the patches
+   * run, and a patch may rely on that. So image paths are fixed in this pass too.
    */
   private beforePatches(link: Link): string {
     if (isGitHubView(link.destination)) return link.destination;
@@ -46,8 +47,8 @@ export class Corrector {
   }
 
   private afterPatches(link: Link): string {
-    // If the next rules shorten an https://opentelemetry.io/ URL, the result is a path on the site.
-    // It must not be read as a path in the repository.
+    // The rules below shorten https://opentelemetry.io/a to /a. Remember whether the link was a
+    // full URL, so that the fixer does not mistake /a for a file in the repository.
     const isForSite = isExternal(link.destination);
     if (isImage(link) && !isForSite) return link.destination;
     const ruled = applyToLink(this.lateRules, link, this.resolver);
@@ -55,23 +56,24 @@ export class Corrector {
   }
 
   /**
-   * Whether to accept `ruled`, the rules' rewrite of a link. It is refused if it would send the
-   * link to something that the site lacks.
+   * Whether to accept `ruled`, the new destination that the rewrite rules gave a link. We refuse it
+   * if it would lead to something that the site lacks.
    */
   private mayMove({ destination, kind }: Link, ruled: string): boolean {
-    // Only a rewrite to a path on the site can be checked. And an original such as /a.md is dead on
-    // the site anyway, so rewriting it can do no harm.
+    // Accept the new destination if it is not on the site, since we cannot tell whether it exists.
+    // Also accept it if the old one looks like /a.md, which is dead on the site anyway.
     if (!ruled.startsWith("/") || /^\/[^?#]*\.md/.test(destination)) return true;
     const fixed = this.fixer.fix(ruled, kind);
-    // `fixed` is a GitHub URL if the site does not publish the file. If the author wrote such a URL
-    // too, keep theirs, since it names the version that they meant.
+    // The site does not publish this file, so the link must go to GitHub. If the author already
+    // wrote a GitHub URL, refuse the rewrite, because that URL names the version that they meant.
     if (isExternal(fixed)) return !isExternal(destination);
     return !this.fixer.isDead(fixed, kind) || this.movesByDefault(destination);
   }
 
   /**
-   * Whether the build without --corrections rewrites this destination. If so, we rewrite it too,
-   * even if it is dead. Turning on --corrections should change only the links that it fixes.
+   * Whether the normal build, without --corrections, also rewrites this destination. If it does, we
+   * accept the rewrite even if the result is dead. That way, turning on --corrections changes only
+   * the links that it fixes.
    */
   private movesByDefault(destination: string): boolean {
     const { body, copy } = this.page;

@@ -6,12 +6,13 @@ import type { Link } from "../markdown/read.ts";
 import type { Resolver } from "../site/resolver.ts";
 
 /**
- * Exceptions for one rule. By default, a rule rewrites every destination that starts with a match.
+ * How --corrections changes one rewrite rule. With no changes, the rule rewrites every link
+ * destination whose start matches its pattern.
  */
 interface Treatment {
   /**
-   * If set, the rule runs only on a link that is dead on GitHub, and only if it makes the link
-   * work.
+   * If set, the rule is normally skipped. It is tried only on a link that is dead on GitHub, and
+   * its result is kept only if the link then works on the site.
    */
   isLastResort?: true;
   /** Returns true for a link that the rule must leave alone. */
@@ -23,36 +24,45 @@ interface Treatment {
 const TREATMENTS: Record<RuleName, Treatment> = {
   // Skip a path that already starts with /docs/specs/, or it would get that prefix twice.
   "semconv-root-link": { spares: ({ destination }) => destination.startsWith("/docs/specs/") },
-  // Not needed here: with --corrections, semconv-root-link handles link definitions too.
+  // This rule is normally skipped, because semconv-root-link now rewrites link definitions too.
   "semconv-root-definition": { isLastResort: true },
   "model-to-github": {},
-  // Rewrite only inline links. A definition or an href is assumed to really mean the repository.
+  // This rule replaces the repository's URL with the specification's front page on the site. Apply
+  // it only to inline links, as the normal build does.
   "spec-repo-to-site": { spares: ({ kind, isDefinition }) => kind !== "link" || !!isDefinition },
-  // Remove the stray parenthesis that the Perl script inserts, which cuts the link short.
+  // This rule copies a bug of the Perl script: it inserts a `)` that cuts the link short. Remove
+  // it.
   "spec-root-link": { repair: (destination) => destination.replace(")", "") },
   "spec-folder-to-otel": {},
   "spec-url-to-site": {},
   "otlp-url-to-site": {},
-  // This rule is meant for a link's visible text, which --corrections never changes.
+  // This rule is normally skipped. It rewrites a link's visible text, and --corrections changes
+  // only destinations.
   "otlp-url-as-text": { isLastResort: true },
   "semconv-url-to-site": {},
-  // This rule assumes that the image is the main specification's. Skip a module's own image.
+  // This rule points an image at the site's /img/ folder. Skip it if the page's own module has that
+  // image.
   "internal-image-to-site": { spares: namesOwnFile },
-  // These two rules cover only a few image paths. `DestinationFixer` handles every image instead.
+  // The next two rules are normally skipped. They fix only a few image paths, and
+  // `DestinationFixer` fixes them all.
   "img-folder-up": { isLastResort: true },
   "semconv-png-up": { isLastResort: true },
   "readme-to-github": {},
   "readme-to-site": {},
-  // This rule assumes that the file is the main specification's. Skip a module's own file.
+  // This rule points a link at the opentelemetry-specification repository. Skip it if the page's
+  // own module has the linked file.
   "oteps-to-github": { spares: namesOwnFile },
   "otlp-readme-to-github": {},
   "site-url-to-path": {},
   "otlp-proto-to-github": {},
-  // This rule assumes that the file is OpAMP's. Skip a module's own file.
+  // This rule points a link at OpAMP's repository. Skip it if the page's own module has the linked
+  // file.
   "opamp-proto-to-github": { spares: namesOwnFile },
 };
 
-/** Returns a rule's exceptions. A rule that a site added to the script may have none listed. */
+/**
+ * Returns how --corrections changes a rule. A rule that a site added may be missing from the table.
+ */
 function treatmentOf({ name }: Rule): Treatment {
   return TREATMENTS[name] ?? {};
 }
@@ -61,7 +71,10 @@ export function isLastResort(rule: Rule): boolean {
   return !!treatmentOf(rule).isLastResort;
 }
 
-/** Applies the rules to one destination. A rule must match at its start, or after leading `../`. */
+/**
+ * Applies the rules to one link's destination. A match counts only at the start of the destination,
+ * or right after its leading `../`.
+ */
 export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): string {
   let { destination } = link;
   let text = `](${destination})`;
@@ -80,7 +93,8 @@ export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): stri
 }
 
 /**
- * Whether a link points to a file of its own module. A rule must not send it to another repository.
+ * Whether the linked file belongs to the same module as the page that has the link. Some rules
+ * would wrongly send such a link to another repository.
  */
 function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
   const { repositories } = resolver;

@@ -1,4 +1,4 @@
-// Computes a page's anchor ids on the site, and maps its ids on GitHub to them.
+// Computes a page's anchor ids on the site, and translates an id on GitHub to the site's id.
 
 import type { Page } from "../../adjust-pages.ts";
 import { blankFrontMatter, type Heading, type Markdown, readMarkdown } from "./read.ts";
@@ -43,8 +43,8 @@ function gitHubIds(page: Markdown): string[] {
 }
 
 /**
- * Matches a line such as `{#id}`, with which Hugo sets the id of the block above it. It cannot
- * match below a code fence, because masking the code also masks the newline before this line.
+ * Matches a line such as `{#id}`, with which Hugo sets the id of the block above it. Hugo ignores
+ * such a line below a code fence, and this pattern does not match there either.
  */
 const BELOW_BLOCK = /\n[ \t>]*(\{.*\})[ \t]*$/gm;
 
@@ -64,7 +64,8 @@ export function idsOf(body: Markdown): string[] {
 const RAW_HEADING = /<h[1-6](?:\s[^<>]*)?>(.{1,999}?)<\/h[1-6]>/gis;
 
 /**
- * Returns a file's anchor ids on GitHub, in lower case. Unlike Hugo, GitHub gives a raw `<h2>` one.
+ * Returns a file's anchor ids on GitHub, in lower case. GitHub also gives an id to a heading
+ * written as HTML, such as `<h2>`, which Hugo does not.
  */
 export function idsOnGitHub(page: Markdown): string[] {
   const raw = [...page.text.matchAll(RAW_HEADING)].map(([, html]) =>
@@ -97,8 +98,9 @@ export function anchorsOf({ source: text, kept }: Page): Anchors {
   const note = (headings: Heading[], oldIds: string[]) => {
     for (const [i, id] of oldIds.entries()) moved.set(id, idOf.get(headings[i]) ?? "");
   };
-  // An author may have guessed a heading's Hugo id without knowing what we strip. So also map the
-  // ids that Hugo would give to the whole page, and to the page without its title.
+  // Hugo numbers repeated headings (`name`, `name-1`), so stripping one can change the ids of
+  // others. An author may have linked to an id without knowing that. So also translate the ids that
+  // the headings would have if we stripped nothing, or only the title.
   for (const headings of [source.headings, source.headings.slice(1)]) {
     note(headings, hugoIds(source, headings));
   }
@@ -131,8 +133,8 @@ const ROW_ANCHOR = /\n\| <a id="([\w-]*[a-z])"/g;
 const STRIPPED_END = /<\/details|<!-- tocstop|<!--\s*END doctoc/gi;
 
 /**
- * Returns ids that are certainly the same on GitHub and on the site, found without parsing the
- * Markdown. Most links use one of them, which saves the slower `anchorsOf`.
+ * Returns the ids that are certainly the same on GitHub and on the site. It finds them without
+ * parsing the Markdown. Most links use such an id, so the slower `anchorsOf` is rarely needed.
  */
 export function stableIds(source: string): Set<string> {
   const lastStripped = [...source.matchAll(STRIPPED_END)].at(-1)?.index ?? 0;
@@ -141,8 +143,8 @@ export function stableIds(source: string): Set<string> {
   const lost = new Set<string>();
   for (const { 1: hashes, 2: text, index } of source.matchAll(PLAIN_HEADING)) {
     const name = text.trim().toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
-    // Stop if the title was too complex for PLAIN_HEADING. Its unknown id could collide with any
-    // other.
+    // The first heading that we see should be the level 1 title. If it is not, PLAIN_HEADING missed
+    // the title. Any later heading could then share the title's id, so none is certain.
     if (!lost.size && hashes !== "#") break;
     if (hashes === "#" || index < lastStripped) lost.add(name);
     else if (!lost.has(name) && !/--|(?<![a-z\d])_/.test(text)) ids.add(number(name));

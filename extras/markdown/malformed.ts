@@ -25,7 +25,8 @@ const DESTINATION = [
   String.raw`\.{0,2}/${WORD}/(?:#${WORD})?`,
 ].join("|");
 /**
- * A looser DESTINATION that also takes any path. Used where the syntax is clearly that of a link.
+ * Like DESTINATION, but also matches any path that starts with `/`, `./` or `../`. Used where the
+ * text around it is clearly meant as a link.
  */
 const PATH = String.raw`<?(?:${DESTINATION}|\.{0,2}/\w)${WORD}`;
 
@@ -46,7 +47,10 @@ const ADDRESS_FIRST = new RegExp(String.raw`!?\(${PATH}\)$`, "i");
 const WHOLE_PATH = new RegExp(`^${PATH}$`, "i");
 const WORDS = /\([^()\n]{1,199}\)/y;
 const FILE_WITH_SPACES = new RegExp(String.raw`\(\w[^()[\]\n]{0,199}${FILE}${WORD}\)`, "iy");
-/** Matches `(word` if no closing parenthesis follows in the same paragraph. */
+/**
+ * Matches an opening parenthesis and one word, if the paragraph has no closing parenthesis after
+ * it.
+ */
 const UNCLOSED = new RegExp(String.raw`\([a-z]${WORD}(?!\S)(?=[^)]{0,999}?(?:\n\n|$))`, "iy");
 const BRACKETED = new RegExp(String.raw`\[(?:${DESTINATION})\]`, "iy");
 /** Matches white space or a word that wrongly separates `]` from `(`, as in `[a] (b.md)`. */
@@ -67,7 +71,10 @@ const LABEL = /^(?=\s*\S)[^[\]]{1,999}$/;
  */
 const NOTATION =
   /^(?:[\d\s,.:+-]*|[i-nx-z](?: ?[-+] ?\d)?|[^\s,]{1,3}, ?[^\s,]{1,3}|(?:\w-\w|[_.+-])+|(["']).*\1)$/i;
-/** Matches bracket contents that are other syntax, such as [!NOTE], [^1], [--flag] and [:port]. */
+/**
+ * Matches text in brackets that is not meant as a link: an alert such as [!NOTE], a footnote such
+ * as [^1], or an optional part of a command or URL, such as [--flag] or [:port].
+ */
 const SYNTAX = /^(?:![A-Z]+$|[-^:/?;,|\\@])/;
 
 export function malformedLinks(page: Markdown): Malformed[] {

@@ -22,7 +22,8 @@ export const AS_TITLE: Reading = {
 };
 export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: false };
 /**
- * How Hugo reads a heading for its id: `--` and `---` vanish, and only named entities are decoded.
+ * The settings that give the text from which Hugo makes a heading's id. Hugo keeps an image's alt
+ * text, drops autolinks, `--` and `---`, and decodes only named entities.
  */
 export const AS_HUGO_ID: Reading = {
   images: true,
@@ -103,8 +104,9 @@ function withoutEmphasis(text: string): string {
 }
 
 /**
- * Ranks the characters beside an emphasis marker. A marker can open if the character after it ranks
- * at least as high as the one before. It can close in the opposite case.
+ * Ranks for the two characters beside an emphasis marker. The marker can open emphasis if the next
+ * character ranks at least as high as the previous one. It can close emphasis if the previous one
+ * ranks at least as high as the next.
  */
 const [SPACE, PUNCTUATION, WORD] = [0, 1, 2];
 

@@ -14,7 +14,8 @@ import {
 export interface Link extends Span {
   destination: string;
   /**
-   * A link definition counts as "image" if an image uses it. "href" and "src" are HTML attributes.
+   * The syntax of the link. "href" and "src" are HTML attributes. A definition such as `[a]: b.png`
+   * has the kind "image" if an image uses it.
    */
   kind: "link" | "image" | "href" | "src" | "autolink";
   isDefinition?: boolean;
@@ -172,8 +173,8 @@ function opens(
 }
 
 /**
- * Records the link definitions at the start of each paragraph. Returns the rest, to search for
- * links.
+ * Records the link definitions, such as `[a]: b.md`, at the start of each paragraph. Returns the
+ * blocks without those definitions, so that the caller can search them for links.
  */
 function readDefinitions(
   page: Markdown,
@@ -234,8 +235,8 @@ function addLink(
 }
 
 /**
- * Records that a link or image uses a definition. Until then, we only guess from the file's name
- * whether the definition is for a link or an image.
+ * Records that a link or an image uses a definition. This settles the definition's `kind`, which
+ * was only guessed from the extension of its target.
  */
 function useDefinition(definition: Link, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;
@@ -260,7 +261,10 @@ function headingSpan(text: string, { start, end }: Block): Span {
   return { start: start + lead[0].length, end: start + Math.max(inner.length, lead[0].length) };
 }
 
-/** Matches a bracket, or a masked tag such as `<....>`. Masking leaves no other `<` in the text. */
+/**
+ * Matches a bracket or an HTML tag in masked text. `blankCode` has replaced the inside of each tag
+ * with dots, and has masked every other `<`.
+ */
 const SYNTAX = /<\.+>|!?\[|\]/g;
 
 /** Returns the inline elements of a block, in the order in which they end. */

@@ -1,4 +1,4 @@
-// patch.ts add: makes a text patch for each module that has the text.
+// `patch.ts add FROM TO`: adds a patch for each module whose pages contain FROM.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
@@ -24,7 +24,8 @@ import { overlapsIn } from "./overlaps.ts";
 
 const MAX_PLACES_SHOWN = 20;
 /**
- * The build logs each patch id, and the site's CI fails on any log line that matches this pattern.
+ * Matches the words that a patch id must not contain. The build prints each id, and the site's CI
+ * fails on any log line with one of these words.
  */
 const FAILS_BUILD_LOG = /warn|error/i;
 
@@ -138,8 +139,8 @@ function filePatterns(typed: string[], pages: SourcePage[]): Map<string, string>
 }
 
 /**
- * Turns one --page argument into `file` patterns, one for each copied folder or file that it
- * covers.
+ * Turns one --page argument into patterns for a patch's `file` field. It returns one pattern for
+ * each row of the copy table that has pages at or below that path.
  */
 function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern: string }[] {
   const given = sitePath(typed);
@@ -159,7 +160,8 @@ function scopesOf(typed: string, pages: SourcePage[]): { module: string; pattern
 }
 
 /**
- * Chooses an unused patch id. `module` is a suffix, given when one command adds several patches.
+ * Chooses an unused patch id. If one command adds patches for several modules, `module` is appended
+ * to tell their ids apart. Otherwise it is "".
  */
 function idFor(from: string, module: string, { options, settings }: Context): string {
   const isTaken = (id: string) => settings.patches.some((patch) => patch.id === id);

@@ -1,4 +1,5 @@
-// Locates the array of patches, and each element, in a TypeScript file or a YAML `[...]` list.
+// Finds the array of patches in a patch list's text, and the position of each element. The array is
+// written in brackets, in either TypeScript or YAML.
 
 import { fail, type Span } from "../../adjust-pages.ts";
 import { matchAt } from "../markdown/read.ts";

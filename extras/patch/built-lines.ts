@@ -16,8 +16,11 @@ export function builtLines(page: Page): { line: number; text: string }[] {
 }
 
 /**
- * Finds the source line for a line of generated front matter. It tries an identical line, a patched
- * line, and a line with the same key. Failing those, the line came from the page's title.
+ * Finds the source line that a line of generated front matter came from. It tries these in turn:
+ * - an identical line in the source;
+ * - a line that a patch changed into this one;
+ * - a line with the same YAML key;
+ * - the page's title.
  */
 function lineInHead(text: string, head: string[], { changes }: Page): number {
   const patched = changes.find(({ line, after }) =>

@@ -7,6 +7,8 @@ export interface Context {
   settings: Settings;
   /** The file that holds the patch list. */
   list: string;
-  /** Turns a path relative to extras/ into one that the user can type in the site's root. */
+  /**
+   * Converts a path relative to extras/ into one relative to the site's root, for use in messages.
+   */
   nearby(path: string): string;
 }

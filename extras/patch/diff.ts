@@ -3,8 +3,8 @@
 const CONTEXT = 3;
 
 /**
- * `before` and `after` list the same lines, each with its newline. An empty string in `after` means
- * that the line was deleted, which can happen only to a last line with no newline.
+ * `before[i]` and `after[i]` are the old and new text of the same line, with its newline.
+ * `after[i]` is empty only if the file's last line had no newline and was replaced by nothing.
  */
 export function unifiedDiff(name: string, before: string[], after: string[]): string {
   const hunks: { start: number; end: number }[] = [];

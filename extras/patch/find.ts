@@ -1,4 +1,5 @@
-// patch.ts find: prints the source lines that contain a text, before or after they are adjusted.
+// `patch.ts find TEXT`: searches both the source pages and the adjusted pages for TEXT, and prints
+// the source line of each match.
 
 import { buildPage, fail, loadSettings, type Settings } from "../../adjust-pages.ts";
 import { readSources, type SourcePage } from "../site/modules.ts";

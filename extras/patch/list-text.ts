@@ -57,8 +57,8 @@ export function withEntry(text: string, entry: Entry, format: Format): string {
 
   const { start, end, elements } = array;
   const last = elements.at(-1);
-  // Follow the list's style for a trailing comma, so that removing this entry restores the old
-  // text.
+  // Add a trailing comma only if the list already has one. Then, if the new entry is pruned later,
+  // the file returns to exactly its old text.
   const lacksComma = last && last.comma === undefined;
   const comma = lacksComma ? "" : ",";
   const indent = (last && indentAt(text, last.start)) ?? "  ";
@@ -115,9 +115,9 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
 function withLines(text: string, entry: Entry): string {
   const newline = newlineOf(text);
   const { indent, entries } = blockEntries(text);
-  // Append at the end of the file, unless it ends in comments that Prettier would space
-  // differently. Insert above those. Otherwise, removing this entry later would change their
-  // spacing.
+  // The new entry normally goes at the end of the file. But if the file ends in comments that are
+  // not in Prettier's format, it goes above them. Below them, pruning the entry later would
+  // reformat those comments.
   const at = withClosingComments(text) === text ? text.length : entries.at(-1)!.end;
   const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
   const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);
@@ -125,8 +125,8 @@ function withLines(text: string, entry: Entry): string {
 }
 
 /**
- * Replaces an empty YAML list, `[]`, with a first entry that starts with a dash. Staying inside the
- * brackets would make the file invalid once someone adds a dashed entry below.
+ * Replaces an empty YAML list, `[]`, with a first entry that starts with a dash. If we put the
+ * entry inside the brackets, the file would become invalid when someone added a dashed entry below.
  */
 function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: Entry): string {
   const newline = newlineOf(text);
@@ -186,8 +186,9 @@ function newlineOf(text: string): string {
 }
 
 /**
- * Finds the text of the entry `id` by its position. If code generates some entries, positions are
- * unreliable, so it searches for the id instead.
+ * Finds the entry `id` among the `entries` written in the file. Normally the n-th id belongs to the
+ * n-th entry. If the list generates some patches with code, the counts differ, so it searches each
+ * entry's text for the id instead.
  */
 function pick<T extends Span>(entries: T[], text: string, id: string, ids: string[]): T {
   if (entries.length === ids.length) return entries[ids.indexOf(id)];
@@ -210,7 +211,8 @@ function blockEntries(text: string): { indent: string; entries: Span[] } {
     } else if (isInner && entries.length && !(afterComment && isComment)) {
       entries.at(-1)!.end = index + line.length;
     }
-    // After an unindented comment, indented comments no longer belong to the entry above.
+    // An indented comment normally counts as part of the entry above it. Once an unindented comment
+    // has come between them, it does not.
     if (/\S/.test(line)) afterComment = isComment && (afterComment || !isInner);
   }
   return { indent, entries };

@@ -5,15 +5,22 @@ import type { SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 
 export interface Overlap {
-  /** The ids of the existing patches that change this line, with or without the new patch. */
+  /**
+   * The ids of the existing patches that change this line, either before or after the new patch is
+   * added.
+   */
   ids: string[];
-  /** The line as the build will write it with all patches. Empty if the line is stripped. */
+  /**
+   * What the build will write for this source line, with all patches applied. A patch can turn one
+   * line into several. The list is empty if the line is stripped.
+   */
   built: string[];
 }
 
 /**
- * Returns a page's overlaps by source line. `before` and `after` are the settings without and with
- * the new patch.
+ * Finds the lines of a page that existing patches change, so that `add` can warn if the new patch
+ * changes them too. The result is keyed by source line. `before` is the settings without the new
+ * patch, and `after` those with it.
  */
 export function overlapsIn(
   source: SourcePage,

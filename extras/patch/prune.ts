@@ -25,7 +25,8 @@ export async function prune({ options, settings, list }: Context): Promise<numbe
     return 0;
   }
   const pages = listPages(settings);
-  // We do not know whether the site uses --corrections, and a pattern may match in only one mode.
+  // A pattern patch might match only with --corrections, or only without. We do not know which the
+  // site uses, so build the pages both ways.
   const runs = [buildInMemory(pages, settings)];
   if (patches.some(({ context, state }) => context !== "source" && state !== "pending")) {
     const corrected = await loadSettings({ patches: options.patches?.at(-1), corrections: true });

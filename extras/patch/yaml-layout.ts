@@ -36,7 +36,10 @@ function blockField(field: Field, indent: string): string[] {
   return [`${indent}${key}: >-`, ...fill(value.split(" "), `${indent}  `)];
 }
 
-/** Formats one field. A value that is too long starts below its key, and wraps at single spaces. */
+/**
+ * Formats one field. A value that is too long starts on the line below its key, and is wrapped. It
+ * is never split at a double space, since YAML would read that back as one.
+ */
 function quotedField([key, value]: Field, indent: string, comma: string): string[] {
   const text = scalar(value);
   const line = `${indent}${key}: ${text}${comma}`;

@@ -1,10 +1,13 @@
-// Finds link destinations that would stop the site's build. Hugo passes each one to Go's url.Parse,
-// and fails if that does. This file models the rules of Go 1.26.
+// Finds link destinations that would stop the site's build. Hugo parses each destination with Go's
+// url.Parse, and stops on any error. This file models the rules of Go 1.26.
 
 const PARTS =
   /^(?<scheme>[a-z][a-z\d+.-]*:)?(?:\/\/(?:(?<user>[^/?#]*)@)?(?<host>[^/?#]*))?(?<path>[^?#]*)[^#]*(?<fragment>.*)$/is;
 const BAD_ESCAPE = /%(?![\da-f]{2})/i;
-/** Matches what Go rejects in a host name. The only escapes allowed are %25 and non-ASCII bytes. */
+/**
+ * Matches what Hugo's URL parser rejects in a host name. A percent escape is allowed there only for
+ * `%` itself, or for a non-ASCII byte.
+ */
 const NOT_IN_HOST = /[ \\^`{|}]|%(?!25|[89a-f][\da-f])/i;
 const NOT_IN_USER = /[^\w.:~!$&'()*+,;=%@-]/;
 /** Matches an IPv6 host in brackets, with an optional zone such as %25eth0, and then the port. */
@@ -15,7 +18,8 @@ export function parseFault(destination: string): string | undefined {
   // Skip a destination with a shortcode. Hugo expands that first, and we cannot know the result.
   if (/\{\{[<%]/.test(destination)) return;
   const { scheme, user = "", host = "", path, fragment } = PARTS.exec(destination)!.groups!;
-  // Go does not check escapes in a query, or after a scheme with no slash such as `mailto:`.
+  // Hugo's URL parser does not check percent escapes in a query. Nor does it check them in a URL
+  // such as `mailto:a%b`, where no slash follows the scheme.
   const isOpaque = scheme && !path.startsWith("/");
   if ([user, isOpaque ? "" : path, fragment].some((part) => BAD_ESCAPE.test(part))) {
     return "a % lacks its two hex digits (write %25 for the sign itself)";

@@ -46,12 +46,16 @@ export interface Target {
   url: string;
   isPage: boolean;
   /**
-   * The copied file behind it. Undefined for the site's own pages, and for ones that may not exist.
+   * The copied file that the site serves here. Undefined for a page that the site wrote itself, and
+   * for a link's target that we did not find.
    */
   file?: Transfer;
 }
 
-/** Translates between paths in tmp/ and paths in Hugo's content, using the `mount` of each row. */
+/**
+ * Translates between paths in tmp/ and paths in Hugo's content. It uses the `mount` field of each
+ * row in the copy table.
+ */
 export class Mounts {
   // Both lists are sorted longest path first, so that a nested mount is found before its parent.
   private readonly byCopy: [copy: string, mount: string][];
@@ -83,8 +87,8 @@ export class Mounts {
   }
 
   /**
-   * Whether the site mounts this page individually. Its name may then differ from its source
-   * file's.
+   * Whether a page may have another name on the site than in its repository. That is so if the site
+   * has a Hugo mount for this one page, rather than for its folder.
    */
   isRenamed(mount: string): boolean {
     return mount.endsWith(".md") && this.byMount.some(([, top]) => top === mount);
@@ -101,8 +105,8 @@ export function asIndex(path: string): string {
 }
 
 /**
- * Returns the page or file that Hugo would serve for a content path. By default, a path with no
- * file extension is treated as a folder, and so as a page.
+ * Returns the page or file that Hugo would serve for a path in its content. Unless the caller says
+ * otherwise, the path is a page if it ends in `.md` or has no extension.
  */
 export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed)): Target {
   const mount = asIndex(typed);

@@ -12,8 +12,9 @@ import {
 import { type Anchors, anchorsOf, idOnSite, stableIds } from "../markdown/anchors.ts";
 
 /**
- * Returns a page's anchors, for translating `id` from GitHub to the site. Returns nothing if no
- * translation is needed: `id` is the same on both, or the page is published unadjusted.
+ * A function that belongs to one page. Given an anchor id on GitHub, it returns the page's anchors,
+ * with which the caller can translate that id for the site. It returns nothing if the id needs no
+ * translation.
  */
 export type AnchorsFor = (id: string) => Anchors | undefined;
 
@@ -22,12 +23,15 @@ export class PageIds {
 
   constructor(private readonly settings: Settings) {}
 
-  /** Returns the anchor look-up for the page that is being adjusted right now. */
+  /** Returns a function that gives the anchors of `page`, the page that is being adjusted now. */
   ofPage(page: Page): AnchorsFor {
     return unlessStable(stableIds(page.source), () => anchorsOf(page));
   }
 
-  /** Returns the anchor look-up for another page, which is read from disk and cached. */
+  /**
+   * Returns a function that gives the anchors of a page on disk. The result is cached for each
+   * file.
+   */
   ofFile(file: Transfer): AnchorsFor {
     if (!this.byCopy.has(file.copy)) {
       // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
@@ -38,8 +42,8 @@ export class PageIds {
   }
 
   /**
-   * Translates an anchor id on GitHub to its id on the site. Returns "" if the site strips that
-   * part.
+   * Translates an anchor id on GitHub to its id on the site. Returns "" if the anchor is in text
+   * that the build strips, such as the title.
    */
   onSite(file: Transfer, id: string): string {
     const anchors = this.ofFile(file)(id);
@@ -49,7 +53,8 @@ export class PageIds {
   private readAnchors(file: Transfer): Anchors | undefined {
     if (!file.isPage) return;
     const { settings } = this;
-    // Skip link rewriting. It is not needed for anchors, and it would call this method recursively.
+    // Skip link rewriting, which anchors do not depend on. With --corrections it also looks up the
+    // anchors of linked pages, which could lead back here for ever.
     const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
     const page = buildPage(file, sourceOf(file), { ...settings, patches }, { steps });

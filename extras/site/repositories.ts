@@ -1,5 +1,5 @@
-// Answers from the local checkouts what GitHub would show: which files and anchors exist, and their
-// URLs.
+// Uses the local checkouts to tell what GitHub would show: which files and anchors exist, and what
+// their URLs are.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
@@ -75,8 +75,9 @@ export class Repositories {
     const [repo, view, ...rest] = partsOf(address).path.slice(GITHUB.length + 1).split("/");
     const rows = this.settings.rows.filter((row) => row.repo === repo);
     if (!rows.length || view && !["blob", "tree", "raw"].includes(view)) return;
-    // A branch name may contain slashes. If the URL starts with our pinned ref, skip all of its
-    // parts.
+    // `rest` is a branch or tag, followed by the file's path. A branch name can contain slashes, so
+    // it is unclear where it ends. Assume that it is one segment long, unless it is the module's
+    // pinned branch.
     const pinned = rows.find((row) => isAtOrBelow(rest.join("/"), this.refOf(row)));
     const depth = pinned ? this.refOf(pinned).split("/").length : 1;
     return { row: pinned ?? rows[0], path: join(".", ...rest.slice(depth)) };

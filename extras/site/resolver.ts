@@ -8,11 +8,14 @@ import { type Target, targetAt } from "./mounts.ts";
 import type { Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
-/** The file that a link points to, which need not exist. Its paths are not yet percent-decoded. */
+/**
+ * The file that a link points to, given by its path in the repository and its path in Hugo's
+ * content. The file need not exist. Neither path is percent-decoded yet.
+ */
 export interface Named {
   /**
-   * The file in the repository. Undefined if the link leaves the repository, or is meant for the
-   * site.
+   * The file in the repository. Undefined if the link goes above the repository's root, or to one
+   * of the site's own paths, such as /blog/.
    */
   origin?: Origin;
   /** The file's path in Hugo's content. Undefined if the site does not publish it. */
@@ -27,7 +30,8 @@ export interface Reached {
 }
 
 /**
- * Links to these absolute paths are taken to mean the site, even if the repository has them too.
+ * Matches paths that belong to the site, such as /blog/ or /docs/specs/. We assume that a link to
+ * one means the site, even if the specification's repository has a folder of that name.
  */
 const SITE_PATHS = /^\/(?:$|(?:docs|blog|community)\/?$|docs\/specs\/|img\/|schemas(?:\/|$))/;
 
@@ -51,8 +55,8 @@ export class Resolver {
   }
 
   /**
-   * Returns the file that a link points to on GitHub. A site path such as /docs/specs/otel/a.md,
-   * which the rules write, is traced back to its source file.
+   * Returns the source file that a link's path points to. The path is normally resolved as GitHub
+   * would. For a path on the site, such as /docs/specs/otel/a.md, it is the file published there.
    */
   names(path: string): Named {
     const mounted = path.startsWith("/") && this.map.mounts.copyAt(join(path));
@@ -68,7 +72,9 @@ export class Resolver {
     return target?.file && target;
   }
 
-  /** Returns where a link leads on the site. The page `assumed` is treated as if it existed. */
+  /**
+   * Returns where a link leads on the site. If `assumed` is given, we act as if that page existed.
+   */
   reaches(path: string, kind: Link["kind"], assumed?: Target): Reached {
     const url = this.map.follow(this.here, decode(path), kind, assumed);
     const target = this.map.at(url);
@@ -76,8 +82,9 @@ export class Resolver {
   }
 
   /**
-   * Whether a link leads to something on the site. A link to a README.md or `../` does not count if
-   * it only lands on one of the site's own index pages.
+   * Whether a link leads to something on the site. A link to `../` or a README.md can land by
+   * accident on a page that the site wrote itself, such as /docs/specs/. That is not what the
+   * author meant, so it does not count.
    */
   works(path: string, kind: Link["kind"]): boolean {
     const { target } = this.reaches(path, kind);

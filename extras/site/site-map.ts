@@ -8,8 +8,8 @@ import type { Link } from "../markdown/read.ts";
 import { asIndex, isIndex, Mounts, OWN_PAGES, pageUrl, type Target, targetAt } from "./mounts.ts";
 
 /**
- * Whether the site's Hugo hook resolves this link as a file path, the way GitHub does. It does so
- * only for Markdown links on pages below /docs/specs/.
+ * Whether the site's link render hook, a Hugo template, resolves this link as a file path, the way
+ * GitHub does. It does so only for Markdown links on pages below /docs/specs/.
  */
 export function usesHook(page: Target, kind: Link["kind"]): boolean {
   return kind === "link" && page.mount.startsWith("/docs/specs/");
@@ -26,7 +26,8 @@ export class SiteMap {
   readonly mounts: Mounts;
 
   /**
-   * `files` lists the files of the modules that could be read. `rows` covers unread modules too.
+   * `files` comes from the modules that are checked out. `rows` describes all modules, so that we
+   * can recognise a link into one that is not checked out.
    */
   constructor(files: Copied[], rows: Row[]) {
     this.mounts = new Mounts(rows);
@@ -52,8 +53,8 @@ export class SiteMap {
   }
 
   /**
-   * Returns the page or file at a path in Hugo's content. If there is none, describes what it would
-   * be.
+   * Returns the page or file at a path in Hugo's content. If nothing is there, it still returns the
+   * URL that such a page would have, but with no `file`.
    */
   named(mount: string): Target {
     return this.targets.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ?? targetAt(mount);
@@ -74,7 +75,8 @@ export class SiteMap {
   }
 
   /**
-   * Whether we can be sure what is at a URL. We can if it belongs to a module that is checked out.
+   * Whether we can be sure what is at a URL. That is true for a URL in a module that is checked
+   * out.
    */
   knows(url: string): boolean {
     const target = this.at(url);
@@ -82,8 +84,8 @@ export class SiteMap {
   }
 
   /**
-   * Returns the URL that a link on `page` leads to. `path` must be decoded. The page `assumed` is
-   * treated as if it existed.
+   * Returns the URL that a link on `page` leads to. `path` must be decoded. If `assumed` is given,
+   * we act as if that page existed.
    */
   follow(page: Target, path: string, kind: Link["kind"], assumed?: Target): string {
     if (!path) return page.url;
@@ -117,7 +119,8 @@ function mountsToTry(page: Target, path: string): string[] {
   if (name.startsWith("/")) return [join(name)];
   if (page.url === "/docs/specs/otlp/" && join(name) === "specification.md") return [page.mount];
   if (/^\.\.?(?:\/|$)/.test(name)) return [join(folder, name)];
-  // Hugo treats a/index.md like a.md, so a bare name is looked up in the parent folder.
+  // Hugo treats a/index.md like a.md. So on that page, a link such as `b.md` is looked up beside
+  // the folder a/, not inside it.
   const start = page.mount.endsWith("/index.md") ? dirname(folder) : folder;
   return [join(start, name), join("/", name)];
 }

@@ -42,7 +42,10 @@ const CHECK_LINKS: Contender = {
   alsoFine: 1,
 };
 
-/** Times --base by comparing the site with itself, so that every finding has to be matched. */
+/**
+ * Measures the link check with --base, using the site as its own base. The check then has to look
+ * up every finding in the base.
+ */
 const CHECK_NEW_LINKS: Contender = {
   name: "check-links.ts --base",
   command: [

@@ -1,4 +1,5 @@
-// Three patches for the benchmark. They are always active, and run on every line of their modules.
+// Three patches for the benchmark. They apply at every version, and run on every line of the
+// specifications that they are for.
 
 import type { Patch } from "../../patches.ts";
 

@@ -38,7 +38,8 @@ function time(unit: string, size: number, settings: Settings): number {
   return Math.max(
     ...PATHS.flatMap((path) =>
       [["", unit], ["", `${unit}\n`], ["|a|\n|-|\n", `|${unit}`]].map(([above, piece]) => {
-        // The final `<details>` forces the Markdown scanner to read the whole page above it.
+        // End the page with `<details>`. To tell whether that tag is inside code, the Markdown
+        // scanner must read everything above it.
         const text = `# T\n${above}${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
         return median([1, 2, 3].map(() => {
           const start = performance.now();
@@ -52,8 +53,8 @@ function time(unit: string, size: number, settings: Settings): number {
 }
 
 /**
- * Returns four times in milliseconds for each unit: 0.5 MB and 2 MB, without and with
- * --corrections.
+ * Returns one row for each piece of syntax in UNITS. A row has four timings in milliseconds: a page
+ * of 0.5 MB and one of 2 MB, first without --corrections and then with it.
  */
 export async function worstCases(): Promise<[string, ...number[]][]> {
   const modes = await Promise.all(
