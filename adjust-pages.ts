@@ -640,9 +640,9 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const typed = ({ start, end }: Block) => source.slice(start, end);
   const heading = blocks(source, own.end).find((block) => !isComment(typed(block)));
   if (heading?.kind !== "title" || !titleOf(typed(heading))) return true;
-  // This page has a `title` and also starts with a level 1 heading, so it looks unadjusted. But a
-  // source with two such headings still looks like that after it is adjusted. To rule that out
-  // before warning, adjust the original file and compare the result with this page.
+  // The page starts with a level 1 heading, which adjusting would have removed. But adjusting
+  // removes only the first one, and the original file may have had two. So adjust the original, and
+  // warn only if the result differs from this page.
   if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +
@@ -740,9 +740,8 @@ function readFrontMatter(source: string, at: number): Head {
   const typed = source.slice(start, start + closer.index);
   const yaml = /[^\n]$/.test(typed) ? `${typed.trimEnd()}\n`.replace(/^\n/, "") : typed;
   const block = parseBlock(yaml);
-  // Catch two cases in which the front matter was never closed, and the `---` that we found is
-  // really a horizontal rule in the body: the author closed it with `...`, or it runs on into a
-  // heading.
+  // The `---` that we found may be a horizontal rule in the body, not the end of the front matter.
+  // There are two signs of that: a `...` line above it, or a Markdown heading above it.
   if (/^\.\.\.[ \t]*\n\s*\S/m.test(yaml)) neverEnds(", since Hugo does not take ... for its end");
   if (!closer[0].endsWith(">") && yaml.includes("\n\n# ") && !block.values) neverEnds();
   const title = PLAIN_BLOCK.test(source.slice(at, start)) ? textOf(block, "title") : "";

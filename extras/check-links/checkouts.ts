@@ -38,8 +38,8 @@ export function withCheckouts(settings: Settings, given: Checkouts): Settings {
  */
 export function rowsToRead(sources: Checkouts, bases: Checkouts, settings: Settings): Row[] {
   return settings.rows.filter((row) => {
-    // With --base, skip a row whose files are missing. If the change deleted those files,
-    // `lostPaths` reports the deletion.
+    // With --base, missing files are not an error here, so the row is skipped. If the base still
+    // has those files, `lostPaths` reports that they were deleted.
     if (bases.has(row.repo)) return isCheckedOut(row, settings);
     // Without --source, read every module. A submodule that is not initialised then gives an error,
     // instead of a check that passes with nothing read.

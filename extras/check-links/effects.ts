@@ -7,9 +7,9 @@ import { type Entry, isFinding } from "./findings.ts";
 /**
  * Removes the link findings that arise only because a page could not be adjusted.
  *
- * If the page's own error is in `entries`, all the page's link findings are removed. With --base,
- * the error is not in `entries` if it is old. In that case we still report the links that are
- * broken on GitHub as well.
+ * If `entries` has the page's own error, all the page's link findings are removed. But --base hides
+ * an error that existed before the change. For such a page, we keep each finding whose link is also
+ * broken on GitHub.
  */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
   const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);
