@@ -79,8 +79,9 @@ export function requireRoots(
 }
 
 /**
- * Returns an error for each path that the change removed although the site's configuration names
- * it. Such a path is a row's `from`, or a single page that the site mounts.
+ * The site's configuration names some files and folders explicitly, such as OTLP's
+ * docs/specification.md. Returns an error for each one that exists in the `before` checkout but not
+ * in the `after` one.
  */
 export function lostPaths(after: Settings, before: Settings): Entry[] {
   return after.rows.flatMap((row) => {

@@ -95,9 +95,9 @@ export class DestinationFixer {
   }
 
   /**
-   * Tries to make a link work on the site although it is dead on GitHub. Returns the path unchanged
-   * if that works, or else as the rules marked `isLastResort` rewrite it. Returns nothing if
-   * neither works.
+   * Looks for a way to make a link work on the site although it is dead on GitHub. It tries the
+   * author's path first, and then that path rewritten by the `isLastResort` rules. Returns the
+   * first that works.
    */
   private rescue(typed: string, kind: Kind): string | undefined {
     const { settings, copy } = this.page;

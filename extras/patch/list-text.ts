@@ -115,9 +115,9 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
 function withLines(text: string, entry: Entry): string {
   const newline = newlineOf(text);
   const { indent, entries } = blockEntries(text);
-  // The new entry normally goes at the end of the file. But if the file ends in comments that are
-  // not in Prettier's format, it goes above them. Below them, pruning the entry later would
-  // reformat those comments.
+  // The new entry normally goes at the end of the file. If the file ends in comments that are not
+  // spaced as Prettier wants, it goes above them. That keeps `withoutLines` from changing their
+  // spacing when the entry is removed again.
   const at = withClosingComments(text) === text ? text.length : entries.at(-1)!.end;
   const gap = entries.length && !BLANK_LINE_AT_END.test(text.slice(0, at)) ? [""] : [];
   const lines = [...gap, ...blockEntry(fieldsOf(entry), indent)].join(newline);
