@@ -640,9 +640,8 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   const typed = ({ start, end }: Block) => source.slice(start, end);
   const heading = blocks(source, own.end).find((block) => !isComment(typed(block)));
   if (heading?.kind !== "title" || !titleOf(typed(heading))) return true;
-  // The page starts with a level 1 heading, which adjusting would have removed. But adjusting
-  // removes only the first one, and the original file may have had two. So adjust the original, and
-  // warn only if the result differs from this page.
+  // An adjusted page normally has no level 1 heading, so this page may be an unadjusted one. But
+  // its original may have had two such headings. To be sure, adjust the original and compare.
   if (origin && buildPage(page, origin, settings).text === source) return true;
   const advice = "left alone, since its front matter has a title and it is not known to equal " +
     "a page in content-modules/; if it is a source page, have --copy read it from there, " +

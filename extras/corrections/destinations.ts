@@ -76,14 +76,14 @@ export class DestinationFixer {
 
   /**
    * Returns the file that a link's path points to, as a path in the repository, a path in Hugo's
-   * content, or both. Returns neither for a link to the rest of the site.
+   * content, or both. Returns neither for a page outside the specifications, such as /blog/.
    */
   private named(path: string): Named {
     const { resolver } = this;
     const { origin, mount } = resolver.names(path);
     if (path.startsWith("/")) {
-      // A path that starts with / names one of our files if it is inside a Hugo mount, or if the
-      // repository has it. Any other such path is a link to the rest of the site.
+      // A path that starts with / names a specification's file if it is inside a Hugo mount, or if
+      // the repository has it. Otherwise it is for another part of the site, such as /blog/.
       const isFile = mount === path || origin && resolver.repositories.has(origin);
       return isFile ? { origin, mount } : {};
     }

@@ -24,7 +24,8 @@ interface Treatment {
 const TREATMENTS: Record<RuleName, Treatment> = {
   // Skip a path that already starts with /docs/specs/, or it would get that prefix twice.
   "semconv-root-link": { spares: ({ destination }) => destination.startsWith("/docs/specs/") },
-  // This rule is normally skipped, because semconv-root-link now rewrites link definitions too.
+  // With --corrections, semconv-root-link rewrites link definitions too. So this rule is needed
+  // only as a last resort, for a link that would otherwise stay dead.
   "semconv-root-definition": { isLastResort: true },
   "model-to-github": {},
   // This rule replaces the repository's URL with the specification's front page on the site. Apply
@@ -36,15 +37,15 @@ const TREATMENTS: Record<RuleName, Treatment> = {
   "spec-folder-to-otel": {},
   "spec-url-to-site": {},
   "otlp-url-to-site": {},
-  // This rule is normally skipped. It rewrites a link's visible text, and --corrections changes
-  // only destinations.
+  // This rule is meant for a link's visible text, but --corrections changes only destinations. So
+  // it is only a last resort, for a link that would otherwise stay dead.
   "otlp-url-as-text": { isLastResort: true },
   "semconv-url-to-site": {},
   // This rule points an image at the site's /img/ folder. Skip it if the page's own module has that
   // image.
   "internal-image-to-site": { spares: namesOwnFile },
-  // The next two rules are normally skipped. They fix only a few image paths, and
-  // `DestinationFixer` fixes them all.
+  // With --corrections, `DestinationFixer` fixes the paths of all images. So these two image rules
+  // are only a last resort, for a link that would otherwise stay dead.
   "img-folder-up": { isLastResort: true },
   "semconv-png-up": { isLastResort: true },
   "readme-to-github": {},
