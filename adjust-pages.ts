@@ -1496,8 +1496,8 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
     : isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
   if (awaitsRelease) return found("awaits release");
 
-  // Check that each of the patch's submodules is at its pinned commit. If the patch's `file`
-  // matches no page, the page could be in any module, so check them all.
+  // Check that the patch's submodules are at their pinned commits. If its `file` pattern matches no
+  // page, we cannot tell which module the patch was written for, so check them all.
   const reach = mayCrossModules(patch) && !pages.length ? moduleNames(settings) : modules;
   const doubt = firstDoubt(reach, run, settings);
   if (doubt) return found(doubt.hasLeftPin ? "left its pin" : "unsure", doubt.reason);

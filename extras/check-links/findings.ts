@@ -179,9 +179,9 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
   const text = (line: number) => !faultyStill.has(line);
   const link = (link: TracedLink) => {
     if (present.has(key(link))) return !stillBroken.has(key(link));
-    // The corrected page no longer has this link among its links to the site. If the author wrote a
-    // GitHub URL, it was left as typed, so check it on GitHub. Otherwise the link was stripped or
-    // patched away, so check the rest of its line.
+    // With --corrections, this link is not rewritten to the site at all. If the author wrote a
+    // GitHub URL, it is fixed if that URL works. Otherwise it was stripped or patched away, and it
+    // is fixed if its line now has no broken link.
     return isExternal(link.typed) ? judge.onGitHub(link.typed).state === "alive" : text(link.line);
   };
   return { link, text };

@@ -158,7 +158,8 @@ export function readMarkdown(text: string): Markdown {
 }
 
 /**
- * Like `opensBlock`, but follows CommonMark for an HTML block, which runs to the next blank line.
+ * Returns the kind of block that a line starts, if any. It extends the script's `opensBlock` with
+ * CommonMark's HTML blocks, which run from a tag such as `<div>` to the next blank line.
  */
 function opens(
   line: string,
