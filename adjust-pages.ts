@@ -32,8 +32,8 @@ const DECLARED_VERSIONS = `
 
 const VERSION_FILE = "data/spec-versions.yml";
 /**
- * The file that says which release of each module is checked out. We call such a line the module's
- * "pin". An example is `spec-pin = v1.59.0`.
+ * The file that names the release that the site uses for each module, in a line such as
+ * `spec-pin = v1.59.0`. We call that line the module's "pin".
  */
 const PIN_FILE = ".gitmodules";
 
@@ -405,7 +405,7 @@ export interface Result {
 interface Owned {
   /** The file's path in tmp/. */
   copy: string;
-  /** The row that copies the file. Undefined if the file is outside every row's destination. */
+  /** The row that copies the file. Undefined if the file is outside every row's `to`. */
   row?: Row;
 }
 
@@ -2259,7 +2259,7 @@ function isAtOrBelow(path: string, top: string): boolean {
 }
 
 /**
- * Returns the path in tmp/ that a row owns. That is normally the row's destination, `to`. But a row
+ * Returns the path in tmp/ that a row owns, which is normally the path in its `to` field. But a row
  * that copies one file to tmp/NAME/index.md, as OpAMP's does, owns the whole folder tmp/NAME.
  */
 function areaOf({ name, to }: Row): string {
@@ -2267,11 +2267,11 @@ function areaOf({ name, to }: Row): string {
 }
 
 /**
- * Finds the row that a file in tmp/ comes from. If rows are nested, several destinations can
- * contain the file. Then we prefer, in this order:
+ * Finds the row that a file in tmp/ comes from. If one row copies into another row's folder,
+ * the file could come from either. Then we prefer, in this order:
  * - a row whose repository has the file;
  * - a row that treats the file as a page to adjust;
- * - the row with the deepest destination.
+ * - the row that copies to the deepest folder.
  */
 function ownerOf(copy: string, site: Site): Row | undefined {
   const rows = site.rows.filter((row) => isAtOrBelow(copy, areaOf(row)));

@@ -179,9 +179,9 @@ function mendsIn(faults: Faults, corrected: LinkChecker): Mends | undefined {
   const text = (line: number) => !faultyStill.has(line);
   const link = (link: TracedLink) => {
     if (present.has(key(link))) return !stillBroken.has(key(link));
-    // With --corrections, this link is not rewritten to the site at all. If the author wrote a
-    // GitHub URL, it is fixed if that URL works. Otherwise it was stripped or patched away, and it
-    // is fixed if its line now has no broken link.
+    // The corrected page has no such link to the site. One cause is that the author's GitHub URL
+    // was left as typed, so check that URL. The other is that the link was stripped or patched
+    // away, so check that its line has no broken link left.
     return isExternal(link.typed) ? judge.onGitHub(link.typed).state === "alive" : text(link.line);
   };
   return { link, text };

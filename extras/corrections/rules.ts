@@ -24,8 +24,8 @@ interface Treatment {
 const TREATMENTS: Record<RuleName, Treatment> = {
   // Skip a path that already starts with /docs/specs/, or it would get that prefix twice.
   "semconv-root-link": { spares: ({ destination }) => destination.startsWith("/docs/specs/") },
-  // With --corrections, semconv-root-link rewrites link definitions too. So this rule is needed
-  // only as a last resort, for a link that would otherwise stay dead.
+  // With --corrections, semconv-root-link rewrites link definitions too. So this rule is not
+  // needed, and marking it as a last resort keeps it from running.
   "semconv-root-definition": { isLastResort: true },
   "model-to-github": {},
   // This rule replaces the repository's URL with the specification's front page on the site. Apply
