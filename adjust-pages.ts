@@ -49,6 +49,8 @@ const SEMCONV_PAGES = /^tmp\/semconv\/docs\//;
 
 /** The file in which a site adds rows to MODULES. An upgrade of this tool never touches it. */
 const MODULE_FILE = "data/spec-modules.yml";
+/** The end of a message about a file that a site may prefer to leave out. */
+const OR_EXCLUDE = `, or leave the file out with 'exclude' in ${MODULE_FILE}`;
 
 /**
  * One row of the copy table, which says what the build copies to tmp/. A row copies the file or
@@ -76,6 +78,8 @@ interface Row {
    * adjusts all of them, and any other row only copies.
    */
   pages?: RegExp;
+  /** Selects the files that are not copied at all, by the paths that they would have in tmp/. */
+  exclude?: RegExp;
   /** If true, this row's pages are built as if --corrections were given. */
   corrections?: boolean;
   /**
@@ -220,14 +224,19 @@ const LANDING_PAGES = new Map([
 /** Adds the version number to a landing page's titles. Returns the new title and front matter. */
 function stamp(title: string, block: FrontMatter, page: Page): [string, FrontMatter] {
   const { spec, otlp, semconv } = page.settings.versions;
-  if (title === SPEC_HEADING) {
+  // A site can add a page that has the same heading as a landing page, as OTEP 35 has OTLP's. So in
+  // a site's own row, a page gets only the stamp of its own module.
+  const mayStamp = (module: string) => !page.row?.place || page.row.name === module;
+  if (title === SPEC_HEADING && mayStamp("spec")) {
     const stamped = withVersion(block, spec);
     const hasLinkTitle = textOf(block, "linkTitle");
     const renamed = hasLinkTitle ? withValue(stamped, "linkTitle", `OTel ${spec}`) : stamped;
     return [`${title} ${spec}`, withDefault(renamed, "weight", "10")];
   }
-  if (title === OTLP_HEADING) return [title, withDefault(withVersion(block, otlp), "weight", "20")];
-  const isSemconvTop = /^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy);
+  if (title === OTLP_HEADING && mayStamp("otlp")) {
+    return [title, withDefault(withVersion(block, otlp), "weight", "20")];
+  }
+  const isSemconvTop = /^tmp\/semconv\/docs\/\w+\.md$/.test(page.copy) && mayStamp("semconv");
   return isSemconvTop ? [`${title} ${semconv}`, withVersion(block, semconv)] : [title, block];
 }
 
@@ -429,9 +438,11 @@ interface Page extends Result, Owned {
   failures: Map<LoadedPatch, Message>;
 }
 
-/** The three steps of adjusting a page that --corrections replaces with its own versions. */
+/** The steps of adjusting a page that --corrections replaces with its own versions. */
 interface Steps {
   title(heading: string, page: Page): string;
+  /** Makes the last changes to the front matter, after the stamps, the patches and the titles. */
+  frontMatter?(block: FrontMatter, page: Page): FrontMatter;
   cuts(from: number, page: Page): Cut[];
   /**
    * Returns the body with its links rewritten. If `patch` is given, this step must pass the body
@@ -469,7 +480,7 @@ function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
   const head = readHead(page);
   if (!head) return;
-  const frontMatter = writeFrontMatter(steps.title(head.title, page), head, page);
+  const frontMatter = writeFrontMatter(head, page, steps);
   page.kept = strip(steps.cuts(head.end, page), head.end, page);
   page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
   const patches = patchesFor(page, "body");
@@ -693,7 +704,8 @@ function readHead(page: Page): Head | undefined {
     const title = LANDING_PAGES.get(page.copy) ?? own.title;
     return { ...own, title, end: lineEnd(source, own.end) };
   }
-  warn(page, "no level 1 heading found, so the file is left alone; add one");
+  const remedy = page.row?.place ? OR_EXCLUDE : "";
+  warn(page, `no level 1 heading found, so the file is left alone; add one${remedy}`);
 }
 
 /** Matches, in lower case, the front matter keys that the specifications commonly use. */
@@ -757,8 +769,8 @@ function titleOf(heading: string): string {
   return lines[0].replace(/^#+|[ \t]#+$/g, "").trim();
 }
 
-function writeFrontMatter(heading: string, head: Head, page: Page): string {
-  let [title, block] = stamp(heading, head.block, page);
+function writeFrontMatter(head: Head, page: Page, steps: Steps): string {
+  let [title, block] = stamp(steps.title(head.title, page), head.block, page);
   for (const patch of patchesFor(page, "frontmatter")) {
     const patched = applyPatch(patch, block.text, head.line, page);
     if (patched !== block.text) block = parseBlock(patched.replace(/[^\n]$/, "$&\n"));
@@ -775,7 +787,7 @@ function writeFrontMatter(heading: string, head: Head, page: Page): string {
     const advice = "Hugo will reject or misread the page until it is corrected or patched";
     warn(page, `front matter is ${block.fault}; ${advice}`, head.line);
   }
-  return `---\n${block.text}---\n`;
+  return `---\n${(steps.frontMatter?.(block, page) ?? block).text}---\n`;
 }
 
 // ── Editing front matter ────────────────────────────────────────────────────
@@ -880,10 +892,14 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
     const edited = parseBlock(text);
     if (ENTRY[key].test(text) && edited.values && textOf(edited, key) === value) return edited;
   }
-  const entries = Object.entries({ ...block.values, [key.toLowerCase()]: value });
-  return parseBlock(
-    entries.map(([name, value]) => `${yamlValue(name)}: ${quote(value)}\n`).join(""),
+  return parseBlock(yamlLines({ ...block.values, [key.toLowerCase()]: value }));
+}
+
+function yamlLines(values: Fields): string {
+  const lines = Object.entries(values).map(([key, value]) =>
+    `${yamlValue(key)}: ${quote(value)}\n`
   );
+  return lines.join("");
 }
 
 /**
@@ -1817,6 +1833,8 @@ function git(folder: string, ...args: string[]): { output: string; failure?: str
 
 /** The site's modules: what to copy, from where, and at which versions. */
 interface Site {
+  /** The site's root folder. */
+  root: string;
   /** The copy table: the rows of MODULES, and those of data/spec-modules.yml. */
   rows: Row[];
   /** Each module's repository, by module name. */
@@ -1893,7 +1911,7 @@ function readSite(root: string, messages: Message[]): Site {
     ...readVersions(versionFile, readOptional(versionFile), names, messages),
   };
   const pins = readPins(join(root, PIN_FILE), names, versions, messages);
-  return { rows, repos, checkouts: Object.fromEntries(folders), versions, pins };
+  return { root, rows, repos, checkouts: Object.fromEntries(folders), versions, pins };
 }
 
 function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
@@ -2161,6 +2179,7 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
   ],
   readme: [(name) => /^[^/\\]+\.md$/.test(name), "give a file name such as _index.md"],
   pages: [(pages) => pages !== "", "give a regular expression for paths in tmp/"],
+  exclude: [(exclude) => exclude !== "", "give a regular expression for paths in tmp/"],
   corrections: [(value) => /^(?:true|false)$/i.test(value), "write true or false"],
 };
 
@@ -2196,6 +2215,7 @@ function parseRow(entry: unknown): Row {
   return {
     ...entry as unknown as Row,
     pages: entry.pages ? checkRegExp("'pages'", entry.pages) : undefined,
+    exclude: entry.exclude ? checkRegExp("'exclude'", entry.exclude) : undefined,
     corrections: /true/i.test(`${entry.corrections}`),
   };
 }
@@ -2251,7 +2271,7 @@ function hasPages({ pages, mount }: Row): boolean {
 
 /** Whether a Markdown file is one of the pages to adjust in the module `name`. */
 function isPageOf(name: string, { row, copy }: Owned): boolean {
-  return row?.name === name && (row.pages?.test(copy) ?? hasPages(row));
+  return row?.name === name && !row.exclude?.test(copy) && (row.pages?.test(copy) ?? hasPages(row));
 }
 
 function isAtOrBelow(path: string, top: string): boolean {
@@ -2288,7 +2308,8 @@ interface Origin {
 }
 
 /**
- * Returns the path in tmp/ that a source file is copied to, or nothing if the row does not copy it.
+ * Returns the path in tmp/ for a source file, or nothing if the file is outside the row's `from`.
+ * The row's `exclude` is not considered.
  */
 function copyOf({ row: { from, to, readme = "README.md" }, path }: Origin): string | undefined {
   const inside = from === "." ? `/${path}` : path.slice(from.length);
@@ -2467,7 +2488,7 @@ function foldersAbove(copy: string): string[] {
 function listRow(row: Row, site: Pick<Site, "checkouts">): Copied[] {
   const root = rootOf(row, site);
   const files = about(root, () => existsSync(root) ? filesIn(root, row) : [], CANNOT_READ);
-  if (files.length) return files;
+  if (files.length) return files.filter((file) => isFolder(file) || !row.exclude?.test(file.copy));
   const text = `${root} is missing or empty; ` +
     "from the site's root, initialise the submodules: git submodule update --init";
   if (row.place) fail(`${row.place}: ${text}; or correct 'repo' or 'from'`);
@@ -2951,13 +2972,14 @@ async function main(options: Options, paths: string[]): Promise<number> {
 export {
   type Block, type Copied, type Cut, type LoadedPatch, type Options, type Origin, type Owned,
   type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
-  type Verdict,
+  type FrontMatter, type Verdict,
   GITHUB, MODULE_FILE, MODULES, copyOf, hasPages, moduleNames, mountsOf, namedPages, originOf,
   ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isCheckedOut, isGranted, isReadable, listRow, listRows,
   readableFiles, sitePath, walk,
   adjustFile, applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, stepsOf,
   tablesOfContents,
+  OR_EXCLUDE, about, isFolder, parseBlock, readOptional, readYaml, yamlLines,
   NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, verdictOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,

@@ -1,4 +1,4 @@
-// Implements --corrections: improved steps for titles, tables of contents and links.
+// Implements --corrections: improved steps for titles, source links, tables of contents and links.
 
 import {
   type Cut,
@@ -9,6 +9,7 @@ import {
   tablesOfContents,
 } from "../adjust-pages.ts";
 import { Corrector } from "./corrections/links.ts";
+import { withSourceLink } from "./corrections/source-links.ts";
 import { AS_TITLE, plainText } from "./markdown/plain-text.ts";
 import { readMarkdown } from "./markdown/read.ts";
 import { PageIds } from "./site/page-ids.ts";
@@ -22,13 +23,14 @@ export function correctedSteps(): Steps {
   let ids: PageIds | undefined;
   return {
     title: plainTitle,
+    frontMatter: withSourceLink,
     cuts(from, page) {
       const sure = tablesOfContents(from, page).filter(({ doubtful }) => !doubtful);
       return [...sure, ...doctocLists(from, page)].sort((a, b) => a.start - b.start);
     },
     links(page, patch) {
       const { settings } = page;
-      map ??= new SiteMap(readableFiles(settings.rows, settings), settings.rows);
+      map ??= new SiteMap(readableFiles(settings.rows, settings), settings);
       ids ??= new PageIds(settings);
       const resolver = new Resolver(page, map, new Repositories(settings));
       return new Corrector(page, resolver, ids).correct(patch);

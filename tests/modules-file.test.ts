@@ -48,7 +48,7 @@ Deno.test("the recipes publish a module and a file, and correct no other page", 
   assertSilent(site.adjust("--copy", "--strict"));
   assertHas(
     site.read("tmp/semconv-genai/docs/_index.md"),
-    ADJUSTED,
+    "---\ntitle: T\n",
     "(/docs/specs/semconv-genai/agents/spans.md#part)",
     "semantic-conventions-genai/blob/v0.1.0/model/a.yaml",
   );

@@ -159,7 +159,7 @@ Deno.test("--strict fails for the pages that the build warns of, published or no
   const warnings = ({ stderr }) => stderr.match(/(?<=^WARN: \S+ ).*/gm).sort();
   const [built, checked] = [site.adjust("--copy", "--strict"), site.checkLinks("--strict")];
   assertEquals([checked.code, warnings(checked)], [built.code, warnings(built)]);
-  assertHas(checked.stdout, "0 dead of 0 links in 7 pages, but 3 pages with a warning;");
+  assertHas(checked.stdout, "0 dead of 0 links in 6 pages, but 3 pages with a warning;");
   assertEquals(site.checkLinks().code, 0);
   const bases = ["spec=opentelemetry-specification", "otlp=opentelemetry-proto"]
     .map((base) => `--base=${base.replace("=", "=content-modules/")}`);

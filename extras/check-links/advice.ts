@@ -78,7 +78,8 @@ export class Adviser {
     const judge = this.checker.judgeOf(page);
     if (!judge.worksOnGitHub(link)) return;
     const origin = judge.fileNamed(link)!;
-    const broken = { page, judge, link, origin, target: judge.resolver.published(origin) };
+    const target = judge.resolver.published(origin);
+    const broken = { page, judge, link, origin, target: target?.file && target };
     const anchor = this.anchorFor(broken);
     const typed = partsOf(link.typed).path;
     const path = this.firstThatWorks([typed, ...candidatePaths(broken)], broken, anchor);

@@ -1,12 +1,11 @@
 // Builds the site's pages in memory, each at most once, and judges their links.
 
-import { type Copied, kindOf, type Settings, skippedSymlink } from "../../adjust-pages.ts";
-import { Mounts, type Target, targetAt } from "../site/mounts.ts";
+import type { Copied, Settings } from "../../adjust-pages.ts";
+import { type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
 import { Resolver } from "../site/resolver.ts";
 import { SiteMap } from "../site/site-map.ts";
-import { type Clash, clashesAmong } from "./clashes.ts";
 import { isBroken, Judge, type Verdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
@@ -22,25 +21,25 @@ export interface Faults {
 
 export class LinkChecker {
   readonly map: SiteMap;
-  /** The specification pages that the site publishes. */
+  /** The modules' pages that the site publishes. */
   readonly pages: Target[];
   /**
    * The pages to check. The site's build also adjusts some pages that it does not publish, and a
    * warning about one fails its CI. So with `strict`, those pages are included.
    */
   readonly pagesToCheck: Target[];
-  readonly clashes: Clash[];
   readonly repositories: Repositories;
   readonly sourceIds: PageIds;
   private readonly byCopy: Map<string, Target>;
   private readonly read = new Map<string, CheckedPage>();
 
   /** `files` lists every copied file of the modules to check. */
-  constructor(files: Copied[], readonly settings: Settings, readonly strict = false) {
-    this.clashes = clashesAmong(files, new Mounts(settings.rows));
-    const lost = new Set(this.clashes.map(({ file }) => file));
-    this.map = new SiteMap(files.filter((file) => !lost.has(file)), settings.rows);
-    this.pages = [...this.map.targets.values()].filter(({ isPage, file }) => isPage && file);
+  constructor(readonly files: Copied[], readonly settings: Settings, readonly strict = false) {
+    this.map = new SiteMap(files, settings);
+    this.pages = files.flatMap((file) => {
+      const target = this.map.targetOf(file.copy);
+      return target?.isPage && target.file === file ? target : [];
+    });
     const published = new Set(this.pages.map(({ file }) => file));
     const others = strict ? files.filter((file) => file.isPage && !published.has(file)) : [];
     this.pagesToCheck = this.pages.concat(others.map((file) => ({ ...targetAt(file.copy), file })));
@@ -57,12 +56,8 @@ export class LinkChecker {
 
   private check(target: Target): CheckedPage {
     const file = target.file!;
-    let page = checkPage(file, this.settings);
-    if (!this.strict) return page;
-    if (kindOf(file.stat) === "symlink") {
-      page = { ...page, messages: [skippedSymlink(file)], isAdjusted: false };
-    }
-    const isPublished = this.map.targets.get(target.url) === target;
+    const page = checkPage(file, this.settings);
+    const isPublished = this.map.targets.get(target.url)?.file === file;
     return isPublished ? page : { ...page, links: [], malformed: [], addresses: 0 };
   }
 

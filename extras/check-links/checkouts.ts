@@ -6,6 +6,7 @@ import {
   hasPages,
   isCheckedOut,
   moduleNames,
+  mountsOf,
   namedPages,
   type Options,
   originOf,
@@ -85,7 +86,7 @@ export function requireRoots(
  */
 export function lostPaths(after: Settings, before: Settings): Entry[] {
   return after.rows.flatMap((row) => {
-    const copies = [...new Set([row.to, ...namedPages(row)])];
+    const copies = [...new Set([row.to, ...mountsOf(row).map(([copy]) => copy)])];
     return copies.flatMap((copy) => {
       const [was, is] = [before, after].map((settings) => {
         return { ...row, from: originOf({ row, copy }, settings)!.path };

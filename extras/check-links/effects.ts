@@ -13,8 +13,9 @@ import { type Entry, isFinding } from "./findings.ts";
  */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
   const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);
+  const pages = faulty.flatMap((copy) => checker.pageAt(copy) ?? []);
   const hasCause = new Set(
-    faulty.filter((copy) => !checker.page(checker.pageAt(copy)!).isAdjusted),
+    pages.filter((page) => !checker.page(page).isAdjusted).map(({ file }) => file!.copy),
   );
   return entries.filter((entry) => {
     if (!isFinding(entry) || entry.kind === "clash") return true;

@@ -1,15 +1,16 @@
 // Collects all problems in one list of entries. Each entry states the cause and suggests a fix.
 
-import type { Message, Transfer } from "../../adjust-pages.ts";
+import { type Message, OR_EXCLUDE, type Transfer } from "../../adjust-pages.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
+import type { Clash } from "../site/publication.ts";
 import type { Resolver } from "../site/resolver.ts";
 import type { Adviser } from "./advice.ts";
 import type { Faults, LinkChecker } from "./checker.ts";
-import type { Clash } from "./clashes.ts";
 import type { Explainer } from "./explain.ts";
 import { isBroken, type Verdict } from "./judge.ts";
 import type { TracedLink } from "./page.ts";
-import { forAuthor } from "./rewording.ts";
+import { forAuthor, withoutSiteRemedies } from "./rewording.ts";
+import { rowFaults } from "./rows.ts";
 
 export const KINDS = ["dead", "misdirected", "malformed", "clash"] as const;
 
@@ -100,8 +101,13 @@ export function describe(
   const messages = faults.flatMap(({ page }) => {
     return checker.page(page).messages.map((said) => messageEntry(page.file!, said, !!adviser));
   });
+  const losses = rowFaults(checker).map(({ text, ...file }) => {
+    const why = adviser ? withoutSiteRemedies(text) : text;
+    return { ...entry("warning", file, 0, text, [why]), destination: "" };
+  });
+  const clashes = checker.map.publication.clashes.map((clash) => clashEntry(clash, !!adviser));
   // Page errors and warnings come first, because GitHub shows only the first ten annotations.
-  return [...messages, ...inPages, ...checker.clashes.map(clashEntry)];
+  return [...losses, ...messages, ...inPages, ...clashes];
 }
 
 function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entry {
@@ -110,8 +116,9 @@ function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entr
   return { ...entry(kind, file, said.line ?? 0, said.text, [why]), destination: "" };
 }
 
-function clashEntry({ file, url, rival }: Clash): Entry {
-  const why = `${rival} has this URL too, and Hugo publishes only one; rename this page`;
+function clashEntry({ file, url, rival }: Clash, isForAuthor: boolean): Entry {
+  const remedy = `rename this page${file.row?.place && !isForAuthor ? OR_EXCLUDE : ""}`;
+  const why = `${rival} has this URL too, and Hugo publishes only one; ${remedy}`;
   // --base identifies this clash of two pages by the last segment of their shared URL. So the clash
   // still counts as old if the pages' folder is moved.
   return { ...entry("clash", file, 1, url.split("/").at(-2)!, [why]), destination: url };

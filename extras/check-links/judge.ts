@@ -3,7 +3,7 @@
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { copyOf, type Origin } from "../../adjust-pages.ts";
 import { decode, isExternal, partsOf } from "../markdown/destination.ts";
-import { isInOwnSection, standInFor, type Target, targetAt } from "../site/mounts.ts";
+import { standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
 import { isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Reached, Resolver } from "../site/resolver.ts";
@@ -157,9 +157,10 @@ export class Judge {
     if (isBroken(sound)) return sound;
     const isRight = meant.target
       ? target === meant.target && idOf(destination) === meant.id
-      : url === standInFor(meant.origin!);
+      : url === (standInFor(meant.origin!) ?? this.resolver.published(meant.origin!)?.url);
     if (isRight) return sound;
-    const mayWork = target || isInOwnSection(url) || this.resolver.map.isAbsent(url);
+    const { map } = this.resolver;
+    const mayWork = target || map.isInOwnSection(url) || map.isAbsent(url);
     return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
   }
 
@@ -176,8 +177,8 @@ export class Judge {
   private idMeant({ typed, destination }: TracedLink, { isPage, file }: Target): string {
     const id = idOf(typed);
     // Stripping a heading renumbers later headings with the same text, so `name-1` can become
-    // `name`. Looking that up is slow. Skip it if the id has no number and the build did not change
-    // it.
+    // `name`. Looking up the new id is slow. Skip the lookup if the id has no number, and the build
+    // left the link's fragment unchanged.
     if (!id || !isPage || id === idOf(destination) && !/-\d+$/.test(id)) return id;
     return this.sourceIds.onSite(file!, id);
   }
@@ -198,9 +199,9 @@ export class Judge {
     if (map.isAbsent(url) || this.resolver.works(path, kind)) return true;
     if (!path.startsWith("/")) {
       const sought = usesHook(here, kind) ? this.urlIfThere(path) : url;
-      return isInOwnSection(sought) && !sought.endsWith(".md");
+      return map.isInOwnSection(sought) && !sought.endsWith(".md");
     }
-    if (isInOwnSection(url)) return true;
+    if (map.isInOwnSection(url)) return true;
     // A link that starts with / may point to a section of the site that `isInOwnSection` does not
     // know yet. Assume that it does, unless it names a .md file or a folder of the repository.
     const top = path.split("/")[1];

@@ -9,6 +9,7 @@ import {
   type Message,
   readPage,
   type Settings,
+  skippedSymlink,
   type Steps,
   stepsOf,
   type Transfer,
@@ -67,8 +68,12 @@ interface Draft {
 
 /** Builds a page and collects its links and ids. If `source` is given, the file is not read. */
 export function checkPage(file: Transfer, settings: Settings, source?: string): CheckedPage {
+  const nothing = { links: [], addresses: 0, malformed: [], ids: new Set<string>() };
+  if (kindOf(file.stat) === "symlink") {
+    return { ...nothing, messages: [skippedSymlink(file)], hasError: false, isAdjusted: false };
+  }
   try {
-    const { drafts, ...built } = draftsOf(file, source ?? sourceOf(file), settings);
+    const { drafts, ...built } = draftsOf(file, source ?? readPage(file), settings);
     const { markdown, links: all, malformed } = trace(drafts);
     const links: TracedLink[] = [];
     let addresses = 0;
@@ -86,14 +91,8 @@ export function checkPage(file: Transfer, settings: Settings, source?: string): 
     return structuredClone({ ...built, links, addresses, malformed, ids, hasError, isAdjusted });
   } catch (error) {
     const messages = [errorMessage(error, file.origin)];
-    const nothing = { links: [], addresses: 0, malformed: [], ids: new Set<string>() };
     return { ...nothing, messages, hasError: true, isAdjusted: false };
   }
-}
-
-function sourceOf(file: Transfer): string {
-  const isSymlink = kindOf(file.stat) === "symlink";
-  return readPage(isSymlink ? { ...file, stat: Deno.statSync(file.origin) } : file);
 }
 
 /**

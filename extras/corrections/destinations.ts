@@ -117,18 +117,18 @@ export class DestinationFixer {
   private pathTo(wanted: Target, mount: string, typed: string, kind: Kind): string {
     const { resolver } = this;
     const leadsThere = (path: string) => {
-      const { url } = resolver.reaches(path, kind, wanted);
-      return url.replace(/\/$/, "") === wanted.url.replace(/\/$/, "");
+      const reached = resolver.reaches(path, kind, wanted);
+      return reached.url.replace(/\/$/, "") === wanted.url.replace(/\/$/, "");
     };
     if (leadsThere(typed) || wanted.isPage && !resolver.isPublished) return typed;
+    const url = wanted.url.replace(/[ %#?<>]/g, encodeURIComponent);
     if (wanted.isPage) {
-      return usesHook(resolver.here, kind) && !resolver.map.mounts.isRenamed(mount)
-        ? mount
-        : wanted.url;
+      const isByName = usesHook(resolver.here, kind) && !resolver.map.mounts.isRenamed(mount);
+      return isByName && leadsThere(mount) ? mount : url;
     }
     // Hugo serves a.md at a/, one level deeper than the file. So try one more `../`.
     const oneUp = `../${typed.replace(/^\.\//, "")}`;
-    return leadsThere(oneUp) ? oneUp : mount;
+    return [oneUp, mount].find(leadsThere) ?? (wanted.file ? url : mount);
   }
 
   private fragment(path: string, typed: string, kind: Kind, isForSite: boolean): string {

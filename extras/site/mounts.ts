@@ -1,35 +1,6 @@
 // Maps files in tmp/ to their "mounts", which are paths in Hugo's content, and mounts to URLs.
 
-import {
-  copyOf,
-  isAtOrBelow,
-  mountsOf,
-  type Origin,
-  type Row,
-  type Transfer,
-} from "../../adjust-pages.ts";
-
-/** The URLs of the site's own pages that a relative link in a specification can reach. */
-export const OWN_PAGES = [
-  "/",
-  "/docs/",
-  "/docs/specs/",
-  "/docs/specs/status/",
-  "/docs/specs/otel/configuration/types/",
-];
-
-const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
-const DOCS_SECTIONS =
-  "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
-  "languages|platforms|security|specs/otel-config|what-is-opentelemetry|zero-code";
-const OWN_SECTION = new RegExp(`^/(?:${TOP_SECTIONS}|docs/(?:${DOCS_SECTIONS}))(?:/|\\.md$|$)`);
-
-/**
- * Whether a URL is in a section that the site writes itself, such as /blog/. We cannot check those.
- */
-export function isInOwnSection(url: string): boolean {
-  return OWN_SECTION.test(url);
-}
+import { isAtOrBelow, type Origin, type Transfer } from "../../adjust-pages.ts";
 
 /**
  * A few files are not copied, but have a counterpart on the site. Returns that counterpart's URL.
@@ -50,40 +21,44 @@ export interface Target {
    * for a link's target that we did not find.
    */
   file?: Transfer;
+  /** For a file that is not a page: the page that has this file as a Hugo page resource. */
+  owner?: Target;
 }
 
-/**
- * Translates between paths in tmp/ and paths in Hugo's content. It uses the `mount` field of each
- * row in the copy table.
- */
+/** Hugo shows the file or folder `source` at the path `target` in its content. */
+export interface Mount {
+  source: string;
+  target: string;
+  /** Tests a path inside `source`, such as /a/b.md, against the mount's `files` filter. */
+  admits?(path: string): boolean;
+}
+
+/** Translates between paths in tmp/ and paths in Hugo's content. */
 export class Mounts {
   // Both lists are sorted longest path first, so that a nested mount is found before its parent.
-  private readonly byCopy: [copy: string, mount: string][];
-  private readonly byMount: [copy: string, mount: string][];
+  private readonly bySource: Mount[];
+  private readonly byTarget: Mount[];
 
-  constructor(private readonly rows: Row[]) {
-    this.byCopy = rows.flatMap(mountsOf).sort((a, b) => b[0].length - a[0].length);
-    this.byMount = this.byCopy.toSorted((a, b) => b[1].length - a[1].length);
+  constructor(mounts: Mount[]) {
+    this.bySource = mounts.toSorted((a, b) => b.source.length - a.source.length);
+    this.byTarget = this.bySource.toSorted((a, b) => b.target.length - a.target.length);
   }
 
-  /** Returns the path in Hugo's content for a path in tmp/, or nothing if it is not published. */
-  of(copy: string): string | undefined {
-    const pair = this.byCopy.find(([top]) => isAtOrBelow(copy, top));
-    return pair && pair[1] + copy.slice(pair[0].length);
-  }
-
-  /** Returns the path in Hugo's content for a source file, or nothing if it is not published. */
-  ofOrigin({ row: own, path }: Origin): string | undefined {
-    for (const row of [own, ...this.rows]) {
-      const copy = row.repo === own.repo && copyOf({ row, path });
-      const mount = copy && this.of(copy);
-      if (mount) return mount;
-    }
+  /**
+   * Lists the paths in Hugo's content for a path in tmp/. A file inside two mounts has two paths.
+   * `isFiltered` is true if the mount's `files` filter leaves the file out.
+   */
+  of(copy: string): { mount: string; isFiltered: boolean }[] {
+    const mounts = this.bySource.filter(({ source }) => isAtOrBelow(copy, source));
+    return mounts.map(({ source, target, admits }) => {
+      const inside = copy.slice(source.length);
+      return { mount: target + inside, isFiltered: admits?.(inside) === false };
+    });
   }
 
   copyAt(mount: string): string | undefined {
-    const pair = this.byMount.find(([, top]) => isAtOrBelow(mount, top));
-    return pair && pair[0] + mount.slice(pair[1].length);
+    const found = this.byTarget.find(({ target }) => isAtOrBelow(mount, target));
+    return found && found.source + mount.slice(found.target.length);
   }
 
   /**
@@ -91,13 +66,18 @@ export class Mounts {
    * has a Hugo mount for this one page, rather than for its folder.
    */
   isRenamed(mount: string): boolean {
-    return mount.endsWith(".md") && this.byMount.some(([, top]) => top === mount);
+    return mount.endsWith(".md") && this.byTarget.some(({ target }) => target === mount);
   }
 }
 
+/** Matches the extension of a file that the site's Hugo renders as a page. */
+export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org)$/i;
+/** Matches the characters that Hugo drops from a page's URL. A constant, since it compiles slowly. */
+const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
+
 export function pageUrl(mount: string): string {
-  const name = mount.toLowerCase().replace(/\/$/, "").replace(/\.md$/, "");
-  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-")}/`;
+  const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
+  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-").replace(NOT_IN_URL, "")}/`;
 }
 
 export function asIndex(path: string): string {
@@ -105,7 +85,7 @@ export function asIndex(path: string): string {
 }
 
 /**
- * Returns the page or file that Hugo would serve for a path in its content. Unless the caller says
+ * Returns the page or file that a link to a path in Hugo's content asks for. Unless the caller says
  * otherwise, the path is a page if it ends in `.md` or has no extension.
  */
 export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed)): Target {
@@ -113,6 +93,6 @@ export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed
   return { mount, url: isPage ? pageUrl(mount) : mount, isPage };
 }
 
-export function isIndex({ mount }: Target): boolean {
-  return /\/_?index\.md$/.test(mount);
+export function isIndex({ mount }: Pick<Target, "mount">): boolean {
+  return /\/_?index\.\w+$/i.test(mount);
 }

@@ -48,9 +48,9 @@ export class Resolver {
   readonly isPublished: boolean;
 
   constructor(page: Owned, readonly map: SiteMap, readonly repositories: Repositories) {
-    const mount = map.mounts.of(page.copy);
+    const mount = map.mountOf(page.copy);
     this.origin = repositories.originOf(page);
-    this.here = targetAt(mount ?? join("/", page.copy), true);
+    this.here = map.targetOf(page.copy) ?? targetAt(mount ?? join("/", page.copy), true);
     this.isPublished = !!mount;
   }
 
@@ -62,14 +62,16 @@ export class Resolver {
     const mounted = path.startsWith("/") && this.map.mounts.copyAt(join(path));
     if (mounted) return { origin: this.repositories.originOf({ copy: mounted }), mount: path };
     const origin = this.inRepository(path);
-    return { origin, mount: origin && this.map.mounts.ofOrigin(origin) };
+    return { origin, mount: origin && this.map.mountOfOrigin(origin) };
   }
 
-  /** Returns the page or file that the site publishes for a source file, if any. */
+  /**
+   * Returns the page or file that the site has for a source file or folder, if any. For a folder,
+   * that may be a landing page that the site wrote itself.
+   */
   published(origin: Origin): Target | undefined {
-    const mount = this.map.mounts.ofOrigin(origin);
-    const target = mount ? this.map.named(join(decode(mount))) : undefined;
-    return target?.file && target;
+    const mount = this.map.mountOfOrigin(origin);
+    return mount ? this.map.targets.get(this.map.named(join(decode(mount))).url) : undefined;
   }
 
   /**
@@ -83,12 +85,12 @@ export class Resolver {
 
   /**
    * Whether a link leads to something on the site. A link to `../` or a README.md can land by
-   * accident on a page that the site wrote itself, such as /docs/specs/. That is not what the
-   * author meant, so it does not count.
+   * accident on a page outside the modules, such as /docs/specs/. The author did not mean that
+   * page, so such a link does not count.
    */
   works(path: string, kind: Link["kind"]): boolean {
     const { target } = this.reaches(path, kind);
-    return !!target && (!!target.file || !/(?:README\.md|\.\.\/?)$/.test(path));
+    return !!target && (!!this.map.moduleAt(target.url) || !/(?:README\.md|\.\.\/?)$/.test(path));
   }
 
   private inRepository(typed: string): Origin | undefined {

@@ -3,9 +3,35 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { type Copied, kindOf, mountsOf, type Row } from "../../adjust-pages.ts";
+import {
+  type Copied,
+  copyOf,
+  isFolder,
+  mountsOf,
+  type Origin,
+  type Row,
+  type Settings,
+} from "../../adjust-pages.ts";
+import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
-import { asIndex, isIndex, Mounts, OWN_PAGES, pageUrl, type Target, targetAt } from "./mounts.ts";
+import { HugoConfig } from "./hugo-config.ts";
+import { asIndex, isIndex, type Mount, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
+import { Publication } from "./publication.ts";
+
+/** The site's own pages above the specifications, which a relative link can reach. */
+const OWN_PAGES = [
+  "/_index.md",
+  "/docs/_index.md",
+  "/docs/specs/_index.md",
+  "/docs/specs/status.md",
+];
+
+// The site's own sections, for when content/en/ is not checked out. We read any others from there.
+const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
+const DOCS_SECTIONS =
+  "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
+  "languages|platforms|security|specs/otel-config|what-is-opentelemetry|zero-code";
+const OWN_SECTION = new RegExp(`^/(?:${TOP_SECTIONS}|docs/(?:${DOCS_SECTIONS}))(?:/|\\.md$|$)`);
 
 /**
  * Whether the site's link render hook, a Hugo template, resolves this link as a file path, the way
@@ -20,31 +46,71 @@ export class SiteMap {
   /** Every known page and file, by URL. */
   readonly targets = new Map<string, Target>();
   private readonly filesInAnyCase = new Map<string, Target>();
-  private readonly present = new Set<string | undefined>();
+  private readonly present: Set<string | undefined>;
   /** The URL prefixes that belong to each module, longest first. */
   private readonly areas: { url: string; module: string }[];
+  readonly config: HugoConfig;
   readonly mounts: Mounts;
+  readonly publication: Publication;
 
   /**
-   * `files` comes from the modules that are checked out. `rows` describes all modules, so that we
-   * can recognise a link into one that is not checked out.
+   * `files` comes from the modules that are checked out. The rows in `settings` describe all
+   * modules, so that we can recognise a link into one that is not checked out.
    */
-  constructor(files: Copied[], rows: Row[]) {
-    this.mounts = new Mounts(rows);
-    this.areas = rows.flatMap((row) => {
-      const tops = row.mount ? mountsOf(row).map(([, top]) => top) : [this.mounts.of(row.to)];
-      return tops.flatMap((top) => top ? { url: pageUrl(top), module: row.name } : []);
-    }).sort((a, b) => b.url.length - a.url.length);
+  constructor(files: Copied[], private readonly settings: Settings) {
+    this.config = new HugoConfig(settings);
+    const isOurs = ({ source }: Mount) => source.startsWith("tmp/");
+    this.mounts = new Mounts(this.config.mounts.filter(isOurs));
+    const tops = settings.rows.flatMap((row) => {
+      const claimed = mountsOf(row).map(([, mount]) => mount);
+      const actual = this.mounts.of(row.to).slice(0, 1).map(({ mount }) => mount);
+      return [...new Set([...claimed, ...actual])].map((mount) => ({ row, mount }));
+    });
+    this.areas = tops.map(({ row, mount }) => ({ url: pageUrl(mount), module: row.name }))
+      .sort((a, b) => b.url.length - a.url.length);
+    this.present = new Set(files.map(({ row }) => row.name));
 
-    for (const url of OWN_PAGES) this.targets.set(url, { mount: url, url, isPage: true });
-    for (const file of files) {
-      this.present.add(file.row.name);
-      const mount = this.mounts.of(file.copy);
-      if (!mount || kindOf(file.stat) === "folder") continue;
-      const target = { ...targetAt(mount, mount.endsWith(".md")), file };
+    const own = [
+      ...OWN_PAGES,
+      ...this.config.mounts.filter((mount) => !isOurs(mount)).map(({ target }) => target)
+        .filter((target) => target.endsWith(".md")),
+      ...tops.flatMap(({ mount }) => this.config.ownFilesAt(mount)),
+    ];
+    const copied = files.filter((file) => !isFolder(file)).flatMap((file) => {
+      return this.mounts.of(file.copy).map((found) => ({ ...found, file }));
+    });
+    const mounted = [...own.map((mount) => ({ mount })), ...copied];
+    this.publication = new Publication(mounted, this.config.languages);
+    for (const target of this.publication.byMount.values()) {
       this.targets.set(target.url, target);
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
+    // If we cannot see the site's own pages, assume that it writes each missing landing page.
+    for (const { row, mount } of this.config.isPartial ? tops : []) {
+      const landing = targetAt(mount);
+      const isMissing = row.place && !mount.includes(".") && !this.at(landing.url);
+      if (isMissing) this.targets.set(landing.url, landing);
+    }
+  }
+
+  /** Returns the path in Hugo's content for a path in tmp/, or nothing if it is not published. */
+  mountOf(copy: string): string | undefined {
+    const mounts = this.mounts.of(copy).map(({ mount }) => mount);
+    return mounts.find((mount) => !this.publication.hidden.has(decode(mount)));
+  }
+
+  /** Returns the path in Hugo's content for a source file, or nothing if it is not published. */
+  mountOfOrigin({ row: own, path }: Origin): string | undefined {
+    for (const row of [own, ...this.settings.rows]) {
+      const copy = row.repo === own.repo && copyOf({ row, path });
+      const mount = copy && !row.exclude?.test(decode(copy)) && this.mountOf(copy);
+      if (mount) return mount;
+    }
+  }
+
+  /** Returns the page or file that Hugo makes of a path in tmp/, if any. */
+  targetOf(copy: string): Target | undefined {
+    return this.publication.byMount.get(this.mountOf(copy) ?? "");
   }
 
   /** Returns the page or file that a browser gets at a URL, if any. */
@@ -57,10 +123,21 @@ export class SiteMap {
    * URL that such a page would have, but with no `file`.
    */
   named(mount: string): Target {
-    return this.targets.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ?? targetAt(mount);
+    return this.publication.byMount.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ??
+      targetAt(mount);
   }
 
-  private moduleAt(url: string): string | undefined {
+  /**
+   * Whether a URL is in a section that the site writes itself, such as /blog/. We cannot check those.
+   */
+  isInOwnSection(url: string): boolean {
+    if (OWN_SECTION.test(url)) return true;
+    const section = /^\/(?:docs\/specs\/|docs\/(?!specs\b)|(?!docs\b))[^/]+/.exec(url)?.[0];
+    return !!section && !this.moduleAt(url) && this.config.writes(section);
+  }
+
+  /** Returns the name of the module that a URL belongs to, if any. */
+  moduleAt(url: string): string | undefined {
     return this.areas.find((area) => `${url}/`.startsWith(area.url))?.module;
   }
 
@@ -96,15 +173,21 @@ export class SiteMap {
     const hooked = usesHook(page, kind);
     const url = join(page.url, path);
     if (isIndex(page) && (hooked || kind === "image") && url.startsWith(page.url)) {
-      return this.filesInAnyCase.get(url.toLowerCase())?.url ?? url;
+      const file = this.filesInAnyCase.get(url.toLowerCase());
+      return file?.owner?.url === page.url ? file.url : url;
     }
-    const gainsDot = hooked && !isIndex(page) && path.startsWith("./") && !path.endsWith(".md");
+    const isPlain = !isIndex(page) && !page.mount.endsWith("/README.md");
+    const gainsDot = hooked && isPlain && path.startsWith("./") && !path.endsWith(".md");
     return gainsDot ? join(page.url, "..", path) : url;
   }
 
   /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
-    return mountsToTry(page, path).map(pageUrl).find((url) => {
+    const urlOf = (mount: string) => {
+      const known = this.publication.byMount.get(mount);
+      return known?.isPage ? known.url : pageUrl(mount);
+    };
+    return mountsToTry(page, path).map(urlOf).find((url) => {
       if (this.targets.has(url) || url === assumed?.url) return true;
       // If the URL is in another module that is not checked out, assume that the page exists there.
       return this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
