@@ -182,8 +182,8 @@ interface CodePatch extends PatchBase {
   /** The part of the page that `apply` gets. Default: `body`. */
   context?: "body" | "frontmatter" | "front matter" | "front-matter";
   /**
-   * Takes a text and returns it patched. If `context` is `body`, it is called for each line, with
-   * its newline. Otherwise it is called once, with the whole front matter.
+   * Takes a text and returns the patched text. For a body patch, `apply` is called once for each
+   * line, and the line includes its newline. A front matter patch gets the whole front matter.
    */
   apply(text: string): string;
   from?: never;
@@ -522,7 +522,6 @@ function buildPage(
   } catch (error) {
     page.messages.push(errorMessage(error, copy));
   }
-  if (page.text === undefined) page.changes = [];
   return page;
 }
 
@@ -533,7 +532,7 @@ export function adjustPage(path: string, source: string, settings: Settings): Re
   const page = buildPage(file, source, { ...settings, patches }, { readOrigin: () => undefined });
   const { text, messages, changes, failures } = page;
   messages.push(...failures.values());
-  return text === undefined ? { messages, changes } : { text, messages, changes };
+  return text === undefined ? { messages, changes: [] } : { text, messages, changes };
 }
 
 // ── The per-file loop ───────────────────────────────────────────────────────
@@ -552,14 +551,21 @@ interface Transfer extends Owned {
 }
 
 /** The result of adjusting one page. Its messages point to the source file, where a fix belongs. */
-interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures" | "wasAdjusted"> {
-  adjusted: boolean;
+interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures"> {
+  /**
+   * Whether the page has each patch's text, by the patch's id. A patch has no entry if the page was
+   * not searched to its end for that patch.
+   */
+  hasText: Map<string, boolean>;
 }
 
 /** The results of one pass over the pages. `verdictOf` judges each patch from them. */
 interface Run {
+  settings: Settings;
   /** Each page's result, by the page's path in tmp/. */
   outcomes: Map<string, Outcome>;
+  /** The files of every row that could be listed, whether or not this run read them. */
+  sources: Transfer[];
   /** True if only the pages named on the command line were read. The site may have more. */
   isPartial?: boolean;
   /**
@@ -585,28 +591,39 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
     if (write) writes.push(writeResult(file, text));
   }
   await Promise.all(writes);
-  const run: Run = { outcomes, isPartial: !options.copy, doubts: new Map() };
-  print(settings.patches.flatMap((patch) => reportPatch(patch, run, settings, options)));
+  if (!settings.patches.length) return;
+  // In a site that has no content-modules/ at all, the pages in tmp/ are the only sources.
+  const list = () => isReadable(CHECKOUTS) ? readableFiles(settings) : findPages("tmp", settings);
+  const sources = options.copy ? copies : list();
+  const run: Run = { settings, outcomes, sources, isPartial: !options.copy, doubts: new Map() };
+  print(settings.patches.flatMap((patch) => reportPatch(patch, run, !!options.verbose)));
 }
 
 /** Reads and adjusts one page. Returns the outcome, and the new text if there is one to write. */
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const { copy, row } = file;
-  const skipped = { copy, row, adjusted: false, changes: [], failures: new Map() };
+  const skipped = { copy, row, changes: [], failures: new Map(), hasText: new Map() };
   if (kindOf(file.stat) === "symlink") return [{ ...skipped, messages: [skippedSymlink(file)] }];
+  // A message names the source file in content-modules/ if there is one, since a fix belongs there.
+  const pathToReport = () => file.origin === copy && originFile(file, settings) || file.origin;
   try {
     const readOrigin = file.origin === copy ? () => originText(file, settings) : undefined;
-    const page = buildPage(file, readPage(file), settings, { readOrigin });
-    const { text, messages, changes, failures, wasAdjusted } = page;
+    const source = readPage(file);
+    const page = buildPage(file, source, settings, { readOrigin });
+    const { text, messages, failures } = page;
+    const changes = text === undefined ? [] : page.changes;
     const notes = [...messages, ...changes, ...failures.values()];
-    const path = notes.length ? pathToReport(file, settings) : "";
+    const path = notes.length ? pathToReport() : "";
     for (const note of notes) note.path = path;
     // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
     const cloned = changes.map((change) => structuredClone(change));
-    const adjusted = text !== undefined;
-    return [{ copy, row, adjusted, wasAdjusted, messages, changes: cloned, failures }, text];
+    // A page in tmp/ that differs from its source file proves nothing about the patches.
+    const mayProve = settings.patches.length && !page.wasAdjusted &&
+      (readOrigin?.() ?? source) === source;
+    const hasText = mayProve ? searchPage(page, source) : skipped.hasText;
+    return [{ copy, row, messages, changes: cloned, failures, hasText }, text];
   } catch (error) {
-    return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
+    return [{ ...skipped, messages: [errorMessage(error, pathToReport())] }];
   }
 }
 
@@ -623,12 +640,17 @@ interface Head {
   end: number;
 }
 
+const NO_HEAD: Head = { title: "", block: { text: "", values: {} }, line: 1, end: 0 };
+
 const HUGO_BLOCK = /^(?:<!)?--- (?:# )?Hugo(?![^\n]*-->)/;
 const PLAIN_BLOCK = /^---[ \t]*\n/;
 /** Matches front matter in TOML or JSON. We support only YAML, so such a block gets a warning. */
 const FOREIGN_BLOCK = /\+\+\+[ \t]*\n[^]*?^\+\+\+|\{\s*"(?:.*\n(?![#=]))*.*\}/my;
-/** Matches a mistyped opener of a `<!--- Hugo` comment, such as one with only two dashes. */
-const MISTYPED_HUGO_BLOCK = /^\s*<!--+\s*(?:# )?Hugo\b(?![^:\n]*-->)/i;
+/**
+ * Matches a comment that seems to hold front matter, but lacks the opener `<!--- Hugo`. Either the
+ * opener is mistyped, as with only two dashes, or the comment holds a `---` block of keys.
+ */
+const MISTYPED_HUGO_BLOCK = /^\s*<!--+\s*(?:(?:# )?Hugo\b(?![^:\n]*-->)|--- *\n[^]*?:\s)/i;
 const BLOCK_END = /(?<![^\n])--[->][^\n]*/;
 /**
  * Matches the end of a `<!--- Hugo` comment, which may be in the middle of a line. It also matches
@@ -672,15 +694,11 @@ function readHead(page: Page): Head | undefined {
     const { kind, start, end } = next.value;
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
-    if (title) {
-      const hint = dropped?.text.startsWith("---\n")
-        ? ", or if it is front matter, correct it"
-        : "";
-      if (dropped) {
-        warn(page, `text above the title is dropped; move it below${hint}`, dropped.line);
-      }
-      return { block: { text: "", values: {} }, line: lineOf(start), ...own, title, end };
+    if (title && dropped) {
+      const hint = dropped.text.startsWith("---\n") ? ", or if it is front matter, correct it" : "";
+      warn(page, `text above the title is dropped; move it below${hint}`, dropped.line);
     }
+    if (title) return { ...NO_HEAD, line: lineOf(start), ...own, title, end };
     const isFirst = !own && !dropped;
     const foreignEnd = isFirst ? matchEnd(FOREIGN_BLOCK, source, start) : Infinity;
     if (foreignEnd < Infinity) {
@@ -696,7 +714,7 @@ function readHead(page: Page): Head | undefined {
       dropped ??= { line: lineOf(start), text };
     } else if (!own?.title && MISTYPED_HUGO_BLOCK.test(text)) {
       const advice = "this comment is dropped; to make it front matter, " +
-        "open it with an unindented <!--- Hugo line, with three dashes and the keys below it";
+        "open it with an unindented <!--- Hugo line, with three dashes and only the keys below it";
       warn(page, advice, lineOf(start));
     }
   }
@@ -704,6 +722,7 @@ function readHead(page: Page): Head | undefined {
     const title = LANDING_PAGES.get(page.copy) ?? own.title;
     return { ...own, title, end: lineEnd(source, own.end) };
   }
+  if (page.settings.isTrial) return { ...NO_HEAD, ...own, title: "Untitled" };
   const remedy = page.row?.place ? OR_EXCLUDE : "";
   warn(page, `no level 1 heading found, so the file is left alone; add one${remedy}`);
 }
@@ -740,11 +759,8 @@ function readFrontMatter(source: string, at: number): Head {
   const inComment = source[at] === "<";
   // If the front matter is in an HTML comment, tell the author to close it with `--->`. A plain
   // `---` would leave the comment open, and GitHub would hide the rest of the page.
-  const neverEnds = (cause = "") =>
-    fail(
-      `this front matter block never ends${cause}; close it with ${inComment ? "--->" : "---"}`,
-      line,
-    );
+  const advice = `close it with ${inComment ? "--->" : "---"}`;
+  const neverEnds = (why = "") => fail(`this front matter block never ends${why}; ${advice}`, line);
   const closer = (inComment ? COMMENT_END : BLOCK_END).exec(source.slice(start));
   if (!closer || closer[0] === "<!--") return neverEnds();
 
@@ -805,11 +821,18 @@ interface FrontMatter {
   fault?: string;
 }
 
+const TAB_BEFORE_ENTRY = /(?<![,[{]\n)^( +)\t(?=\s*-\s|.*:\s)/gm;
+const TAB_INDENTS = "not valid YAML: a tab, not spaces, indents a line";
+
 function parseBlock(typed: string): FrontMatter {
   // Hugo can reject a tab even in a blank line, or in the indent of a comment. Remove such tabs.
   const text = typed.replace(/^ *\t[ \t]*(?=#|$)/gm, (indent) => indent.replaceAll("\t", ""));
   try {
     const parsed = readYaml(text) ?? {};
+    // Hugo rejects spaces and a tab before a key or a dash, but @std/yaml accepts them. In a string
+    // they are valid. An `@` is valid only in a string, so try one in place of each such tab.
+    const probe = text.replace(TAB_BEFORE_ENTRY, "$1@");
+    if (probe !== text && !parseBlock(probe).values) fail(TAB_INDENTS);
     if (!isCollection(parsed) || Array.isArray(parsed)) fail("not made of 'key: value' lines");
     const values: Fields = {};
     for (const key in parsed) values[key.toLowerCase()] = (parsed as Fields)[key];
@@ -829,16 +852,20 @@ function oddKeyFault(values: Fields, text: string): string | undefined {
   return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
 }
 
-/**
- * Reports a value of the wrong type that would stop Hugo, such as `cascade: yes` or `date: soon`.
- */
+const MAPPING_KEY = /^(?:cascade|params|build|sites)$/;
+/** Hugo's date keys with their aliases, from resources/page/pagemeta/page_frontmatter.go. */
+const DATE_KEY = /^(?:(?:pub|publish|unpublish|expiry)?date|published|lastmod|modified)$/;
+/** Matches the dates that Hugo reads: `2006-01-02`, `02 Jan 2006`, `Mon Jan 2 15:04`, and none. */
+const DATE = /^\d{4}-\d\d-\d\d|^\d\d \w{3} \d|^[a-z].* \d\d:\d\d|^$/i;
+
+/** Reports a value of the wrong kind that would stop Hugo, such as `cascade: no` or `date: soon`. */
 function typeFault(values: Fields): string | undefined {
-  for (const key in values) {
-    const value = values[key];
-    if (!value || isCollection(value)) continue;
-    if (/^(?:cascade|params|build)$/.test(key)) return `wrong: '${key}' must hold a mapping`;
-    const isDateKey = /^(?:(?:publish|expiry)?date|lastmod)$/.test(key);
-    if (isDateKey && !/\d/.test(`${value}`)) return `wrong: '${key}' must be a date`;
+  for (const [key, value] of Object.entries(values).filter(([, value]) => value !== null)) {
+    // `cascade` may also be a list of mappings, and a date may also be a number of seconds.
+    const isMapping = isCollection(value) && (key === "cascade" || !Array.isArray(value));
+    if (MAPPING_KEY.test(key) && !isMapping) return `wrong: '${key}' must hold a mapping`;
+    if (!DATE_KEY.test(key) || value instanceof Date || Number.isInteger(value)) continue;
+    if (typeof value !== "string" || !DATE.test(value)) return `wrong: '${key}' must be a date`;
   }
 }
 
@@ -896,10 +923,7 @@ function withValue(block: FrontMatter, key: Key, value: string, preferred?: stri
 }
 
 function yamlLines(values: Fields): string {
-  const lines = Object.entries(values).map(([key, value]) =>
-    `${yamlValue(key)}: ${quote(value)}\n`
-  );
-  return lines.join("");
+  return Object.keys(values).map((key) => `${yamlValue(key)}: ${quote(values[key])}\n`).join("");
 }
 
 /**
@@ -1355,8 +1379,8 @@ function covers(patch: LoadedPatch, page: Owned): boolean {
 }
 
 /**
- * Whether a patch can apply to pages outside its own module. A pattern patch with a `file` can,
- * because `file` alone then chooses its pages. A patch with `from` and `to` never can.
+ * Whether a patch can apply to pages outside its own module. If a pattern patch has a `file` field,
+ * that field alone chooses the pages, in any module. A text patch always stays in its own module.
  */
 function mayCrossModules({ context, entry }: LoadedPatch): boolean {
   return context !== "source" && entry.file != null;
@@ -1485,41 +1509,71 @@ function changedLines(change: Change): Change[] {
 
 // ── A patch's verdict ───────────────────────────────────────────────────────
 
-/**
- * Decides what to say about a patch after a run. The build and `patch.ts prune` share this verdict.
- * A patch is "obsolete" only if all its pages in the pinned release were read, and none matched.
- */
-function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
-  const { module, pin, state, maxVers = "" } = patch;
-  const pages = [...run.outcomes.values()].filter((page) => covers(patch, page));
-  const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
+// A patch is given up only on proof of three facts. Without that proof, the patch stays.
+// 1. The checkout is a release, and is the pinned one.
+// 2. Every page that the patch could reach was searched to its end.
+// 3. None of those pages has the patch's text, before or after the other patches.
+
+/** Records facts 2 and 3 for a page that was just built from `source`. Returns its `hasText`. */
+function searchPage(page: Page, source: string): Outcome["hasText"] {
+  const settings = { ...page.settings, isTrial: true };
+  const patches = settings.patches.filter((patch) => covers(patch, page));
+  const matches = (id: string, { changes, failures }: Page) =>
+    [...changes, ...failures.keys()].some((found) => found.id === id);
+  const inState = (state: Gate["state"]) => (patch: LoadedPatch) => ({ ...patch, state });
+  const trials = patches.filter(({ id }) => !matches(id, page)).map(inState("obsolete"));
+
+  // One patch can change the text that another looks for, and a fault can end a search early. If
+  // either may have happened, try the unmatched patches in two more builds: before any patch has
+  // run, and after all of them. Inactive patches run too, since their ranges may yet be extended.
+  const isUndisturbed = page.text !== undefined && !page.changes.length;
+  const all = patches.filter((patch) => patch.state === "active" || !page.failures.has(patch));
+  const after = [...all.map(inState("active")), ...trials];
+  const lists = isUndisturbed || !trials.length ? [] : [trials, after];
+  const builds = lists.map((patches) => buildPage(page, source, { ...settings, patches }));
+
+  const hasText = new Map<string, boolean>();
+  for (const { id } of patches) {
+    if ([page, ...builds].some((built) => matches(id, built))) hasText.set(id, true);
+    else if (builds.every(({ text }) => text !== undefined)) hasText.set(id, false);
+  }
+  return hasText;
+}
+
+/** Decides what to say about a patch after a run. The build and `patch.ts prune` share it. */
+function verdictOf(patch: LoadedPatch, run: Run) {
+  const { id, state, maxVers } = patch;
+  const { outcomes, settings } = run;
+  const pages = [...outcomes.values()].filter((page) => covers(patch, page));
+  const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
   const found = <const T>(name: T, reason = "") => ({ name, reason, pages, changes, failures });
-  if (state === "pending") return found(run.isPartial && !pages.length ? "elsewhere" : "pending");
+  // A site may run this script once for each module. Only the call with a patch's pages reports it.
+  const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
+  if (!pages.length && !hasModule && run.isPartial) return found("elsewhere");
+  if (state === "pending") return found("pending");
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
 
-  // The patch matched nothing. The checks below look for a reason why it may still be needed.
-  if (run.isPartial && hasOtherPages(patch, pages, run, settings)) return found("elsewhere");
-  const isNoneAdjusted = pages.length && !pages.some(({ adjusted }) => adjusted);
-  if (isNoneAdjusted || pages.some(isUnread)) return found("unread");
+  // The patch changed nothing. Each step below returns unless it can show its part of the proof.
+  const sources = run.sources.filter((file) => file.isPage && covers(patch, file));
+  if (!sources.every(({ copy }) => outcomes.has(copy))) return found("elsewhere");
+  if (!pages.every(({ hasText }) => hasText.has(id))) return found("unread");
 
-  // A pin such as v1.2.0-55-gabc is between releases, which happens on the site's integration
-  // branches. The site's main branch still publishes v1.2.0, and may need the patch.
-  const modules = [module, ...pages.flatMap(({ row }) => row?.name ?? [])];
-  const awaitsRelease = state === "active"
-    ? modules.some((name) => isBetweenReleases(settings.pins[name]))
-    : isBetweenReleases(maxVers) && releaseOf(maxVers) === releaseOf(pin);
-  if (awaitsRelease) return found("awaits release");
+  const modules = modulesInReach(patch, settings);
+  const doubt = firstDoubt(modules, run) ?? doubtAboutRows(modules, run);
+  if (doubt) return found(doubt.isNotRelease ? "awaits release" : "unsure", doubt.reason);
 
-  // Check that the patch's submodules are at their pinned commits. If its `file` pattern matches no
-  // page, we cannot tell which module the patch was written for, so check them all.
-  const reach = mayCrossModules(patch) && !pages.length ? moduleNames(settings) : modules;
-  const doubt = firstDoubt(reach, run, settings);
-  if (doubt) return found(doubt.hasLeftPin ? "left its pin" : "unsure", doubt.reason);
-  const gap = missingPages(patch, run, settings) ?? hiddenText(patch, pages, run, settings);
-  if (gap) return found("unsure", gap);
+  const isStale = namesLostPage(patch, pages);
+  const searched = isStale ? searchModules(patch, modules, run) : pages;
+  const holder = searched.find(({ hasText }) => hasText.get(id) !== false);
+  if (holder) {
+    const path = originFile(holder, settings) ?? holder.copy;
+    if (isStale) return found("moved", `a page may have moved to ${path}: correct 'file'`);
+    return found("unsure", `it still matches ${path}, where another patch or a fault hides it`);
+  }
 
+  // The proof is complete.
   if (state === "obsolete") return found("obsolete");
   if (!pages.length) return found("no page");
   return found(maxVers ? "no match" : "obsolete");
@@ -1528,91 +1582,76 @@ function verdictOf(patch: LoadedPatch, run: Run, settings: Settings) {
 type Verdict = ReturnType<typeof verdictOf>;
 
 /**
- * Whether the patch applies to any page that this run did not read. That happens if the site runs
- * adjust-pages.ts separately for each module.
+ * Lists the modules that a patch could apply to. We cannot go by the pages that its `file` matches
+ * now, since a page may be missing from its checkout. So a `file` that may cross modules reaches
+ * them all, unless it starts with one folder's name, as `^tmp/semconv/` does.
  */
-function hasOtherPages(
-  patch: LoadedPatch,
-  pages: Outcome[],
-  { outcomes }: Run,
-  settings: Settings,
-): boolean {
-  const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
-  if (!pages.length && !hasModule) return true;
-  const all = [...findPages("tmp", settings), ...readableFiles(settings.rows, settings)];
-  return all.some((file) => file.isPage && covers(patch, file) && !outcomes.has(file.copy));
+function modulesInReach(patch: LoadedPatch, { rows }: Site): string[] {
+  if (!mayCrossModules(patch)) return [patch.module];
+  const [, start = ""] = FIRST_FOLDER.exec(patch.file.source.toLowerCase()) ?? [];
+  const reached = rows.filter(({ to }) => to.toLowerCase().startsWith(`tmp/${start}`));
+  return [patch.module, ...reached.map(({ name }) => name)];
 }
 
-function isUnread({ wasAdjusted, messages }: Outcome): boolean {
-  return wasAdjusted || messages.some(({ level }) => level === "ERROR");
-}
+/** Matches a pattern that starts `^tmp/NAME`, and has no `|` outside parentheses. */
+const FIRST_FOLDER = /^\^tmp\\?[./]([\w-]+)(?![?*{])(?:[^|(]|\([^()]*\))*$/;
 
-/**
- * Checks that this run read all the pages that a patch could apply to. Returns an explanation if it
- * did not, because a row of the copy table is not checked out or selects no page.
- */
-function missingPages(patch: LoadedPatch, run: Run, settings: Settings): string | undefined {
-  if (run.isPartial) return;
-  const pages = [...run.outcomes.values()];
-  const hasNoPages = !pages.some((page) => isPageOf(patch.module, page));
-  const empty = settings.rows.find((row) => {
-    if (row.name === patch.module && hasNoPages) return true;
-    if (row.name !== patch.module && !mayCrossModules(patch)) return false;
-    // Some rows only copy files, and rightly have no pages. But if such a row replaces a built-in
-    // row that had pages, the site has lost those pages by mistake.
-    if (!hasPages(row)) return MODULES.some((other) => other.to === row.to && hasPages(other));
-    return !isCheckedOut(row, settings) || matchesNothing(row, pages);
-  });
-  return empty && `not every page of ${empty.name} could be read: ${rootOf(empty, settings)} ` +
-      "gave none; initialise the submodule, or correct its row";
-}
-
-/**
- * A patch can change nothing although its text is still in a source file. For example, an earlier
- * patch may have changed the text first. This function looks for such a file, and returns an
- * explanation that names it.
- */
-function hiddenText(
-  patch: LoadedPatch,
-  pages: Outcome[],
-  { outcomes }: Run,
-  settings: Settings,
-): string | undefined {
-  const isText = patch.context === "source";
-  const suspects = pages.length
-    ? pages.filter(({ adjusted, changes }) => !adjusted || isText && changes.length)
-    : [...outcomes.values()].filter((page) => isPageOf(patch.module, page));
-  const holder = suspects.find((page) => mayChange(patch, originText(page, settings) ?? ""));
-  const cause = pages.length
-    ? "where another patch or a fault of the page hides it"
-    : "and its 'file' fits no page: correct 'file'";
-  return holder && `it still matches ${originFile(holder, settings)}, ${cause}`;
-}
-
-function mayChange({ apply }: LoadedPatch, text: string): boolean {
-  try {
-    return splitLines(text).some((line) => apply(line) !== line);
-  } catch {
-    return true;
+/** Checks that each row of the `modules` gave the run its pages. */
+function doubtAboutRows(modules: string[], { settings, sources }: Run): Doubt | undefined {
+  for (const row of settings.rows.filter(({ name }) => modules.includes(name))) {
+    const files = sources.filter((file) => file.row === row);
+    // A row may rightly copy only images. But it must give a page if it has `pages`, if it replaces
+    // a built-in row that has pages, or if its module would have no pages at all.
+    const needsPage = row.pages || MODULES.some(({ to, pages }) => to === row.to && pages) ||
+      !settings.rows.some((other) => other.name === row.name && hasPages(other));
+    if (needsPage ? files.some(({ isPage }) => isPage) : files.length || !row.mount) continue;
+    const gap = `not every page of ${row.name} could be read: ${rootOf(row, settings)} gave none`;
+    return { reason: `${gap}; initialise the submodule, or correct its row` };
   }
+}
+
+/**
+ * Whether a patch's `file` pattern, or one of its `|` alternatives, fits none of the `pages`. Then
+ * upstream may have renamed that page, and the patch's text could be on any page.
+ */
+function namesLostPage({ file, entry }: LoadedPatch, pages: Owned[]): boolean {
+  if (entry.file == null) return false;
+  // Put an empty group on each side of each `|`, to see which alternatives take part in a match.
+  // Skip escapes and negative lookarounds, since nothing inside a negative lookaround takes part.
+  const mark = (token: string) => token === "|" ? "()|()" : token;
+  const source = file.source.replace(/\\.|\(\?<?![^)]*\)|\|/g, mark);
+  const marked = new RegExp(source, file.flags.replace("g", ""));
+  const matches = pages.map(({ copy }) => [...copy.match(marked) ?? []]);
+  return !pages.length || matches[0].some((_, i) => matches.every((m) => m[i] === undefined));
+}
+
+/** Searches every page of the `modules` for a patch's text, as if the patch had no `file`. */
+function searchModules(patch: LoadedPatch, modules: string[], run: Run): Outcome[] {
+  const patches = run.settings.patches.map((own) => own === patch ? { ...own, file: /^/ } : own);
+  const files = run.sources.filter(({ isPage, row }) => isPage && modules.includes(row?.name!));
+  return files.map((file) => adjustFile(file, { ...run.settings, patches })[0]);
 }
 
 // ── Reporting patches ───────────────────────────────────────────────────────
 
-function reportPatch(
-  patch: LoadedPatch,
-  run: Run,
-  settings: Settings,
-  options: Options,
-): Message[] {
-  const verdict = verdictOf(patch, run, settings);
-  const changes = options.verbose ? verdict.changes : [];
-  const report = [
-    ...changes.map((change) => describeChange(change, patch)),
-    describeFailures(patch, verdict, options),
-    describeVerdict(patch, verdict),
-  ];
-  return report.filter((message) => message !== undefined);
+function reportPatch(patch: LoadedPatch, run: Run, verbose: boolean): Message[] {
+  const verdict = verdictOf(patch, run);
+  const [first] = verdict.failures;
+  const failedOn = `(it failed on ${count(verdict.failures.length, "page")})`;
+  const failure = first && { ...first, text: `${first.text} ${failedOn}` };
+  const report = [failure, describeVerdict(patch, verdict)].filter((message) => !!message);
+  if (!verbose) return report.map(forBuildLog);
+  return [...verdict.changes.map((change) => describeChange(change, patch)), ...report];
+}
+
+/**
+ * The site's CI fails on any log line that contains "warn" or "error". A notice must not fail it,
+ * so those words get a `?` for their vowel there, as in `recording-err?rs.md`.
+ */
+function forBuildLog(message: Message): Message {
+  const mask = (text: string) => text.replace(/(?<=w)a(?=rn)|(?<=err)o(?=r)/gi, "?");
+  const { level, text, path = "" } = message;
+  return level === "INFO" ? { ...message, text: mask(text), path: mask(path) } : message;
 }
 
 /**
@@ -1628,10 +1667,11 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
   const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
   if (changes.length > places.length) places.push("and more: see --verbose");
-  const fixed = info(`patch '${id}' is probably fixed upstream, and stays until the release`);
   const isActive = state === "active";
   const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
+  const unproven = `${finding}; the pinned release may still need it, since ${verdict.reason}` +
+    (pages.length ? "" : "; a README.md may be _index.md in tmp/");
   // When we are unsure about an active patch, warn in two cases. A patch with a version range
   // should match throughout that range. And a patch that applies to no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
@@ -1641,8 +1681,7 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
         `it would change ${total(changes)}, and starts when the pin reaches minVers`,
     ),
     "applied": info(`applying patch '${id}' ${reason}: changed ${total(changes)}`),
-    "awaits release": fixed,
-    "left its pin": fixed,
+    "awaits release": info(`patch '${id}' is probably fixed upstream, and stays until the release`),
     "obsolete": info(
       `patch '${id}' is probably obsolete now that ${version} ${end}; if so, remove the patch`,
     ),
@@ -1663,27 +1702,11 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
       `${finding}; not all of its pages were adjusted in this run, so mend them, ` +
         "or copy them afresh with cp-pages.sh",
     ),
-    "unsure": (mustMatch ? warning : info)(
-      `${finding}; the pinned release may still need it, since ${verdict.reason}`,
-    ),
-    "failed": undefined, // `describeFailures` reports it.
+    "unsure": (mustMatch ? warning : info)(unproven),
+    "moved": (isActive ? warning : info)(unproven),
+    "failed": undefined, // `reportPatch` reports the failure.
     "elsewhere": undefined, // The call that has the patch's pages reports it.
   }[verdict.name];
-}
-
-function describeFailures(
-  { id }: LoadedPatch,
-  { name, failures }: Verdict,
-  options: Options,
-): Message | undefined {
-  if (!failures.length) return;
-  if (name === "pending" && !options.verbose) {
-    // The site's CI fails on any log line with the word "error". The page's name or the cause could
-    // contain that word, so leave both out.
-    return info(`patch '${id}' failed on trial; --verbose says where and why`);
-  }
-  const [first] = failures;
-  return { ...first, text: `${first.text} (it failed on ${count(failures.length, "page")})` };
 }
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
@@ -1716,11 +1739,12 @@ function listPatches(patches: LoadedPatch[]): string {
 /** A reason why a submodule's files may differ from those of the release that the site pins. */
 interface Doubt {
   reason: string;
-  /** True if git shows that the files are modified, or that another commit is checked out. */
-  hasLeftPin?: boolean;
+  /** True if we know that the files are not those of the release, and may be ahead of it. */
+  isNotRelease?: boolean;
 }
 
-function firstDoubt(modules: string[], { doubts }: Run, site: Site): Doubt | undefined {
+/** Checks that each of the `modules` is checked out at a release, and at the pinned one. */
+function firstDoubt(modules: string[], { doubts, settings: site }: Run): Doubt | undefined {
   for (const name of modules) {
     if (!doubts.has(name)) doubts.set(name, compareWithPin(name, site));
     if (doubts.get(name)) return doubts.get(name);
@@ -1728,11 +1752,19 @@ function firstDoubt(modules: string[], { doubts }: Run, site: Site): Doubt | und
 }
 
 /**
- * Asks git whether a module's pages are exactly those of its pinned commit. Returns the reason if
- * they may not be. A folder that is not a git checkout is trusted.
+ * Checks that a module's pin is a release, and asks git whether the pages are those of the pinned
+ * commit. Returns the reason if they may not be. A folder that is not a git checkout is trusted.
  */
 function compareWithPin(name: string, site: Site): Doubt | undefined {
-  const [folder, pin] = [site.checkouts[site.repos[name]], site.pins[name]];
+  const { pins, repos } = site;
+  // A module with no pin of its own is held to the pin of a module that shares its submodule.
+  const sharers = [name, ...moduleNames(site).filter((other) => repos[other] === repos[name])];
+  const pinHolder = sharers.find((other) => pins[other] !== "main") ?? name;
+  const [folder, pin] = [site.checkouts[repos[name]], pins[pinHolder]];
+  if (site.unreleased.has(repos[name]) || isBetweenReleases(pin)) {
+    const reason = "its pin is between releases, and the site needs the patch until the release";
+    return { reason: `${reason}; prune on the main branch`, isNotRelease: true };
+  }
   if (!isGranted({ name: "read", path: folder })) return { reason: `Deno may not read ${folder}` };
   if (!isReadable(join(folder, ".git"))) return;
   const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
@@ -1740,12 +1772,12 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     return { reason: `git cannot tell whether ${folder} is modified: ${status.failure}` };
   }
   if (status.output) {
-    return { reason: `${folder} is modified; undo or stash the changes there`, hasLeftPin: true };
+    return { reason: `${folder} is modified; undo or stash the changes there`, isNotRelease: true };
   }
   // Find the pinned commit. Try the pin as a tag or hash, then the commit that the site records for
   // the submodule, and last the pin as a remote branch. Never use a local branch, since it may hold
   // a fix that upstream lacks.
-  const pinned = commitNamed(pin, folder) ?? commitRecorded(name, folder) ??
+  const pinned = commitNamed(pin, folder) ?? commitRecorded(pinHolder, folder) ??
     revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
     const advice = "fetch that tag there, or git add the submodule if it is";
@@ -1753,9 +1785,13 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   }
   if (pinned !== revision(folder, "HEAD")) {
     const reason = `${folder} is not at its pin, ${pin}; check that out there`;
-    return { reason, hasLeftPin: true };
+    return { reason, isNotRelease: true };
   }
-  const skipped = skippedFiles(folder).find((path) => {
+  // `git status` does not check every tracked file, for example outside a sparse checkout. In the
+  // output of `git ls-files -v`, each file that it does check is marked with an H.
+  const lines = git(folder, "ls-files", "-vz").output.split("\0");
+  const unchecked = lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
+  const skipped = unchecked.find((path) => {
     return path.endsWith(".md") && site.rows.some((row) => {
       const copy = copyOf({ row, path });
       return copy && isPageOf(name, { row, copy });
@@ -1763,15 +1799,6 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   });
   const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
   return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
-}
-
-/**
- * Lists the tracked files that `git status` does not check, such as those outside a sparse
- * checkout. In the output of `git ls-files -v`, every other file is marked with an H.
- */
-function skippedFiles(folder: string): string[] {
-  const lines = git(folder, "ls-files", "-vz").output.split("\0");
-  return lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
 }
 
 /** Returns the commit that a pin names by a tag or a hash, if the checkout has it. */
@@ -1822,8 +1849,7 @@ function git(folder: string, ...args: string[]): { output: string; failure?: str
     const { success, stdout, stderr } = command.outputSync();
     const text = new TextDecoder().decode(success ? stdout : stderr).trimEnd();
     if (success) return { output: text };
-    // Drop git's "error:" prefix, because the site's CI fails on any log line with that word.
-    fail(text.replace(/^(?:fatal|error|warning): /gm, "").replace(/\s+/g, " ") || "it failed");
+    fail(text.replace(/\s+/g, " ") || "it failed");
   } catch (error) {
     return { output: "", failure: causeOf(error) };
   }
@@ -1843,6 +1869,8 @@ interface Site {
   checkouts: Record<string, string>;
   versions: Versions;
   pins: Versions;
+  /** The repositories that .gitmodules pins to something other than a release. */
+  unreleased: Set<string>;
 }
 
 export interface Settings extends Site {
@@ -1860,6 +1888,8 @@ export interface Settings extends Site {
   correctedSteps?: Steps;
   /** How many warnings to show for one page. Default: 10. */
   maxWarnings?: number;
+  /** True for a build that only searches for patches' text, even in a page with no title. */
+  isTrial?: boolean;
 }
 
 type Fields = Record<string, unknown>;
@@ -1904,14 +1934,17 @@ function readSite(root: string, messages: Message[]): Site {
   // rows.
   const repos = Object.fromEntries([...MODULES, ...rows].map(({ name, repo }) => [name, repo]));
   const folders = Object.values(repos).map((repo) => [repo, join(root, CHECKOUTS, repo)]);
+  const checkouts = Object.fromEntries(folders);
   const names = Object.keys(repos);
   const versionFile = join(root, VERSION_FILE);
   const versions = {
     ...readVersions(NAME, DECLARED_VERSIONS, names, messages),
     ...readVersions(versionFile, readOptional(versionFile), names, messages),
   };
-  const pins = readPins(join(root, PIN_FILE), names, versions, messages);
-  return { root, rows, repos, checkouts: Object.fromEntries(folders), versions, pins };
+  const pins = { ...Object.fromEntries(names.map((name) => [name, "main"])), ...versions };
+  const site = { root, rows, repos, checkouts, versions, pins, unreleased: new Set<string>() };
+  readPins(site, messages);
+  return site;
 }
 
 function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
@@ -1928,17 +1961,17 @@ function readVersions(path: string, text: string, names: string[], messages: Mes
   });
 }
 
-function readPins(
-  path: string,
-  names: string[],
-  versions: Versions,
-  messages: Message[],
-): Versions {
-  const pins = { ...Object.fromEntries(names.map((name) => [name, "main"])), ...versions };
+/** Fills in the site's `pins` and `unreleased` from .gitmodules. */
+function readPins({ root, repos, versions, pins, unreleased }: Site, messages: Message[]): void {
+  const path = join(root, PIN_FILE);
+  let submodule = "";
   for (const [i, line] of readOptional(path).split("\n").entries()) {
+    submodule = /^\s*path\s*=.*\/([\w.-]+)/.exec(line)?.[1] ?? submodule;
     // Git ignores the letter case of configuration keys, so we do too.
-    const [, key = "", value] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
-    const module = names.find((name) => name.toLowerCase() === key.toLowerCase());
+    const [, key = "", value = ""] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
+    const module = Object.keys(repos).find((name) => name.toLowerCase() === key.toLowerCase());
+    // A pin whose key is no module's name still tells us about the submodule that it stands in.
+    if (isBetweenReleases(value)) unreleased.add(module ? repos[module] : submodule);
     if (!module) continue;
     if (!Object.hasOwn(versions, module)) {
       pins[module] = value;
@@ -1948,13 +1981,13 @@ function readPins(
     const declared = `the declared version '${versions[module]}'`;
     const isVersion = VERSION.test(pin);
     if (isVersion) pins[module] = pin;
+    else unreleased.add(repos[module]);
     if (isVersion && releaseOf(pin) === releaseOf(versions[module])) continue;
     const fault = isVersion
       ? `differs from ${declared}; update ${VERSION_FILE}, or the versions in ${NAME}`
       : `is not a version, so ${declared} stands in; pin a tag or git describe output`;
     messages.push(warning(`${module}-pin '${pin}' ${fault}`, path, i + 1));
   }
-  return pins;
 }
 
 /**
@@ -1974,8 +2007,9 @@ function releaseOf(version: string): string {
   return version.split("-")[0];
 }
 
-function isBetweenReleases(version: string): boolean {
-  return Number(VERSION.exec(version)?.groups?.commits) > 0;
+/** Whether a pin is `git describe` output for a commit after a tag, whatever that tag's form. */
+function isBetweenReleases(pin: string): boolean {
+  return /-[1-9]\d*-g[\da-f]+/.test(pin) || Number(VERSION.exec(pin)?.groups?.commits) > 0;
 }
 
 /**
@@ -1998,7 +2032,7 @@ async function isBelow(a: string, b: string): Promise<boolean> {
 function readYaml(text: string, schema?: "failsafe"): unknown {
   // Hugo rejects indenting with a tab, but some YAML libraries accept it. So check for it here.
   const tab = text.search(/^\t[ \t]*[^\s#]/m);
-  if (tab >= 0) fail("not valid YAML: a tab, not spaces, indents a line", lineAt(text, tab));
+  if (tab >= 0) fail(TAB_INDENTS, lineAt(text, tab));
   try {
     return parseYaml(text, schema && { schema });
   } catch (error) {
@@ -2326,10 +2360,8 @@ function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined
   // An _index.md in tmp/ is usually a renamed README.md. If the source has no README.md, try
   // _index.md itself.
   const paths = [join(dirname(path), "README.md"), path];
-  return {
-    row,
-    path: paths.find((path) => isReadable(join(checkouts[row.repo], path))) ?? paths[0],
-  };
+  const found = paths.find((path) => isReadable(join(checkouts[row.repo], path)));
+  return { row, path: found ?? paths[0] };
 }
 
 // ── Finding files ───────────────────────────────────────────────────────────
@@ -2348,14 +2380,6 @@ function originText(file: Owned, site: Site): string | undefined {
   } catch {
     return undefined;
   }
-}
-
-/**
- * The path to show in messages about a page. We prefer the source file in content-modules/, because
- * that is the file to fix.
- */
-function pathToReport(file: Transfer, site: Site): string {
-  return file.origin === file.copy && originFile(file, site) || file.origin;
 }
 
 /** Whether Deno has a permission. Check first, since using a missing one would prompt the user. */
@@ -2495,9 +2519,9 @@ function listRow(row: Row, site: Pick<Site, "checkouts">): Copied[] {
   fail(`${text}; if it has moved, correct its row in MODULES`);
 }
 
-/** Like `listRows`, but leaves out a row that is missing or cannot be read. */
-function readableFiles(rows: Row[], site: Site): Copied[] {
-  return rows.flatMap((row) => {
+/** Lists what the site's rows copy, leaving out each row that is missing or cannot be read. */
+function readableFiles(site: Site): Copied[] {
+  return site.rows.flatMap((row) => {
     try {
       return isReadable(rootOf(row, site)) ? listRow(row, site) : [];
     } catch {
@@ -2506,27 +2530,14 @@ function readableFiles(rows: Row[], site: Site): Copied[] {
   });
 }
 
-/** Whether a row has anything to copy. A submodule that is not initialised is an empty folder. */
-function isCheckedOut(row: Row, site: Site): boolean {
-  const root = rootOf(row, site);
-  if (!isReadable(root)) return false;
-  const { isFile, size } = Deno.statSync(root);
-  return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
-}
-
-/** Whether a row has a `pages` pattern that matches none of the files `found` in its folder. */
-function matchesNothing({ name, to, pages }: Row, found: Owned[]): boolean {
-  const own = found.filter(({ row, copy }) => row?.name === name && isAtOrBelow(copy, to));
-  return !!pages && !own.some(({ copy }) => pages.test(copy));
-}
-
 /**
  * Checks the rows that the site added. Throws if a row's `pages` pattern matches no file, or its
  * `mount` names a page that is not copied.
  */
 function checkPages(rows: Row[], files: Copied[]): void {
   for (const row of rows.filter(({ place }) => place)) {
-    if (matchesNothing(row, files.filter(({ isPage }) => isPage))) {
+    const own = files.filter((file) => file.isPage && file.row.name === row.name);
+    if (row.pages && !own.some(({ copy }) => isAtOrBelow(copy, row.to) && row.pages!.test(copy))) {
       fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
     }
     const missing = namedPages(row).find((page) => !files.some(({ copy }) => copy === page));
@@ -2584,19 +2595,20 @@ function prepareCopy(settings: Settings, write: boolean): Transfer[] {
 function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
   // The site keeps files of its own in tmp/, so delete only inside the folders that we copy.
   const ours = rows.map(areaOf).filter((area) => wanted.get(area) === "folder");
+  const isOurs = (path: string) => ours.some((top) => isAtOrBelow(path, top));
   const kept = new Set<string>();
-  const sweep = (path: string, found?: Deno.FileInfo | Deno.DirEntry) => {
-    if (!found) return;
-    if (wanted.get(path) === kindOf(found)) {
-      kept.add(path);
-      const entries = found.isDirectory ? [...Deno.readDirSync(path)] : [];
-      for (const entry of entries) sweep(join(path, entry.name), entry);
-    } else if (ours.some((top) => isAtOrBelow(path, top)) || wanted.has(path) && found.isSymlink) {
-      Deno.removeSync(path, { recursive: true });
+  const sweep = (folder: string) => {
+    for (const entry of [...Deno.readDirSync(folder)]) {
+      const path = join(folder, entry.name);
+      if (wanted.get(path) === kindOf(entry)) {
+        kept.add(path);
+        if (entry.isDirectory) sweep(path);
+      } else if (isOurs(path) || wanted.has(path) && entry.isSymlink) {
+        Deno.removeSync(path, { recursive: true });
+      }
     }
   };
-  const tops = new Set(rows.map(({ to }) => foldersAbove(to)[0] ?? to));
-  for (const top of tops) about(top, () => sweep(top, statOf(top)), CANNOT_WRITE);
+  about("tmp", () => existsSync("tmp") && sweep("tmp"), CANNOT_WRITE);
   return kept;
 }
 
@@ -2645,14 +2657,6 @@ function encodingOf(bytes: Uint8Array): string {
 
 function readOptional(path: string): string {
   return about(path, () => existsSync(path) ? readText(path) : "");
-}
-
-function statOf(path: string): Deno.FileInfo | undefined {
-  try {
-    return Deno.lstatSync(path);
-  } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
-  }
 }
 
 /**
@@ -2850,7 +2854,8 @@ function warn(page: Page, text: string, line?: number): void {
 
 function errorMessage(error: unknown, path?: string): Message {
   const where = error instanceof Problem ? error : undefined;
-  return { level: "ERROR", text: causeOf(error), path: where?.path ?? path, line: where?.line };
+  const text = where?.message ?? causeOf(error);
+  return { level: "ERROR", text, path: where?.path ?? path, line: where?.line };
 }
 
 /** Returns the first line of an error's message, without the operating system's error number. */
@@ -2970,17 +2975,15 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // These exports are internal, for extras/ and tools/. They may change in any release.
 // deno-fmt-ignore
 export {
-  type Block, type Copied, type Cut, type LoadedPatch, type Options, type Origin, type Owned,
-  type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps, type Transfer,
-  type FrontMatter, type Verdict,
-  GITHUB, MODULE_FILE, MODULES, copyOf, hasPages, moduleNames, mountsOf, namedPages, originOf,
-  ownerOf, rootOf,
-  checkPages, git, isAtOrBelow, isCheckedOut, isGranted, isReadable, listRow, listRows,
-  readableFiles, sitePath, walk,
-  adjustFile, applyRules, buildPage, encodingOf, isSameFile, kindOf, lineNumbers, readPage, stepsOf,
-  tablesOfContents,
-  OR_EXCLUDE, about, isFolder, parseBlock, readOptional, readYaml, yamlLines,
-  NODE_PORT_LIST, covers, formatOf, isBetweenReleases, quote, textReplacer, total, verdictOf,
+  type Block, type Copied, type Cut, type FrontMatter, type LoadedPatch, type Options, type Origin,
+  type Owned, type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps,
+  type Transfer, type Verdict,
+  GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
+  originOf, originText, ownerOf, rootOf,
+  checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
+  encodingOf, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
+  adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
+  NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, wrongUsage,

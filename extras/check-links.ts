@@ -31,13 +31,13 @@ const NAME = "check-links.ts";
 const USAGE = `Usage: deno run -A extras/${NAME} [options]
 
 Reports each link, anchor and image in a published page that is dead, misdirected or
-malformed on the site, and each page whose URL clashes with another's.
+malformed on the site. It also reports what Hugo would not publish as the rows intend.
 Run it from the site's root. It needs no Hugo and no network, and writes nothing.
 
   --patches FILE       Use this .ts or .yml patch list instead of the site's
   --corrections        Check the pages as --corrections writes them
-  --site DIR           Take the site's versions, rows and patches from this folder,
-                       instead of the current one
+  --site DIR           Read the site's files from this folder, instead of the current
+                       one. patches.ts is always the one beside adjust-pages.ts
   --source MODULE=DIR  Read a module from this checkout of its repository. May repeat.
                        Needs no site: links into absent modules are not checked
   --base MODULE=DIR    Report only what this checkout, from before the change, lacks.

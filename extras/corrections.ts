@@ -30,7 +30,7 @@ export function correctedSteps(): Steps {
     },
     links(page, patch) {
       const { settings } = page;
-      map ??= new SiteMap(readableFiles(settings.rows, settings), settings);
+      map ??= new SiteMap(readableFiles(settings), settings);
       ids ??= new PageIds(settings);
       const resolver = new Resolver(page, map, new Repositories(settings));
       return new Corrector(page, resolver, ids).correct(patch);

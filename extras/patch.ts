@@ -13,7 +13,6 @@ import { add } from "./patch/add.ts";
 import type { Context } from "./patch/context.ts";
 import { exportPatch } from "./patch/export.ts";
 import { find } from "./patch/find.ts";
-import { ListLeftAlone } from "./patch/list-file.ts";
 import { prune } from "./patch/prune.ts";
 
 const USAGE = `Usage: deno run -A extras/patch.ts find TEXT | add FROM TO | export ID | prune
@@ -34,7 +33,7 @@ Run it from the site's root. It reads content-modules/.
 After -- nothing is an option, so a text may start with a dash.
 Exit status: 0 done, 1 nothing found or an error, 2 wrong usage.`;
 
-type Command = (context: Context, ...operands: string[]) => number | Promise<number>;
+type Command = (context: Context, ...operands: string[]) => void | Promise<void>;
 
 const COMMANDS = new Map<string, [Command, string[]]>([
   ["find", [find, ["TEXT"]]],
@@ -66,13 +65,8 @@ async function main(options: Options, [name, ...operands]: string[]): Promise<nu
   const settings = await loadSettings({ patches: options.patches?.at(-1) });
   print(settings.messages, "patch.ts");
   const list = settings.list ?? nearby("../patches.ts");
-  try {
-    return await command({ options, settings, list, nearby }, ...operands);
-  } catch (error) {
-    if (!(error instanceof ListLeftAlone)) throw error;
-    print([{ level: "ERROR", text: error.message }], "patch.ts");
-    return 1;
-  }
+  await command({ options, settings, list, nearby }, ...operands);
+  return 0;
 }
 
 if (import.meta.main) await runCommand("patch.ts", USAGE, main);

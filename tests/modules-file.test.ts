@@ -40,6 +40,7 @@ const FILES = {
   [`${GENAI}/docs/agents/spans.md`]: "# Spans\n## Part\n[a](../README.md#t)\n",
   [`${GENAI}/model/a.yaml`]: "",
   [MATRIX]: "# Matrix\n[a](specification/a.md)\n",
+  [`${REPO}/oteps/README.md`]: "# Proposals\n",
   [`${SPEC}/a.md`]: "# A\nhttps://opentelemetry.io/schemas/1.0.0\n",
 };
 
@@ -54,7 +55,7 @@ Deno.test("the recipes publish a module and a file, and correct no other page", 
   );
   assertHas(site.read("tmp/otel/spec-compliance-matrix.md"), "(/docs/specs/otel/a.md)");
   assertHas(site.read("tmp/otel/specification/a.md"), "\n/schemas/1.0.0");
-  assertHas(site.checkLinks("--strict").stdout, "0 dead of 4 links in 9 pages");
+  assertHas(site.checkLinks("--strict").stdout, "0 dead of 4 links in 10 pages");
   writeFiles(site.path, { [MATRIX]: "# Matrix\n[a](specification/gone.md)\n" });
   assertHas(site.checkLinks().stdout, `${MATRIX}:2: `, "1 dead");
   assertPatchesSee(site, [`${GENAI}/docs/README.md`]);
@@ -92,7 +93,7 @@ Deno.test("the recipe for removing a row leaves no page, and names what is left 
   site.patch("add", "old", "new", "--id", "a");
   site.adjust("--copy");
   writeFiles(site.path, { [FILE]: "" });
-  mustRun(["sh", "-c", recipe("Rename or remove a row")[0]], site.path);
+  mustRun(["sh", "-c", recipe("Rename or remove a row", "sh")[0]], site.path);
   assertHas(site.adjust("--copy").stderr, "unknown module 'semconv-genai'");
   assertEquals(site.patch("prune").code, 1);
   writeFiles(site.path, { "p.yml": "" });
@@ -107,7 +108,7 @@ Deno.test("a renamed row takes its pages and patches along", () => {
   for (const name of [FILE, "p.yml", ".gitmodules", "data/spec-versions.yml"]) {
     writeFiles(site.path, { [name]: site.read(name).replaceAll("semconv-genai", "genai") });
   }
-  mustRun(["sh", "-c", recipe("Rename or remove a row")[0]], site.path);
+  mustRun(["sh", "-c", recipe("Rename or remove a row", "sh")[0]], site.path);
   assertHas(site.adjust("--copy", "--strict").stdout, "applying patch 'a'");
   assertEquals(site.copies().filter((copy) => copy.includes("genai")), [
     "tmp/genai/docs/_index.md",

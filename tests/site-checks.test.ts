@@ -16,11 +16,26 @@ for (const from of ["recording-errors.md#error-type", "Warning", "terror", "a.md
   });
 }
 
-Deno.test("add says that a given id would fail that check", () => {
+Deno.test("a given id passes that check too, so add does not warn of it", () => {
   using site = makeFullSite({ [`${SPEC}/a.md`]: "# T\nold\n", "p.yml": "" });
   const { code, stderr } = site.patch("add", "old", "new", "--id", "Errors", "--patches", "p.yml");
+  assertEquals([code, stderr], [0, ""]);
+  const { stdout } = site.adjust("--copy", "--patches", "p.yml");
+  assertHas(stdout, "applying patch 'Err?rs'");
+  assertHas(site.adjust("--copy", "--patches", "p.yml", "--verbose").stdout, "patch 'Errors'");
+});
+
+Deno.test("a notice that names a page passes that check", () => {
+  using site = makeFullSite({
+    [`${SPEC}/recording-errors.md`]: "# T\nold\n",
+    [`${SPEC}/WARNINGS.md`]: "# T\nstale\n",
+    "p.yml": ["old", "old", "stale", "stale"]
+      .map((from, i) => `- { id: p${i}, module: spec, from: ${from}, to: new }\n`).join(""),
+  });
+  const { code, stdout } = site.adjust("--copy", "--strict", "--patches", "p.yml");
   assertEquals(code, 0);
-  assertHas(stderr, "WARN", "'Errors'", "build log");
+  assertHas(stdout, `${SPEC}/recording-err?rs.md`, `${SPEC}/W?RNINGS.md`);
+  assertNotMatch(stdout, FAILS);
 });
 
 Deno.test("no INFO of a build fails it, whatever a page is called or a pending patch throws", () => {

@@ -41,7 +41,7 @@ for (const [kind, fields] of Object.entries(KINDS)) {
       ["whose text is gone", BETWEEN, "", FIXED, WAITS],
       ["whose page is gone", BETWEEN, GONE, FIXED, WAITS],
       ["whose range ended after the release", BETWEEN, `maxVers: "1.59.0-9-gabc"`, FIXED, WAITS],
-      ["past its range", BETWEEN, ENDED, OBSOLETE, /^Kept.*matches nothing.*on the main branch/],
+      ["past its range", BETWEEN, ENDED, FIXED, /^Kept.*matches nothing.*on the main branch/],
       ["whose text is gone", RELEASE, "", /^WARN.*changed nothing.*remove the patch/, BY_HAND],
       ["whose text is gone", `${RELEASE}-0-gabc`, "", /^WARN.*changed nothing/, BY_HAND],
       ["whose page is gone", RELEASE, GONE, /^WARN.*matches no page.*remove the patch/, BY_HAND],

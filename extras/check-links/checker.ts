@@ -24,8 +24,8 @@ export class LinkChecker {
   /** The modules' pages that the site publishes. */
   readonly pages: Target[];
   /**
-   * The pages to check. The site's build also adjusts some pages that it does not publish, and a
-   * warning about one fails its CI. So with `strict`, those pages are included.
+   * The pages to check. The build also adjusts some pages that the site does not publish. A warning
+   * about such a page fails the site's CI, so with `strict` the unpublished pages are included.
    */
   readonly pagesToCheck: Target[];
   readonly repositories: Repositories;

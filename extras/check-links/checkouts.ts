@@ -4,7 +4,6 @@
 import {
   fail,
   hasPages,
-  isCheckedOut,
   moduleNames,
   mountsOf,
   namedPages,
@@ -15,6 +14,7 @@ import {
   type Settings,
   wrongUsage,
 } from "../../adjust-pages.ts";
+import { isCheckedOut } from "../site/modules.ts";
 import { type Entry, entry } from "./findings.ts";
 
 /** The folders given with --source or with --base, by repository name. */

@@ -12,13 +12,11 @@ import { type Entry, isFinding } from "./findings.ts";
  * broken on GitHub.
  */
 export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
-  const faulty = entries.filter((entry) => !isFinding(entry)).map(({ page }) => page);
-  const pages = faulty.flatMap((copy) => checker.pageAt(copy) ?? []);
-  const hasCause = new Set(
-    pages.filter((page) => !checker.page(page).isAdjusted).map(({ file }) => file!.copy),
-  );
+  const faulty = entries.filter((entry) => !isFinding(entry));
+  const pages = faulty.flatMap(({ page }) => checker.pageAt(page) ?? []);
+  const hasCause = new Set(pages.filter((page) => !checker.page(page).isAdjusted));
   return entries.filter((entry) => {
     if (!isFinding(entry) || entry.kind === "clash") return true;
-    return !entry.isEffect && !hasCause.has(entry.page);
+    return !entry.isEffect && !hasCause.has(checker.pageAt(entry.page)!);
   });
 }

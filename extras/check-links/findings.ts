@@ -9,7 +9,7 @@ import type { Faults, LinkChecker } from "./checker.ts";
 import type { Explainer } from "./explain.ts";
 import { isBroken, type Verdict } from "./judge.ts";
 import type { TracedLink } from "./page.ts";
-import { forAuthor, withoutSiteRemedies } from "./rewording.ts";
+import { forAuthor } from "./rewording.ts";
 import { rowFaults } from "./rows.ts";
 
 export const KINDS = ["dead", "misdirected", "malformed", "clash"] as const;
@@ -101,8 +101,8 @@ export function describe(
   const messages = faults.flatMap(({ page }) => {
     return checker.page(page).messages.map((said) => messageEntry(page.file!, said, !!adviser));
   });
-  const losses = rowFaults(checker).map(({ text, ...file }) => {
-    const why = adviser ? withoutSiteRemedies(text) : text;
+  const losses = rowFaults(checker).map(([file, text]) => {
+    const why = adviser ? forAuthor(text) : text;
     return { ...entry("warning", file, 0, text, [why]), destination: "" };
   });
   const clashes = checker.map.publication.clashes.map((clash) => clashEntry(clash, !!adviser));
@@ -112,7 +112,8 @@ export function describe(
 
 function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entry {
   const kind = said.level === "ERROR" ? "error" : "warning";
-  const why = isForAuthor ? forAuthor(said) : said.text;
+  const lead = `the site's build ${kind === "error" ? "fails" : "warns"}`;
+  const why = isForAuthor ? `${lead}: ${forAuthor(said.text)}` : said.text;
   return { ...entry(kind, file, said.line ?? 0, said.text, [why]), destination: "" };
 }
 

@@ -7,6 +7,7 @@ import {
   lineCounter,
   lineNumbers,
   type Message,
+  OR_EXCLUDE,
   readPage,
   type Settings,
   skippedSymlink,
@@ -136,6 +137,9 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
   return { markdown, links, malformed };
 }
 
+/** Matches a line of front matter that keeps a page off the site. */
+const HIDES_PAGE = /^(?:draft|headless): *true/im;
+
 /**
  * Builds a page, and returns its body as it was before and after each step of link rewriting. So
  * the first draft has the author's links, and the last has the published ones.
@@ -167,6 +171,9 @@ function draftsOf(
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text === undefined) return { drafts: asItIs(), messages };
+  const hider = file.row?.place && HIDES_PAGE.exec(page.text.split("\n---\n")[0])?.[0];
+  const text = `Hugo does not publish a page with '${hider}'; patch that line${OR_EXCLUDE}`;
+  if (hider) messages.push({ level: "WARN", text, path: file.origin });
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
   return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
 }

@@ -1,21 +1,18 @@
-// Rewords the build's messages for a specification's author, who cannot use patches or
-// --corrections.
+// Rewords the build's messages for a specification's author, who cannot use patches,
+// --corrections or `exclude`.
 
-import { type Message, OR_EXCLUDE } from "../../adjust-pages.ts";
+import { OR_EXCLUDE } from "../../adjust-pages.ts";
 
 /** Pairs of a phrase in the build's message, and the phrase that an author sees instead. */
 const REWORDINGS: [string, string][] = [
   [" or --corrections keeps it", " keeps it"],
   [OR_EXCLUDE, ""],
+  ["patch that line", "remove that line"],
   [" is corrected or patched", " is corrected"],
   ["reword it upstream or in a patch", "reword it"],
   ["so the file is left alone", "so the page gets no title, and its links are not adapted"],
 ];
 
-export function withoutSiteRemedies(text: string): string {
+export function forAuthor(text: string): string {
   return REWORDINGS.reduce((text, [words, plain]) => text.replace(words, plain), text);
-}
-
-export function forAuthor({ level, text }: Message): string {
-  return `the site's build ${level === "ERROR" ? "fails" : "warns"}: ${withoutSiteRemedies(text)}`;
 }

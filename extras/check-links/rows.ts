@@ -1,54 +1,41 @@
 // Reports what the site loses of its rows: each file that Hugo hides, leaves raw or stops at, and
 // each row whose `mount` does not do what it says.
 
-import {
-  type Copied,
-  isAtOrBelow,
-  isCheckedOut,
-  isFolder,
-  mountsOf,
-  OR_EXCLUDE,
-} from "../../adjust-pages.ts";
+import { type Copied, isAtOrBelow, isFolder, mountsOf, OR_EXCLUDE } from "../../adjust-pages.ts";
 import { MOUNT_FILE } from "../site/hugo-config.ts";
+import { isCheckedOut } from "../site/modules.ts";
 import { PAGE_EXTENSION, pageUrl } from "../site/mounts.ts";
 import type { SiteMap } from "../site/site-map.ts";
 import type { LinkChecker } from "./checker.ts";
 
-/** A warning about the file at `origin`. --base recognises an old one by its `copy` and `text`. */
-export interface RowFault {
-  origin: string;
-  copy: string;
-  text: string;
-}
+/** A warning about a file or a row. --base recognises an old one by its `copy` and its text. */
+type RowFault = [subject: Pick<Copied, "origin" | "copy">, text: string];
 
 export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
-  const faults = [...map.publication.faults].map(([{ origin, copy }, text]) => {
-    return { origin, copy, text: text + OR_EXCLUDE };
-  });
-  for (const [path, text] of map.config.faults) faults.push({ origin: path, copy: path, text });
+  const faults: RowFault[] = [];
+  for (const [path, text] of map.config.faults) faults.push([{ origin: path, copy: path }, text]);
+  for (const [file, text] of map.publication.faults) faults.push([file, text + OR_EXCLUDE]);
   for (const row of settings.rows.filter((row) => row.place && isCheckedOut(row, settings))) {
     for (const [copy, mount] of mountsOf(row)) {
       const inside = files.filter((file) => !isFolder(file) && isAtOrBelow(file.copy, copy));
       const text = mountFault(copy, mount, inside, map);
-      if (text) faults.push({ origin: row.place!, copy, text });
+      if (text) faults.push([{ origin: row.place!, copy }, text]);
     }
   }
   return faults;
 }
 
-/** Checks a row's claim that Hugo publishes the path `copy`, which holds `files`, at `mount`. */
-function mountFault(
-  copy: string,
-  mount: string,
-  files: Copied[],
-  map: SiteMap,
-): string | undefined {
+/**
+ * Checks a row's claim that Hugo publishes the path `copy`, which holds `files`, at `mount`. Returns
+ * the fault and its remedy, or "" if the claim holds.
+ */
+function mountFault(copy: string, mount: string, files: Copied[], map: SiteMap): string {
   if (!files.length) {
-    return `'mount' publishes nothing, since no file is copied to ${copy}; correct it`;
+    return `'mount' publishes nothing, as no file is copied to ${copy}; correct it`;
   }
   const isFile = files[0].copy === copy;
   if (isFile && files[0].isPage && !PAGE_EXTENSION.test(mount)) {
-    return `'mount' publishes no page, since ${copy} lacks an extension; end 'to' and 'mount' in .md`;
+    return `'mount' publishes no page, as ${copy} is not named .md; end 'to' and 'mount' in .md`;
   }
   const isMounted = (file: Copied) =>
     map.mounts.of(file.copy).some((found) => found.mount === mount + file.copy.slice(copy.length));
@@ -57,7 +44,7 @@ function mountFault(
       `the mount { source: ${copy}, target: content${mount} }`;
   }
   const url = pageUrl(`${mount}/`);
-  if (isFile || !files.some(({ isPage }) => isPage) || map.at(url)) return;
+  if (isFile || !files.some(({ isPage }) => isPage) || map.at(url)) return "";
   const hasReadme = files.some((file) => file.copy === `${copy}/README.md`);
   const remedy = hasReadme ? "set 'readme: _index.md'" : `write content/en${mount}/_index.md`;
   return `${url} has no landing page; ${remedy}`;

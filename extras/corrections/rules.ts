@@ -84,7 +84,8 @@ export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): stri
     if (at < 0 || !/^(?:\.\.\/)*$/.test(text.slice(2, at))) continue;
     const { isLastResort, spares, repair } = treatmentOf(rule);
     if (isLastResort || spares?.(link, resolver)) continue;
-    destination = text.replace(once(rule.search), rule.replace as string).slice(2, -1);
+    const firstOnly = new RegExp(rule.search, rule.search.flags.replace("g", ""));
+    destination = text.replace(firstOnly, rule.replace as string).slice(2, -1);
     if (repair) destination = repair(destination);
     // If the rule made the destination absolute, drop any `../` that is left in front of it.
     destination = destination.replace(/^(?:\.\.\/)+(?=\/|https:)/, "");
@@ -106,14 +107,4 @@ function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
   const isGuideline = origin.path.startsWith("supplementary-guidelines/");
   return repositories.has(origin) ||
     isGuideline && !(spec && repositories.has({ ...origin, row: spec }));
-}
-
-const firstOnly = new WeakMap<RegExp, RegExp>();
-
-/** Returns the pattern without its g flag, so that it replaces only the first match. */
-function once(pattern: RegExp): RegExp {
-  if (!firstOnly.has(pattern)) {
-    firstOnly.set(pattern, new RegExp(pattern, pattern.flags.replace("g", "")));
-  }
-  return firstOnly.get(pattern)!;
 }

@@ -98,9 +98,9 @@ export function anchorsOf({ source: text, kept }: Page): Anchors {
   const note = (headings: Heading[], oldIds: string[]) => {
     for (const [i, id] of oldIds.entries()) moved.set(id, idOf.get(headings[i]) ?? "");
   };
-  // Hugo numbers repeated headings (`name`, `name-1`), so stripping one can change the ids of
-  // others. An author may have linked to an id without knowing that. So also translate the ids that
-  // the headings would have if we stripped nothing, or only the title.
+  // Hugo numbers repeated headings (`name`, `name-1`), so stripping a heading can renumber later
+  // headings. An author may have written a link for the page without that stripping. So also
+  // translate the ids that Hugo would give if we stripped nothing, or only the title.
   for (const headings of [source.headings, source.headings.slice(1)]) {
     note(headings, hugoIds(source, headings));
   }

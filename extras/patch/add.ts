@@ -2,16 +2,13 @@
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
-  covers,
+  compilePatch,
   escapeRegExp,
   fail,
   isAtOrBelow,
   isGranted,
   moduleNames,
-  print,
-  type Settings,
   sitePath,
-  textReplacer,
   total,
   wrongUsage,
 } from "../../adjust-pages.ts";
@@ -20,114 +17,42 @@ import type { Context } from "./context.ts";
 import { findPlaces } from "./find.ts";
 import { addToList } from "./list-file.ts";
 import type { Entry } from "./list-text.ts";
-import { overlapsIn } from "./overlaps.ts";
+import { previewsOf, printPreviews } from "./preview.ts";
 
 const MAX_PLACES_SHOWN = 20;
-/**
- * Matches the words that a patch id must not contain. The build prints each id, and the site's CI
- * fails on any log line with one of these words.
- */
-const FAILS_BUILD_LOG = /warn|error/i;
 
-export async function add(context: Context, from: string, to: string): Promise<number> {
+export async function add(context: Context, from: string, to: string): Promise<void> {
   const { options, settings, list } = context;
   if (from === to) wrongUsage("FROM and TO are the same");
   const pages = readSources(settings, "patch.ts");
   const files = options.page && filePatterns(options.page, pages);
-  // Select pages with the same `file` pattern that the new patch will have, so the preview is
-  // exact.
-  const chosen = pages.filter(({ row: { name }, copy }) =>
-    !files || files.has(name) && copy.match(files.get(name)!)
-  );
 
-  const replace = textReplacer(from, to);
-  const changes = chosen.flatMap((page) => changesIn(page, replace, settings));
-  const modules = moduleNames(settings).filter((name) =>
-    changes.some(({ page }) => page.row.name === name)
-  );
-  if (!modules.length) return await explainNoMatch(from, pages, context);
+  // Try the patch on each module. Its id comes later, since that depends on how many modules match.
+  const found = [];
+  for (const module of moduleNames(settings).filter((name) => files?.has(name) ?? true)) {
+    const entry = {
+      id: "",
+      module,
+      from,
+      to,
+      file: files?.get(module),
+      notes: options.note?.at(-1),
+    };
+    const previews = previewsOf(await compilePatch(entry, settings), pages, settings);
+    if (previews.length) found.push({ entry, previews });
+  }
+  if (!found.length) fail(await explainNoMatch(from, pages, context));
+  for (const { entry } of found) {
+    entry.id = idFor(from, found.length > 1 ? entry.module : "", context);
+  }
 
-  const entries = modules.map((module): Entry => ({
-    id: idFor(from, modules.length > 1 ? module : "", context),
-    module,
-    from,
-    to,
-    file: files?.get(module),
-    notes: options.note?.at(-1),
-  }));
-  const patches = await addToList(list, settings.patches, entries);
-
-  for (const { id, module } of entries) {
-    const own = changes.filter(({ page }) => page.row.name === module);
-    const shared = printChanges(own, settings, { ...settings, patches });
-    console.log(`Added '${id}' to ${list}: it changes ${total(own)} of ${module}.\n`);
-    for (const other of shared) {
-      warn(`the patch '${other}' changes the same line; see that the line as built is right`);
-    }
-    if (FAILS_BUILD_LOG.test(id)) {
-      const cause = `the id '${id}' holds "warn" or "error", and every build prints it`;
-      warn(`${cause}, which fails the site's check of its build log; rename it in ${list}`);
-    }
+  const entries = found.map(({ entry }) => entry);
+  await addToList(list, settings.patches, entries);
+  for (const { entry: { id, module }, previews } of found) {
+    printPreviews(previews, to, settings);
+    console.log(`Added '${id}' to ${list}: it changes ${total(previews)} of ${module}.\n`);
   }
   printNextSteps(entries, context);
-  return 0;
-}
-
-function warn(text: string): void {
-  print([{ level: "WARN", text }], "patch.ts");
-}
-
-/**
- * Prints the lines that the new patch changes. Returns the ids of other patches that change them
- * too.
- */
-function printChanges(changes: PageChange[], old: Settings, now: Settings): Set<string> {
-  const shared = new Set<string>();
-  for (const [page, own] of Map.groupBy(changes, ({ page }) => page)) {
-    const overlaps = overlapsIn(page, old, now);
-    for (const { path, line, before, after } of own) {
-      console.log("%s", `${path}:${line}\n  - ${before}\n  + ${after}`);
-      const overlap = overlaps.get(line);
-      if (!overlap) continue;
-      const others = overlap.ids.map((id) => `'${id}'`).join(" and ");
-      const built = overlap.built.join("\n  = ") || "(nothing)";
-      console.log("%s", `  With ${others}, the build writes:\n  = ${built}`);
-      for (const id of overlap.ids) shared.add(id);
-    }
-  }
-  return shared;
-}
-
-interface PageChange {
-  page: SourcePage;
-  path: string;
-  line: number;
-  before: string;
-  after: string;
-}
-
-/**
- * Returns the lines of a page that the new patch would change. The existing text patches are
- * applied first, since the new one goes at the end of the list.
- */
-function changesIn(
-  page: SourcePage,
-  replace: (text: string) => string,
-  settings: Settings,
-): PageChange[] {
-  const earlier = activeTextPatches(page, settings);
-  const text = earlier.reduce((text, patch) => patch.apply(text), page.text);
-  if (replace(text) === text) return [];
-  return text.split("\n").flatMap((before, i) => {
-    const after = replace(before);
-    return after === before ? [] : { page, path: page.origin, line: i + 1, before, after };
-  });
-}
-
-function activeTextPatches(page: SourcePage, { patches }: Settings): Settings["patches"] {
-  return patches.filter((patch) =>
-    patch.context === "source" && patch.state === "active" && covers(patch, page)
-  );
 }
 
 /** Turns the --page arguments into a `file` pattern for each module. */
@@ -181,12 +106,12 @@ function today(): string {
 
 /**
  * Makes part of a patch id from a text's last words, since the end of a URL is its most specific
- * part.
+ * part. "warn" and "error" are left out, because the build's log would show them masked.
  */
 function wordsOf(text: string): string {
   const words = text.toLowerCase().match(/[a-z\d]+/g) ?? [];
   const telling = words.filter((word) =>
-    !/^(?:https?|www|com|org|io|md|html)$/.test(word) && !FAILS_BUILD_LOG.test(word)
+    !/^(?:https?|www|com|org|io|md|html)$|warn|error/.test(word)
   );
   return telling.slice(-4).join("-").slice(-48).replace(/^-/, "") || "text";
 }
@@ -195,7 +120,7 @@ async function explainNoMatch(
   from: string,
   pages: SourcePage[],
   context: Context,
-): Promise<number> {
+): Promise<string> {
   const { options, settings } = context;
   const where = options.page ? "in those pages" : "in the source";
   const report = [`nothing was added: no line ${where} would change`];
@@ -212,8 +137,7 @@ async function explainNoMatch(
       `No page has '${from}', before or after it is adjusted. Try 'find' with a part of it.`,
     );
   }
-  print([{ level: "ERROR", text: report.join("\n") }], "patch.ts");
-  return 1;
+  return report.join("\n");
 }
 
 function printNextSteps(entries: Entry[], { options, settings, list, nearby }: Context): void {

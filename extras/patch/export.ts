@@ -20,7 +20,7 @@ import { unifiedDiff } from "./diff.ts";
 /** Matches changelog files. They record history, so the diff must not rewrite them. */
 const CHANGELOG = /(?:^|\/)(?:change[-_]?log(?:[-_.][^/]*\.(?:md|txt)|\.\w+)?$|\.chloggen\/)/i;
 
-export function exportPatch({ settings, list }: Context, id: string): number {
+export function exportPatch({ settings, list }: Context, id: string): void {
   const ids = settings.patches.map((patch) => patch.id).join(", ") || "none";
   const patch = settings.patches.find((patch) => patch.id === id) ??
     fail(`${list} has no patch '${id}'; its ids are: ${ids}`);
@@ -42,7 +42,6 @@ export function exportPatch({ settings, list }: Context, id: string): number {
     fail(`patch '${id}' changes nothing in ${checkout}; it may be fixed: try 'prune'`);
   }
   console.log("%s", diff.slice(0, -1));
-  return 0;
 }
 
 /**

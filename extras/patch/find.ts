@@ -6,11 +6,10 @@ import { readSources, type SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 import type { Context } from "./context.ts";
 
-export async function find(context: Context, text: string): Promise<number> {
+export async function find(context: Context, text: string): Promise<void> {
   const places = await findPlaces(text, readSources(context.settings, "patch.ts"), context);
   if (!places.length) fail(`no page has '${text}', before or after it is adjusted`);
   console.log(places.join("\n"));
-  return 0;
 }
 
 /** Returns each line that contains the text, formatted as `path:line: text`. */

@@ -11,18 +11,17 @@ import {
 } from "../../adjust-pages.ts";
 import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
 
-/** Appends `entries` to the list in `file`. Returns all the patches of the updated list. */
 export async function addToList(
   file: string,
   patches: LoadedPatch[],
   entries: Entry[],
-): Promise<LoadedPatch[]> {
+): Promise<void> {
   const format = formatOf(file);
   const edit = (text: string) =>
     entries.reduce((text, entry) => withEntry(text, entry, format), text);
   const paste = entries.map((entry) => entryText(entry, format)).join("\n");
   const intended = [...patches.map(({ entry }) => entry), ...entries];
-  return await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
+  await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
 }
 
 export async function removeFromList(
@@ -43,17 +42,13 @@ export async function removeFromList(
   await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
 }
 
-/**
- * Thrown when a list cannot be edited safely. Its multi-line message says how to edit it by hand.
- */
-export class ListLeftAlone extends Error {}
-
+/** Edits and saves a list. If that is not safe, it throws, and `byHand` says what to do instead. */
 async function editList(
   file: string,
   edit: (text: string) => string,
   intended: object[],
   byHand: string,
-): Promise<LoadedPatch[]> {
+): Promise<void> {
   const path = Deno.realPathSync(file);
   // Put the temporary file beside the list, so that the list's relative imports still resolve.
   const extension = file.slice(file.lastIndexOf("."));
@@ -75,10 +70,9 @@ async function editList(
     if (!isIntended) fail("the edited list would not be the intended one");
     if (decoder.decode(Deno.readFileSync(path)) !== text) fail("it changed meanwhile");
     Deno.renameSync(draft, path);
-    return patches;
   } catch (error) {
     await Deno.remove(draft).catch(() => {/* The temporary file was never created. */});
-    throw new ListLeftAlone(`${file} is left as it was (${causeOf(error)}); ${byHand}`);
+    fail(`${file} is left as it was (${causeOf(error)}); ${byHand}`);
   }
 }
 

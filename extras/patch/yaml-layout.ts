@@ -37,8 +37,8 @@ function blockField(field: Field, indent: string): string[] {
 }
 
 /**
- * Formats one field. A value that is too long starts on the line below its key, and is wrapped. It
- * is never split at a double space, since YAML would read that back as one.
+ * Formats one field. A value that is too long starts on the line below its key, and is wrapped. The
+ * value is never split at a double space, since YAML would read the line break as a single space.
  */
 function quotedField([key, value]: Field, indent: string, comma: string): string[] {
   const text = scalar(value);

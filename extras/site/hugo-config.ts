@@ -29,11 +29,14 @@ interface HugoMount {
 
 /** The site mounts one page of its own among the specifications. Without MOUNT_FILE, assume so. */
 const OWN_MOUNT = { source: "content/en", target: "/docs/specs/otel/configuration/types.md" };
-const WILDCARDS: Record<string, string> = { "**": ".*", "*": "[^/]*", "?": "[^/]" };
+const STATUS_PAGE = "/docs/specs/status.md";
+const WILDCARDS: Record<string, string> = { "**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "." };
 
 export class HugoConfig {
-  /** The mounts of English content. Without MOUNT_FILE, the rows' `mount` fields stand in. */
+  /** Hugo's mounts of files in tmp/. Without MOUNT_FILE, the rows' `mount` fields stand in. */
   readonly mounts: Mount[];
+  /** The site's own pages that we know of without listing a folder, as paths in Hugo's content. */
+  readonly ownPages = ["/_index.md", "/docs/_index.md", "/docs/specs/_index.md", STATUS_PAGE];
   readonly languages: string[];
   /** True if the site may have pages of its own that we cannot see. */
   readonly isPartial: boolean;
@@ -46,8 +49,11 @@ export class HugoConfig {
     this.content = join(root, "content", ENGLISH);
     this.isPartial = ![this.content, join(root, "content-modules")].some(isReadable);
     this.languages = this.read(LANGUAGE_FILE, "languages", Object.keys) ?? [];
-    this.mounts = this.read(MOUNT_FILE, "mounts", contentMounts) ??
+    const all = this.read(MOUNT_FILE, "mounts", contentMounts) ??
       [OWN_MOUNT, ...rows.flatMap(mountsOf).map(([source, target]) => ({ source, target }))];
+    this.mounts = all.filter(({ source }) => source.startsWith("tmp/"));
+    const own = all.filter((mount) => !this.mounts.includes(mount) && mount.target.endsWith(".md"));
+    this.ownPages.push(...own.map(({ target }) => target));
   }
 
   /** Whether the site has a page or a section of its own at a path in Hugo's content. */
@@ -95,7 +101,7 @@ function filterOf(globs: string[]): Mount["admits"] {
   const patterns = globs.map((glob) => {
     const pattern = escapeRegExp(join("/", glob.replace(/^! /, "")))
       .replace(/\\\{(.*?)\\\}/g, (_all, choices) => `(?:${choices.replaceAll(",", "|")})`)
-      .replace(/(?:\\\*){2}|\\[*?]/g, (wildcard) => WILDCARDS[wildcard.replaceAll("\\", "")]);
+      .replace(/\\\*\\\*\/?|\\[*?]/g, (wildcard) => WILDCARDS[wildcard.replaceAll("\\", "")]);
     return new RegExp(`^${pattern}(?:/|$)`, "i");
   });
   const leavesOut = (glob: string) => glob.startsWith("! ");

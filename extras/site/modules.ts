@@ -1,4 +1,4 @@
-// Reads the source pages from content-modules/, for the commands of patch.ts.
+// Finds out which rows are checked out in content-modules/, and reads their source pages.
 
 import {
   checkPages,
@@ -6,16 +6,26 @@ import {
   errorMessage,
   fail,
   hasPages,
-  isCheckedOut,
+  isReadable,
   kindOf,
   listRows,
   print,
   readPage,
+  rootOf,
+  type Row,
   type Settings,
 } from "../../adjust-pages.ts";
 
-/** Lists the pages of every module that is checked out. Throws if no module is. */
-export function listPages(settings: Settings): Copied[] {
+/** Whether a row has anything to copy. A submodule that is not initialised is an empty folder. */
+export function isCheckedOut(row: Row, settings: Settings): boolean {
+  const root = rootOf(row, settings);
+  if (!isReadable(root)) return false;
+  const { isFile, size } = Deno.statSync(root);
+  return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
+}
+
+/** Lists the files of every row that has pages and is checked out. Throws if there is none. */
+export function listSources(settings: Settings): Copied[] {
   const present = settings.rows.filter((row) => hasPages(row) && isCheckedOut(row, settings));
   if (!present.length) {
     fail(
@@ -25,16 +35,17 @@ export function listPages(settings: Settings): Copied[] {
   }
   const files = listRows(present, settings);
   checkPages(present, files);
-  return files.filter(({ isPage }) => isPage);
+  return files;
 }
 
 export interface SourcePage extends Copied {
   text: string;
 }
 
-/** Reads the pages that `listPages` gives, and warns of each one that cannot be read. */
+/** Reads the pages among `listSources`, and warns of each one that cannot be read. */
 export function readSources(settings: Settings, program: string): SourcePage[] {
-  return listPages(settings).filter(({ stat }) => kindOf(stat) === "file").flatMap((file) => {
+  const files = listSources(settings).filter(({ stat }) => kindOf(stat) === "file");
+  return files.filter(({ isPage }) => isPage).flatMap((file) => {
     try {
       return { ...file, text: readPage(file) };
     } catch (error) {

@@ -72,12 +72,14 @@ export class Mounts {
 
 /** Matches the extension of a file that the site's Hugo renders as a page. */
 export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org)$/i;
-/** Matches the characters that Hugo drops from a page's URL. A constant, since it compiles slowly. */
-const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
 
+/**
+ * Returns the path by which Hugo looks up a page. That is also the page's URL, unless the name has
+ * punctuation, which `Publication` drops.
+ */
 export function pageUrl(mount: string): string {
   const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
-  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-").replace(NOT_IN_URL, "")}/`;
+  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-")}/`;
 }
 
 export function asIndex(path: string): string {
@@ -93,6 +95,6 @@ export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed
   return { mount, url: isPage ? pageUrl(mount) : mount, isPage };
 }
 
-export function isIndex({ mount }: Pick<Target, "mount">): boolean {
+export function isIndex(mount: string): boolean {
   return /\/_?index\.\w+$/i.test(mount);
 }

@@ -3,8 +3,8 @@
 
 import {
   buildPage,
+  originText,
   type Page,
-  readPage,
   type Settings,
   stepsOf,
   type Transfer,
@@ -35,7 +35,7 @@ export class PageIds {
   ofFile(file: Transfer): AnchorsFor {
     if (!this.byCopy.has(file.copy)) {
       // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
-      const stable = structuredClone(stableIds(sourceOf(file)));
+      const stable = structuredClone(stableIds(originText(file, this.settings) ?? ""));
       this.byCopy.set(file.copy, unlessStable(stable, () => this.readAnchors(file)));
     }
     return this.byCopy.get(file.copy)!;
@@ -57,16 +57,11 @@ export class PageIds {
     // anchors of linked pages, which could lead back here for ever.
     const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
-    const page = buildPage(file, sourceOf(file), { ...settings, patches }, { steps });
+    // An unreadable page has no anchors here. Its error is reported when that page itself is built.
+    const page = buildPage(file, originText(file, settings) ?? "", { ...settings, patches }, {
+      steps,
+    });
     return page.text === undefined ? undefined : anchorsOf(page);
-  }
-}
-
-function sourceOf(file: Transfer): string {
-  try {
-    return readPage(file);
-  } catch {
-    return ""; // The error is reported when that page itself is built.
   }
 }
 

@@ -21,17 +21,20 @@ interface Entry extends Mounted {
 }
 
 export interface Clash {
-  /** Of the two pages that want `url`, the one that Hugo does not publish. */
+  /** Of the two pages that want `url`, the one to rename. Hugo drops it, or the site's own page. */
   file: Transfer;
   url: string;
-  /** A description of the other page, which Hugo does publish at `url`. */
+  /** A description of the other page. */
   rival: string;
 }
 
 /** Matches the formats that Hugo takes for pages, but that the site does not let it render. */
 const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst|pdc|pandoc)$/i;
-/** Matches a path that Hugo skips. The site's configuration adds `_includes` to Hugo's own list. */
-const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\//;
+/** Matches a path that Hugo skips. The site's configuration adds the pages in `_includes`. */
+const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\/(?=.*\.md$)/;
+
+/** Matches the characters that Hugo drops from a page's URL. */
+const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
 
 export class Publication {
   /** The published pages and files, by their paths in Hugo's content. */
@@ -43,7 +46,7 @@ export class Publication {
   readonly clashes: Clash[] = [];
   /** The index.md of each leaf bundle, by its folder. Hugo makes no other page in such a folder. */
   private readonly leaves = new Map<string, Entry>();
-  /** The published pages, by URL. */
+  /** The published pages, by `pageUrl` of their paths. */
   private readonly pages = new Map<string, Target>();
 
   constructor(mounted: Mounted[], languages: string[]) {
@@ -54,12 +57,16 @@ export class Publication {
     }
     for (const entry of entries) this.examine(entry);
     const shown = entries.filter(({ mount }) => !this.hidden.has(mount));
-    for (const [url, rivals] of Map.groupBy(shown.filter(isPage), ({ path }) => pageUrl(path))) {
-      this.addPage(url, rivals);
-    }
+    const urlOf = ({ path }: Entry) => pageUrl(path).replace(NOT_IN_URL, "");
+    for (const [url, rivals] of Map.groupBy(shown.filter(isPage), urlOf)) this.addPage(url, rivals);
     for (const entry of shown) if (!isPage(entry)) this.addFile(entry);
     // A page in two mounts may be hidden in one of them. Nothing is lost if the other publishes it.
     for (const { file } of this.pages.values()) if (file?.isPage) this.faults.delete(file);
+  }
+
+  /** Returns the page or file at a path in Hugo's content. A page's path may be in any form. */
+  find(mount: string): Target | undefined {
+    return this.byMount.get(mount) ?? this.pages.get(pageUrl(asIndex(mount)));
   }
 
   private examine(entry: Entry): void {
@@ -89,24 +96,25 @@ export class Publication {
     }
 
     const leaf = foldersOf(mount).map((folder) => this.leaves.get(folder)).findLast(Boolean);
-    const isResource = !PAGE_EXTENSION.test(mount);
-    if (!leaf || leaf.language === ENGLISH && isResource) return;
-    if (pageUrl(path) === pageUrl(leaf.path)) return; // This is the index.md, or clashes with it.
+    if (!leaf) return;
+    // An English leaf bundle keeps its other files, and has one page: the index.md or its rival.
+    const isKept = !PAGE_EXTENSION.test(mount) || pageUrl(path) === pageUrl(leaf.path);
+    if (isKept && leaf.language === ENGLISH) return;
     return `content${leaf.mount} hides every other page in or below its folder; ` +
       "rename that index page to README.md, or mount it as _index.md";
   }
 
   private addPage(url: string, rivals: Entry[]): void {
-    // Hugo prefers the site's own page, whose mount comes first. Next it prefers a folder's index
-    // page, so a/README.md wins over a.md.
-    const winner = rivals.find(({ file }) => !file) ?? rivals.find(isLeaf) ??
-      rivals.find(({ path }) => isIndex({ mount: path })) ?? rivals[0];
+    // Hugo prefers a folder's index page, so a/README.md wins over a.md. Among equals it takes the
+    // first, and the site's own pages come first.
+    const winner = rivals.find(isLeaf) ?? rivals.find(({ path }) => isIndex(path)) ?? rivals[0];
     const page = { mount: winner.path, url, isPage: true, file: winner.file };
-    this.pages.set(url, page);
+    this.pages.set(pageUrl(winner.path), page);
     this.byMount.set(winner.mount, page);
-    const rival = winner.file?.origin ?? "a page of the site's own";
+    const hasOwn = rivals.some(({ file }) => !file);
+    const rival = hasOwn ? "a page of the site's own" : winner.file!.origin;
     for (const file of [...new Set(rivals.map(({ file }) => file)), shadowedBy(winner.file)]) {
-      if (file && file !== winner.file) this.clashes.push({ file, url, rival });
+      if (file && (hasOwn || file !== winner.file)) this.clashes.push({ file, url, rival });
     }
   }
 
@@ -124,12 +132,11 @@ export class Publication {
 
 function withLanguage(entry: Mounted, languages: string[]): Entry {
   const { mount, file } = entry;
-  // The site generates a mount for each README.md of semconv, which names that file _index.md.
-  if (
-    file?.row?.name === "semconv" && /^tmp\/semconv\/docs\/(?:.*\/)?README\.md$/.test(file.copy)
-  ) {
-    return { mount, file, language: ENGLISH, path: asIndex(mount) };
-  }
+  // The site generates a mount for each README.md in the docs/ of semconv's repository. That mount
+  // names the file _index.md.
+  const isInPlace = file?.row?.to === `tmp/semconv/${file?.row?.from}`;
+  const isRenamed = isInPlace && /^tmp\/semconv\/docs\/(?:.*\/)?README\.md$/.test(file.copy);
+  if (isRenamed) return { mount, file, language: ENGLISH, path: asIndex(mount) };
   const parts = mount.replace(/.*\//, "").toLowerCase().split(".").slice(0, -1);
   const language = parts.length > 1 && parts.findLast((part) => languages.includes(part));
   if (!language) return { ...entry, language: ENGLISH, path: mount };

@@ -15,16 +15,8 @@ import {
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import { HugoConfig } from "./hugo-config.ts";
-import { asIndex, isIndex, type Mount, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
+import { asIndex, isIndex, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
 import { Publication } from "./publication.ts";
-
-/** The site's own pages above the specifications, which a relative link can reach. */
-const OWN_PAGES = [
-  "/_index.md",
-  "/docs/_index.md",
-  "/docs/specs/_index.md",
-  "/docs/specs/status.md",
-];
 
 // The site's own sections, for when content/en/ is not checked out. We read any others from there.
 const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
@@ -58,9 +50,8 @@ export class SiteMap {
    * modules, so that we can recognise a link into one that is not checked out.
    */
   constructor(files: Copied[], private readonly settings: Settings) {
-    this.config = new HugoConfig(settings);
-    const isOurs = ({ source }: Mount) => source.startsWith("tmp/");
-    this.mounts = new Mounts(this.config.mounts.filter(isOurs));
+    const config = this.config = new HugoConfig(settings);
+    this.mounts = new Mounts(config.mounts);
     const tops = settings.rows.flatMap((row) => {
       const claimed = mountsOf(row).map(([, mount]) => mount);
       const actual = this.mounts.of(row.to).slice(0, 1).map(({ mount }) => mount);
@@ -70,23 +61,18 @@ export class SiteMap {
       .sort((a, b) => b.url.length - a.url.length);
     this.present = new Set(files.map(({ row }) => row.name));
 
-    const own = [
-      ...OWN_PAGES,
-      ...this.config.mounts.filter((mount) => !isOurs(mount)).map(({ target }) => target)
-        .filter((target) => target.endsWith(".md")),
-      ...tops.flatMap(({ mount }) => this.config.ownFilesAt(mount)),
-    ];
+    const own = [...config.ownPages, ...tops.flatMap(({ mount }) => config.ownFilesAt(mount))];
     const copied = files.filter((file) => !isFolder(file)).flatMap((file) => {
       return this.mounts.of(file.copy).map((found) => ({ ...found, file }));
     });
     const mounted = [...own.map((mount) => ({ mount })), ...copied];
-    this.publication = new Publication(mounted, this.config.languages);
+    this.publication = new Publication(mounted, config.languages);
     for (const target of this.publication.byMount.values()) {
       this.targets.set(target.url, target);
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
     // If we cannot see the site's own pages, assume that it writes each missing landing page.
-    for (const { row, mount } of this.config.isPartial ? tops : []) {
+    for (const { row, mount } of config.isPartial ? tops : []) {
       const landing = targetAt(mount);
       const isMissing = row.place && !mount.includes(".") && !this.at(landing.url);
       if (isMissing) this.targets.set(landing.url, landing);
@@ -123,8 +109,7 @@ export class SiteMap {
    * URL that such a page would have, but with no `file`.
    */
   named(mount: string): Target {
-    return this.publication.byMount.get(mount) ?? this.targets.get(pageUrl(asIndex(mount))) ??
-      targetAt(mount);
+    return this.publication.find(mount) ?? targetAt(mount);
   }
 
   /**
@@ -172,11 +157,11 @@ export class SiteMap {
 
     const hooked = usesHook(page, kind);
     const url = join(page.url, path);
-    if (isIndex(page) && (hooked || kind === "image") && url.startsWith(page.url)) {
+    if (isIndex(page.mount) && (hooked || kind === "image") && url.startsWith(page.url)) {
       const file = this.filesInAnyCase.get(url.toLowerCase());
       return file?.owner?.url === page.url ? file.url : url;
     }
-    const isPlain = !isIndex(page) && !page.mount.endsWith("/README.md");
+    const isPlain = !isIndex(page.mount) && !page.mount.endsWith("/README.md");
     const gainsDot = hooked && isPlain && path.startsWith("./") && !path.endsWith(".md");
     return gainsDot ? join(page.url, "..", path) : url;
   }
@@ -184,7 +169,8 @@ export class SiteMap {
   /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
     const urlOf = (mount: string) => {
-      const known = this.publication.byMount.get(mount);
+      // Hugo does not take README.md for _index.md. Only the link hook does, in `mountsToTry`.
+      const known = mount.endsWith("/README.md") ? undefined : this.publication.find(mount);
       return known?.isPage ? known.url : pageUrl(mount);
     };
     return mountsToTry(page, path).map(urlOf).find((url) => {

@@ -6,6 +6,10 @@ import { copyFolder, listFiles, mustRun, ROOT, writeFiles } from "../../tools/si
 import { missingTool } from "./helpers.ts";
 
 export const NO_HUGO = missingTool("hugo");
+const MINOR_VERSION = !NO_HUGO &&
+  Number(/v0\.(\d+)/.exec(mustRun(["hugo", "version"], "/").stdout)[1]);
+/** The reason to skip a test of behaviour that an old Hugo, such as Debian's, does not share. */
+export const NO_CURRENT_HUGO = NO_HUGO || (MINOR_VERSION < 162 ? "hugo is older than 0.162" : "");
 
 const SPECS = "content/docs/specs";
 

@@ -12,12 +12,13 @@ export const OWN = { "tmp/build-log.txt": "", "tmp/otel/own.md": "", "tmp/schema
 export const PAGE = "# T\nold\n";
 export const ADJUSTED = "---\ntitle: T\n---\nold\n";
 
-/** The code blocks of a section, without their indent. */
-export function recipe(heading) {
+/** The code blocks of a section that are in `language`, without their indent. */
+export function recipe(heading, language = "yaml") {
   const docs = Deno.readTextFileSync(join(ROOT, "docs/modules.md"));
   const section = docs.split(`\n## ${heading}\n`)[1].split("\n## ")[0];
-  return [...section.matchAll(/^( *)```\w+\n([^]*?) *```/gm)]
-    .map(([, indent, code]) => code.replace(new RegExp(`^${indent}`, "gm"), ""));
+  return [...section.matchAll(/^( *)```(\w+)\n([^]*?) *```/gm)]
+    .filter((match) => match[2] === language)
+    .map(([, indent, , code]) => code.replace(new RegExp(`^${indent}`, "gm"), ""));
 }
 
 /** A row of the spec, as a line of the site's file. */

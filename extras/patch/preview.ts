@@ -1,0 +1,70 @@
+// Shows what a new text patch changes, and what the build then makes of each changed line.
+
+import {
+  applyRules,
+  buildPage,
+  type Change,
+  covers,
+  escapeRegExp,
+  type LoadedPatch,
+  print,
+  type Settings,
+} from "../../adjust-pages.ts";
+import type { SourcePage } from "../site/modules.ts";
+import { builtLines } from "./built-lines.ts";
+
+/** A line that the new patch changes. */
+interface Preview extends Change {
+  /** The ids of the active patches that change this line, before or after the new one is added. */
+  others: string[];
+  /** What the build writes for this line. That may be several lines, or none if it is stripped. */
+  built: string[];
+}
+
+/** Builds the pages as if `patch` were last in the list. Returns the lines that it changes. */
+export function previewsOf(patch: LoadedPatch, pages: SourcePage[], old: Settings): Preview[] {
+  const active = old.patches.filter(({ state }) => state === "active").map(({ id }) => id);
+  return pages.filter((source) => covers(patch, source)).flatMap((source) => {
+    const page = buildPage(source, source.text, { ...old, patches: [...old.patches, patch] });
+    const own = page.changes.filter(({ id }) => id === patch.id);
+    if (!own.length) return [];
+    const all = [...buildPage(source, source.text, old).changes, ...page.changes];
+    const changes = Map.groupBy(all.filter(({ id }) => active.includes(id)), ({ line }) => line);
+    const lines = Map.groupBy(builtLines(page), ({ line }) => line);
+    return own.map((change) => {
+      const others = [...new Set(changes.get(change.line)?.map(({ id }) => id))];
+      const built = lines.get(change.line)?.map(({ text }) => text) ?? [];
+      return { ...change, path: source.origin, others, built };
+    });
+  });
+}
+
+/** Prints each line that the new patch changes. `to` is the patch's new text. */
+export function printPreviews(previews: Preview[], to: string, { stages }: Settings): void {
+  for (const preview of previews) {
+    const { path, line, before, after, others, built } = preview;
+    const [was, is] = [before, after].map((text) => text.replace("\n", ""));
+    console.log("%s", `${path}:${line}\n  - ${was}\n  + ${is}`);
+    if (!others.length && !isRewritten(preview, to)) continue;
+    const cause = others.length ? `With '${others.join("' and '")}'` : "After its rules";
+    console.log("%s", `  ${cause}, the build writes:\n  = ${built.join("\n  = ") || "(nothing)"}`);
+  }
+  // A pattern patch runs after the link rules, but cannot stop the late rules.
+  const isAddress = to.includes("https://") && applyRules(stages[1], to, "") === to;
+  if (isAddress && previews.some((preview) => !preview.others.length && isRewritten(preview, to))) {
+    console.log("To keep the address, use a pattern patch instead: see docs/patches.md#patterns.");
+  }
+  for (const id of new Set(previews.flatMap(({ others }) => others))) {
+    const text = `the patch '${id}' changes the same line; see that the line as built is right`;
+    print([{ level: "WARN", text }], "patch.ts");
+  }
+}
+
+/**
+ * Whether the build rewrites the new text `to` on a line. The character before the text is compared
+ * too, since a rule may only put something in front of it, such as `../`.
+ */
+function isRewritten({ after, built }: Preview, to: string): boolean {
+  const parts = to && built.length ? after.match(new RegExp(`.?${escapeRegExp(to)}`, "g")) : [];
+  return !!parts?.some((part) => built.join("\n").split(part).length < after.split(part).length);
+}
