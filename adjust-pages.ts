@@ -17,7 +17,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.6.0";
+const TOOL_VERSION = "1.7.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -1518,24 +1518,28 @@ function changedLines(change: Change): Change[] {
 function searchPage(page: Page, source: string): Outcome["hasText"] {
   const settings = { ...page.settings, isTrial: true };
   const patches = settings.patches.filter((patch) => covers(patch, page));
-  const matches = (id: string, { changes, failures }: Page) =>
-    [...changes, ...failures.keys()].some((found) => found.id === id);
+  const failsIn = (built: Page, id: string) => built.failures.keys().some((one) => one.id === id);
+  const matchesIn = (built: Page, id: string) =>
+    failsIn(built, id) || built.changes.some((change) => change.id === id);
   const inState = (state: Gate["state"]) => (patch: LoadedPatch) => ({ ...patch, state });
-  const trials = patches.filter(({ id }) => !matches(id, page)).map(inState("obsolete"));
+  const trials = patches.filter(({ id }) => !matchesIn(page, id)).map(inState("obsolete"));
 
   // One patch can change the text that another looks for, and a fault can end a search early. If
   // either may have happened, try the unmatched patches in two more builds: before any patch has
   // run, and after all of them. Inactive patches run too, since their ranges may yet be extended.
   const isUndisturbed = page.text !== undefined && !page.changes.length;
-  const all = patches.filter((patch) => patch.state === "active" || !page.failures.has(patch));
-  const after = [...all.map(inState("active")), ...trials];
+  const after = [...patches.map(inState("active")), ...trials];
   const lists = isUndisturbed || !trials.length ? [] : [trials, after];
   const builds = lists.map((patches) => buildPage(page, source, { ...settings, patches }));
 
+  // If an active patch fails, we cannot know what text it would have written.
+  const isComplete = (built: Page) =>
+    built.messages.every(({ level }) => level !== "ERROR") &&
+    !patches.some(({ id, state }) => state === "active" && failsIn(built, id));
   const hasText = new Map<string, boolean>();
   for (const { id } of patches) {
-    if ([page, ...builds].some((built) => matches(id, built))) hasText.set(id, true);
-    else if (builds.every(({ text }) => text !== undefined)) hasText.set(id, false);
+    if ([page, ...builds].some((built) => matchesIn(built, id))) hasText.set(id, true);
+    else if (builds.every(isComplete)) hasText.set(id, false);
   }
   return hasText;
 }
@@ -1564,7 +1568,7 @@ function verdictOf(patch: LoadedPatch, run: Run) {
   const doubt = firstDoubt(modules, run) ?? doubtAboutRows(modules, run);
   if (doubt) return found(doubt.isNotRelease ? "awaits release" : "unsure", doubt.reason);
 
-  const isStale = namesLostPage(patch, pages);
+  const isStale = namesLostPage(patch, sources);
   const searched = isStale ? searchModules(patch, modules, run) : pages;
   const holder = searched.find(({ hasText }) => hasText.get(id) !== false);
   if (holder) {

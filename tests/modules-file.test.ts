@@ -40,7 +40,6 @@ const FILES = {
   [`${GENAI}/docs/agents/spans.md`]: "# Spans\n## Part\n[a](../README.md#t)\n",
   [`${GENAI}/model/a.yaml`]: "",
   [MATRIX]: "# Matrix\n[a](specification/a.md)\n",
-  [`${REPO}/oteps/README.md`]: "# Proposals\n",
   [`${SPEC}/a.md`]: "# A\nhttps://opentelemetry.io/schemas/1.0.0\n",
 };
 
@@ -55,7 +54,7 @@ Deno.test("the recipes publish a module and a file, and correct no other page", 
   );
   assertHas(site.read("tmp/otel/spec-compliance-matrix.md"), "(/docs/specs/otel/a.md)");
   assertHas(site.read("tmp/otel/specification/a.md"), "\n/schemas/1.0.0");
-  assertHas(site.checkLinks("--strict").stdout, "0 dead of 4 links in 10 pages");
+  assertHas(site.checkLinks("--strict").stdout, "0 dead of 4 links in 9 pages");
   writeFiles(site.path, { [MATRIX]: "# Matrix\n[a](specification/gone.md)\n" });
   assertHas(site.checkLinks().stdout, `${MATRIX}:2: `, "1 dead");
   assertPatchesSee(site, [`${GENAI}/docs/README.md`]);
@@ -214,6 +213,9 @@ for (
     [{ from: "more/a.md", to: "tmp/a.md", mount: "/docs/a" }, "'mount'", ".md"],
     [{ readme: "../a.md" }, "'readme'"],
     [{ pages: "(" }, "'pages'", "bad regular expression"],
+    [{ exclude: "(" }, "'exclude'", "bad regular expression"],
+    [{ exclude: "" }, "'exclude'"],
+    [{ exclude: "a.md", mount: { "a.md": "/a.md" } }, "'mount' names tmp/more/a.md"],
     [{ pages: "^tmp/other/" }, "'pages' matches no"],
     [{ corrections: "maybe" }, "'corrections'"],
   ]

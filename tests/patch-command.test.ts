@@ -268,6 +268,51 @@ for (
   });
 }
 
+const NOTEBOOK = "https://github.com/open-telemetry/semantic-conventions/blob/main/docs/n.ipynb";
+
+for (
+  const [to, built, canKeep] of [
+    [NOTEBOOK, "[a](/docs/specs/semconv/n.ipynb) [b](/docs/specs/semconv/b.md)", true],
+    ["https://opentelemetry.io/n", "[a](/n) [b](/docs/specs/semconv/b.md)", false],
+    ["img/n.png", "[a](../img/n.png) [b](/docs/specs/semconv/b.md)", false],
+    // A rule rewrites only the line's other link.
+    ["https://example.org/n", undefined, false],
+  ]
+) {
+  Deno.test(`add: shows the line as built if a rule rewrites the new text: ${to}`, () => {
+    using site = harbour({
+      [`${SEMCONV}/a.md`]: "# T\n[a](./n.ipynb) [b](/docs/b.md)\n",
+      "p.yml": "",
+    });
+    const { stdout } = site.patch("add", "./n.ipynb", to, "--patches", "p.yml");
+    assertEquals(stdout.match(/(?<=^ {2}= ).*/m)?.[0], built);
+    assertEquals(stdout.includes("pattern patch"), canKeep);
+    site.adjust("--copy", "--patches", "p.yml");
+    assertHas(site.read("tmp/semconv/docs/a.md"), built ?? `(${to})`);
+    if (!canKeep) return;
+    const fields = {
+      id: "a",
+      module: "semconv",
+      minVers: "1.43.0",
+      search: "./n.ipynb",
+      replace: to,
+    };
+    writeFiles(site.path, { "p.yml": JSON.stringify([fields]) });
+    for (const flags of [[], ["--corrections"]]) {
+      site.adjust("--copy", "--patches", "p.yml", ...flags);
+      assertHas(site.read("tmp/semconv/docs/a.md"), `(${to})`);
+    }
+  });
+}
+
+Deno.test("add: a patch gives a page a title only by changing a line that the page has", () => {
+  using site = harbour({ [`${SEMCONV}/a.md`]: "## Locks\n\nText.\n", "p.yml": "" });
+  assertEquals(site.patch("add", "## Locks", "# T\n## Locks", "--patches", "p.yml").code, 2);
+  site.patch("add", "## Locks", "# Locks", "--page", `${SEMCONV}/a.md`, "--patches", "p.yml");
+  assertEquals(site.adjust("--copy", "--strict", "--patches", "p.yml").code, 0);
+  assertEquals(site.read("tmp/semconv/docs/a.md"), "---\ntitle: Locks 1.43.0\n---\n\nText.\n");
+});
+
 Deno.test("add: a list keeps its encoding, its mode and a link to it", () => {
   using site = harbour({ "real.yml": encode("# Café\r\n", "utf-16be") });
   const real = join(site.path, "real.yml");

@@ -90,3 +90,11 @@ Deno.test("--patches comes before both, and narrow permissions need the list nam
   assertSilent(narrow(""));
   assertHas(narrow(`,${NODE_PORT_LIST}`).stdout, "applying patch 'theirs'");
 });
+
+Deno.test("--site gives the Node port's list, but patches.ts is the one beside the script", () => {
+  using site = nodeSite(THEIRS);
+  using other = nodeSite(undefined, OURS.replace("tide", "gone.md").replace("ebb", "a.md"));
+  const check = (from, { path }) => from.run("extras/check-links.ts", "--site", path).code;
+  using bare = nodeSite();
+  assertEquals([check(bare, site), check(bare, other), check(other, bare)], [0, 1, 0]);
+});

@@ -131,3 +131,70 @@ for (
     }
   });
 }
+
+for (const [file, goes] of [["/^tmp.otel/", true], ["/^tmp/", false], ["/^tmp.otel|a/", false]]) {
+  Deno.test(`a module that is not checked out ${goes ? "is beyond" : "may hold"} ${file}`, () => {
+    using site = makeFullSite({ "p.ts": patchList(`${ENDED}, file: ${file}`) });
+    Deno.removeSync(`${site.path}/${SEMCONV}`, { recursive: true });
+    const { stdout, stderr } = site.patch("prune", "--patches", "p.ts");
+    assertMatch(stdout + stderr, goes ? REMOVED : /^Kept.*not every page of semconv/);
+  });
+}
+
+for (
+  const [pin, isRelease] of [
+    ["v0.1.0", true],
+    ["v0.1.0-0-gabc1234", true],
+    ["abc1234", true],
+    ["2026-01-15", true],
+    ["v0.1.0-5-gabc1234", false],
+    ["docs/v2-12-gabc1234", false],
+  ]
+) {
+  Deno.test(`for a module with no version, ${pin} is ${isRelease ? "a" : "no"} release`, () => {
+    using site = makeFullSite({
+      ".gitmodules": `\tpath = content-modules/community\n\tcommunity-pin = ${pin}\n` +
+        "\tpath = themes/docsy\n\tdocsy-pin = v0.16.0-8-g1b92804\n",
+      "p.yml": "- { id: a, module: community, from: old, to: new }\n",
+    });
+    assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, isRelease ? OBSOLETE : FIXED);
+    assertMatch(site.patch("prune", "--patches", "p.yml").stdout, isRelease ? REMOVED : WAITS);
+  });
+}
+
+Deno.test("a module with a version is at no release if its pin is a branch or a hash", () => {
+  using site = makeFullSite({
+    ".gitmodules": "spec-pin = abc1234\n",
+    "p.yml": "- { id: a, module: spec, from: old, to: new }\n",
+  });
+  assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, FIXED);
+  assertMatch(site.patch("prune", "--patches", "p.yml").stdout, WAITS);
+});
+
+Deno.test("in place, a copy that differs from its source proves nothing", () => {
+  using site = makeFullSite({
+    [`${SPEC}/README.md`]: "# T\nold\n",
+    "tmp/otel/specification/_index.md": "# T\nfixed by hand\n",
+    "p.yml": "- { id: a, module: spec, from: old, to: new }\n",
+  });
+  const { stdout, stderr } = site.adjust("--patches", "p.yml", "tmp/otel");
+  assertEquals(stdout, "");
+  assertHas(stderr, "copy them afresh");
+});
+
+for (
+  const [file, pages, goes] of [
+    ["/a.md|b.md/", ["a", "b"], true],
+    ["/a.md|b.md/", ["a"], false],
+    ["/(?:a|b)\\.md/", ["b"], false],
+    ["/(?<!c|d)\\.md/", ["a"], true],
+  ]
+) {
+  Deno.test(`${file} with the pages ${pages} ${goes ? "goes" : "stays"}, if c has its text`, () => {
+    const files = Object.fromEntries(pages.map((name) => [`${SPEC}/${name}.md`, "# T\n"]));
+    const fields = [TEXT, "minVers: undefined", `file: ${file}`];
+    const [build, prune] = said(RELEASE, fields, { ...files, [`${SPEC}/c.md`]: WITH_TEXT });
+    assertMatch(build, goes ? OBSOLETE : /^WARN.*moved to .*c\.md: correct 'file'/);
+    assertMatch(prune, goes ? REMOVED : /^Kept.*correct 'file'/);
+  });
+}

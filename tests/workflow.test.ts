@@ -5,11 +5,13 @@ import { dirname, join, toFileUrl } from "@std/path";
 import { parse } from "@std/yaml/parse";
 import { ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
 import { git, missingTool, testUnless } from "./support/helpers.ts";
+import { canalRow, HUGO_FILES, TEMPLATE } from "./support/hugo-site.ts";
 import { FILE, recipe } from "./support/rows.ts";
 
 const DOCS = Deno.readTextFileSync(join(ROOT, "docs/specifications.md"));
 const WORKFLOW = parse(/```yaml\n([^]*?)```/.exec(DOCS)[1]);
 const [OWN, SITE, CHECK] = WORKFLOW.jobs.links.steps;
+const FOLDERS = SITE.with["sparse-checkout"].trim().split("\n");
 const NO_GIT = missingTool("git");
 
 function commit(origin, files) {
@@ -37,14 +39,15 @@ function repositoryWith(changes) {
 /** Runs the job on the origin's HEAD. Gives its exit status, and where it annotates. */
 function runJob(
   origin,
-  { module = "semconv", site = { "data/a.yml": "" }, script = CHECK.run } = {},
+  { module = "semconv", site = { "data/a.yml": "" }, script = CHECK.run, folders = FOLDERS } = {},
 ) {
   using runner = tempFolder();
   git(runner.path, "init");
   git(runner.path, "fetch", `--depth=${OWN.with["fetch-depth"] ?? 1}`, toFileUrl(origin).href);
   git(runner.path, "checkout", "FETCH_HEAD");
-  const folders = SITE.with["sparse-checkout"].trim().split("\n");
-  const checkedOut = Object.entries(site).filter(([name]) => folders.includes(dirname(name)));
+  const checkedOut = Object.entries(site).filter(([name]) =>
+    folders.some((folder) => name.startsWith(`${folder}/`))
+  );
   writeFiles(join(runner.path, SITE.with.path), Object.fromEntries(checkedOut));
   const tool = join(runner.path, SITE.with.path, folders[0]);
   Deno.mkdirSync(dirname(tool), { recursive: true });
@@ -164,4 +167,58 @@ testUnless(NO_GIT, "renaming a README to the name that it is copied under loses 
   const rows =
     "- { name: a, repo: a, from: docs, to: tmp/a, readme: _index.md, mount: { _index.md: /a.md } }";
   assertEquals(runJob(origin.path, { module: "a", site: { [FILE]: rows } }), [0]);
+});
+
+/** The folders that the workflow of release 1.6.0 checks out. */
+const WITHOUT_HUGO = ["scripts/adjust-pages", "data"];
+const CANAL_SITE = {
+  ...HUGO_FILES,
+  [FILE]: canalRow(),
+  [TEMPLATE]: `${
+    HUGO_FILES[TEMPLATE]
+  }  - { source: tmp/canal/docs, target: content/docs/specs/canal }\n`,
+  "content/en/_index.md": "",
+};
+const LANDING = { "content/en/docs/specs/canal/_index.md": "" };
+
+for (
+  const [name, change, own, now, earlier = now] of [
+    [
+      "links to the site's landing page",
+      { "docs/b.md": "# B\n[a](/docs/specs/canal/)\n[b](./)\n" },
+      LANDING,
+      [0],
+    ],
+    ["adds a page to a row that lacks a landing page", { "docs/b.md": "# B\n" }, {}, [0]],
+    ["adds an HTML file", { "docs/b.html": "" }, LANDING, [1, "docs/b.html,line=1"]],
+    ["hides a page", { "docs/b/index.md": "# B\n", "docs/b/c.md": "# C\n" }, {}, [
+      1,
+      "docs/b/c.md,line=1",
+    ]],
+    ["adds a translation", { "docs/a.ja.md": "# A\n" }, {}, [1, "docs/a.ja.md,line=1"], [0]],
+    ["takes the URL of the site's page", { "docs/README.md": "# T\n" }, LANDING, [
+      1,
+      "docs/README.md,line=1",
+    ], [0]],
+  ]
+) {
+  testUnless(NO_GIT, `a change that ${name} is judged by what the workflow can see`, () => {
+    using origin = repositoryWith({});
+    commit(origin.path, change);
+    const options = { module: "canal", site: { ...CANAL_SITE, ...own } };
+    assertEquals(runJob(origin.path, options), now);
+    assertEquals(runJob(origin.path, { ...options, folders: WITHOUT_HUGO }), earlier);
+    commit(origin.path, { "later.txt": "" });
+    assertEquals(runJob(origin.path, options), [0]);
+  });
+}
+
+testUnless(NO_GIT, "moving a folder that a mount mapping names fails once", () => {
+  using origin = repositoryWith({});
+  commit(origin.path, { "docs/specification.md": "# T\n", "docs/img/a.png": "a" });
+  git(origin.path, "mv", "docs/img", "docs/images");
+  commit(origin.path, {});
+  assertEquals(runJob(origin.path, { module: "otlp" }), [1, "docs/img,line=1"]);
+  commit(origin.path, { "later.txt": "" });
+  assertEquals(runJob(origin.path, { module: "otlp" }), [0]);
 });

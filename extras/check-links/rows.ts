@@ -46,6 +46,6 @@ function mountFault(copy: string, mount: string, files: Copied[], map: SiteMap):
   const url = pageUrl(`${mount}/`);
   if (isFile || !files.some(({ isPage }) => isPage) || map.at(url)) return "";
   const hasReadme = files.some((file) => file.copy === `${copy}/README.md`);
-  const remedy = hasReadme ? "set 'readme: _index.md'" : `write content/en${mount}/_index.md`;
-  return `${url} has no landing page; ${remedy}`;
+  const supply = `add a README.md upstream, or write content/en${mount}/_index.md in the site`;
+  return `${url} has no landing page; ${hasReadme ? "set 'readme: _index.md'" : supply}`;
 }
