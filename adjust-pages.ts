@@ -858,7 +858,7 @@ const DATE_KEY = /^(?:(?:pub|publish|unpublish|expiry)?date|published|lastmod|mo
 /** Matches the dates that Hugo reads: `2006-01-02`, `02 Jan 2006`, `Mon Jan 2 15:04`, and none. */
 const DATE = /^\d{4}-\d\d-\d\d|^\d\d \w{3} \d|^[a-z].* \d\d:\d\d|^$/i;
 
-/** Reports a value of the wrong kind that would stop Hugo, such as `cascade: no` or `date: soon`. */
+/** Reports a value of the wrong kind that would stop Hugo, such as `published: true`. */
 function typeFault(values: Fields): string | undefined {
   for (const [key, value] of Object.entries(values).filter(([, value]) => value !== null)) {
     // `cascade` may also be a list of mappings, and a date may also be a number of seconds.

@@ -228,6 +228,16 @@ Deno.test("corrections lead to the URL that Hugo gives a file or a README", () =
   assertHas(site.read("tmp/canal/docs/a.md"), ...links);
 });
 
+Deno.test("a corrected link stays a link on a page whose folder has a space", () => {
+  using site = canalSite({
+    ...README,
+    [`${CANAL}/two words/a.md`]: "# T\n[a](b.html)\n",
+    [`${CANAL}/two words/b.html`]: "",
+  }, { exclude: "html" });
+  assertClean(site);
+  assertHas(site.read("tmp/canal/docs/two words/a.md"), "/blob/main/docs/two%20words/b.html)");
+});
+
 Deno.test("a README that another row copies among semconv's pages is filtered out", () => {
   const more = { name: "semconv", repo: "semantic-conventions", pages: "." };
   using site = configuredSite(row("extra", "tmp/semconv/docs/extra", more), {}, {
@@ -347,7 +357,30 @@ Deno.test("a nested mount is found before its parent, in both directions", () =>
   assertHas(page, "'/docs/specs/logs/a/'", "v1.59.0/more/b.txt#L1");
 });
 
-// The recipes that change Hugo's mounts for a built-in module
+Deno.test("an empty mapping publishes nothing", () => {
+  using site = canalSite(README, { mount: {} });
+  assertWarns(site, "row 1 ('canal'): 'mount' is empty");
+});
+
+Deno.test("a mount may name its languages by a glob", () => {
+  const mount = { target: "content/docs/specs/canal", sites: { matrix: { languages: ["*"] } } };
+  using site = configuredSite(canalRow(), { "tmp/canal/docs": mount }, README);
+  assertClean(site);
+});
+
+// The recipes of docs/modules.md that depend on Hugo
+
+testUnless(NO_CURRENT_HUGO, "the recipe for an index.md publishes the pages beside it", () => {
+  using site = configuredSite(recipe("Publish a folder that has an `index.md`")[0], CANAL_MOUNT, {
+    [`${CANAL}/index.md`]: "# Canals\n[a](a/weirs.md)\n",
+    [`${CANAL}/a/weirs.md`]: "# Weirs\n[a](../index.md)\n",
+  });
+  assertClean(site);
+  assertHas(site.read("tmp/canal/docs/a/weirs.md"), "[a](../index.md)");
+  const { pages } = publish(site);
+  assertEquals(pages["/docs/specs/canal/"].source, `${GITHUB}/canal/tree/main/docs/index.md`);
+  assertEquals(pages["/docs/specs/canal/a/weirs/"].file, "tmp/canal/docs/a/weirs.md");
+});
 
 testUnless(NO_CURRENT_HUGO, "the recipe for a built-in row keeps OTLP on the site", () => {
   const [rows, mounts] = recipe("Change a built-in row");

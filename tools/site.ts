@@ -78,8 +78,8 @@ export function copyFolder(from: string, to: string): void {
 }
 
 /**
- * Sets up `scratch` as a disposable copy of `site`. Nothing writes to content-modules/, so that
- * folder is symlinked instead of copied.
+ * Sets up `scratch` as a disposable copy of `site`. The folders that the tool only reads are
+ * symlinked instead of copied.
  */
 export function scratchSite(site: string, scratch: string): string {
   Deno.mkdirSync(scratch, { recursive: true });
@@ -87,7 +87,9 @@ export function scratchSite(site: string, scratch: string): string {
     const path = join(site, name);
     if (existsSync(path)) writeFiles(scratch, { [name]: Deno.readFileSync(path) });
   }
-  Deno.symlinkSync(resolve(site, "content-modules"), join(scratch, "content-modules"));
+  for (const name of ["content-modules", "config", "content"]) {
+    if (existsSync(join(site, name))) Deno.symlinkSync(resolve(site, name), join(scratch, name));
+  }
   return scratch;
 }
 

@@ -2,11 +2,13 @@
 // --corrections or `exclude`.
 
 import { OR_EXCLUDE } from "../../adjust-pages.ts";
+import { OR_RENAME_COPY } from "../site/publication.ts";
 
 /** Pairs of a phrase in the build's message, and the phrase that an author sees instead. */
 const REWORDINGS: [string, string][] = [
   [" or --corrections keeps it", " keeps it"],
   [OR_EXCLUDE, ""],
+  [` upstream${OR_RENAME_COPY}`, ""],
   ["patch that line", "remove that line"],
   [" is corrected or patched", " is corrected"],
   ["reword it upstream or in a patch", "reword it"],

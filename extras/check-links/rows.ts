@@ -16,26 +16,26 @@ export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
   for (const [path, text] of map.config.faults) faults.push([{ origin: path, copy: path }, text]);
   for (const [file, text] of map.publication.faults) faults.push([file, text + OR_EXCLUDE]);
   for (const row of settings.rows.filter((row) => row.place && isCheckedOut(row, settings))) {
+    const subject = { origin: row.place!, copy: row.to };
+    if (row.mount && !mountsOf(row).length) faults.push([subject, "'mount' is empty; fill it in"]);
     for (const [copy, mount] of mountsOf(row)) {
       const inside = files.filter((file) => !isFolder(file) && isAtOrBelow(file.copy, copy));
       const text = mountFault(copy, mount, inside, map);
-      if (text) faults.push([{ origin: row.place!, copy }, text]);
+      if (text) faults.push([subject, text]);
     }
   }
   return faults;
 }
 
 /**
- * Checks a row's claim that Hugo publishes the path `copy`, which holds `files`, at `mount`. Returns
- * the fault and its remedy, or "" if the claim holds.
+ * Checks a row's claim that Hugo publishes the path `copy`, which holds `files`, at `mount`.
+ * Returns the fault and its remedy, or "" if the claim holds.
  */
 function mountFault(copy: string, mount: string, files: Copied[], map: SiteMap): string {
-  if (!files.length) {
-    return `'mount' publishes nothing, as no file is copied to ${copy}; correct it`;
-  }
+  if (!files.length) return `'mount' publishes nothing: no file is copied to ${copy}; correct it`;
   const isFile = files[0].copy === copy;
   if (isFile && files[0].isPage && !PAGE_EXTENSION.test(mount)) {
-    return `'mount' publishes no page, as ${copy} is not named .md; end 'to' and 'mount' in .md`;
+    return `'mount' publishes no page: ${copy} is not named .md; end 'to' and 'mount' in .md`;
   }
   const isMounted = (file: Copied) =>
     map.mounts.of(file.copy).some((found) => found.mount === mount + file.copy.slice(copy.length));

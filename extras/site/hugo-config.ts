@@ -27,16 +27,17 @@ interface HugoMount {
   sites?: { matrix?: { languages?: string[] } };
 }
 
+/** The site's own pages above the specifications, which a relative link can reach. */
+const OWN_PAGES = ["", "/docs", "/docs/specs", "/docs/specs/status"].map((at) => `${at}/_index.md`);
 /** The site mounts one page of its own among the specifications. Without MOUNT_FILE, assume so. */
 const OWN_MOUNT = { source: "content/en", target: "/docs/specs/otel/configuration/types.md" };
-const STATUS_PAGE = "/docs/specs/status.md";
 const WILDCARDS: Record<string, string> = { "**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "." };
 
 export class HugoConfig {
   /** Hugo's mounts of files in tmp/. Without MOUNT_FILE, the rows' `mount` fields stand in. */
   readonly mounts: Mount[];
   /** The site's own pages that we know of without listing a folder, as paths in Hugo's content. */
-  readonly ownPages = ["/_index.md", "/docs/_index.md", "/docs/specs/_index.md", STATUS_PAGE];
+  readonly ownPages: string[];
   readonly languages: string[];
   /** True if the site may have pages of its own that we cannot see. */
   readonly isPartial: boolean;
@@ -53,7 +54,7 @@ export class HugoConfig {
       [OWN_MOUNT, ...rows.flatMap(mountsOf).map(([source, target]) => ({ source, target }))];
     this.mounts = all.filter(({ source }) => source.startsWith("tmp/"));
     const own = all.filter((mount) => !this.mounts.includes(mount) && mount.target.endsWith(".md"));
-    this.ownPages.push(...own.map(({ target }) => target));
+    this.ownPages = [...OWN_PAGES, ...own.map(({ target }) => target)];
   }
 
   /** Whether the site has a page or a section of its own at a path in Hugo's content. */
@@ -85,19 +86,20 @@ export class HugoConfig {
 }
 
 function contentMounts(mounts: HugoMount[]): Mount[] {
-  return mounts.flatMap(({ source, target, files = [], sites }) => {
+  return mounts.flatMap(({ source, target, files, sites }) => {
     const [, inContent] = /^content(\/.*|$)/.exec(join(target, ".")) ?? [];
-    const isEnglish = sites?.matrix?.languages?.includes(ENGLISH) ?? true;
+    const isEnglish = filterOf(sites?.matrix?.languages)(`/${ENGLISH}`);
     if (inContent === undefined || !isEnglish) return [];
-    return { source: join(source, "."), target: inContent, admits: filterOf([files].flat()) };
+    return { source: join(source, "."), target: inContent, admits: filterOf(files) };
   });
 }
 
 /**
- * Turns the `files` globs of a mount into a test for a path inside that mount. A glob that starts
- * with `! ` leaves files out. The first glob that matches decides.
+ * Turns Hugo's globs, such as a mount's `files`, into a test for a path such as /a/b.md. A glob
+ * that starts with `! ` leaves paths out. The first glob that matches decides.
  */
-function filterOf(globs: string[]): Mount["admits"] {
+function filterOf(typed: string | string[] = []): (path: string) => boolean {
+  const globs = [typed].flat();
   const patterns = globs.map((glob) => {
     const pattern = escapeRegExp(join("/", glob.replace(/^! /, "")))
       .replace(/\\\{(.*?)\\\}/g, (_all, choices) => `(?:${choices.replaceAll(",", "|")})`)

@@ -70,8 +70,8 @@ export class Mounts {
   }
 }
 
-/** Matches the extension of a file that the site's Hugo renders as a page. */
-export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org)$/i;
+/** Matches the extension of a file that the site's Hugo publishes as a page. */
+export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
 
 /**
  * Returns the path by which Hugo looks up a page. That is also the page's URL, unless the name has

@@ -16,12 +16,12 @@ export interface Mounted {
 interface Entry extends Mounted {
   /** The language in the file's name, such as "ja" in a.ja.md. By default it is English. */
   language: string;
-  /** The path that decides the page's URL. It is `mount` without a language in the file's name. */
+  /** The path that decides the page's URL: `mount`, without a language in the file's name. */
   path: string;
 }
 
 export interface Clash {
-  /** Of the two pages that want `url`, the one to rename. Hugo drops it, or the site's own page. */
+  /** Of the two pages that want `url`, the one to rename. */
   file: Transfer;
   url: string;
   /** A description of the other page. */
@@ -29,12 +29,14 @@ export interface Clash {
 }
 
 /** Matches the formats that Hugo takes for pages, but that the site does not let it render. */
-const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst|pdc|pandoc)$/i;
+const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst)$/i;
 /** Matches a path that Hugo skips. The site's configuration adds the pages in `_includes`. */
 const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\/(?=.*\.md$)/;
-
 /** Matches the characters that Hugo drops from a page's URL. */
 const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
+
+/** The site's own remedy for an index.md that hides other pages. */
+export const OR_RENAME_COPY = ", or publish it as _index.md in the way that docs/modules.md shows";
 
 export class Publication {
   /** The published pages and files, by their paths in Hugo's content. */
@@ -55,12 +57,11 @@ export class Publication {
       const folder = dirname(entry.mount);
       if (entry.language === ENGLISH || !this.leaves.has(folder)) this.leaves.set(folder, entry);
     }
-    for (const entry of entries) this.examine(entry);
-    const shown = entries.filter(({ mount }) => !this.hidden.has(mount));
+    const shown = entries.filter((entry) => this.examine(entry));
     const urlOf = ({ path }: Entry) => pageUrl(path).replace(NOT_IN_URL, "");
     for (const [url, rivals] of Map.groupBy(shown.filter(isPage), urlOf)) this.addPage(url, rivals);
     for (const entry of shown) if (!isPage(entry)) this.addFile(entry);
-    // A page in two mounts may be hidden in one of them. Nothing is lost if the other publishes it.
+    // A page in two mounts may be hidden in one mount and published in the other. That is no loss.
     for (const { file } of this.pages.values()) if (file?.isPage) this.faults.delete(file);
   }
 
@@ -69,13 +70,14 @@ export class Publication {
     return this.byMount.get(mount) ?? this.pages.get(pageUrl(asIndex(mount)));
   }
 
-  private examine(entry: Entry): void {
+  /** Records what is wrong with an entry, if anything. Returns whether Hugo shows the entry. */
+  private examine(entry: Entry): boolean {
     const { mount, file, isFiltered } = entry;
-    // Hugo skips a symlink. The build warns of one that may be a page, so we do not.
-    const isSymlink = file && kindOf(file.stat) === "symlink";
+    // Hugo skips a symlink. We record no fault, since the build already warns of a symlinked page.
+    const isSymlink = !!file && kindOf(file.stat) === "symlink";
     const hiding = this.whyHidden(entry);
     if (hiding || isSymlink) this.hidden.add(mount);
-    if (!file || isSymlink) return;
+    if (!file || isSymlink) return !hiding && !isSymlink;
 
     if (STOPS_HUGO.test(mount) && !isFiltered && !SKIPPED.test(mount)) {
       this.faults.set(file, "Hugo stops at a file of this format; convert it to a .md page");
@@ -85,15 +87,14 @@ export class Publication {
       const remedy = file.copy.endsWith(".md") ? "have its row's 'pages' match it" : "name it .md";
       this.faults.set(file, `Hugo publishes this page raw, since it is not adjusted; ${remedy}`);
     }
+    return !hiding;
   }
 
   private whyHidden({ mount, path, language, isFiltered }: Entry): string | undefined {
     if (isFiltered) return `'files' in ${MOUNT_FILE} filters it out; change that filter`;
     const skipped = SKIPPED.exec(mount)?.[0];
     if (skipped) return `it skips a path that has '${skipped}'; rename the file or its folder`;
-    if (language !== ENGLISH) {
-      return `'${language}' in its name is a site language; rename the page`;
-    }
+    if (language !== ENGLISH) return `'${language}' in its name is a site language; rename it`;
 
     const leaf = foldersOf(mount).map((folder) => this.leaves.get(folder)).findLast(Boolean);
     if (!leaf) return;
@@ -101,7 +102,7 @@ export class Publication {
     const isKept = !PAGE_EXTENSION.test(mount) || pageUrl(path) === pageUrl(leaf.path);
     if (isKept && leaf.language === ENGLISH) return;
     return `content${leaf.mount} hides every other page in or below its folder; ` +
-      "rename that index page to README.md, or mount it as _index.md";
+      `rename that index page to README.md upstream${OR_RENAME_COPY}`;
   }
 
   private addPage(url: string, rivals: Entry[]): void {

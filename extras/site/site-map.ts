@@ -52,6 +52,7 @@ export class SiteMap {
   constructor(files: Copied[], private readonly settings: Settings) {
     const config = this.config = new HugoConfig(settings);
     this.mounts = new Mounts(config.mounts);
+    // A row's area is where the row says that it is published, and also where Hugo does mount it.
     const tops = settings.rows.flatMap((row) => {
       const claimed = mountsOf(row).map(([, mount]) => mount);
       const actual = this.mounts.of(row.to).slice(0, 1).map(({ mount }) => mount);
@@ -71,10 +72,10 @@ export class SiteMap {
       this.targets.set(target.url, target);
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
-    // If we cannot see the site's own pages, assume that it writes each missing landing page.
+    // If we cannot see the site's own pages, assume that the site writes each missing landing page.
     for (const { row, mount } of config.isPartial ? tops : []) {
-      const landing = targetAt(mount);
-      const isMissing = row.place && !mount.includes(".") && !this.at(landing.url);
+      const landing = targetAt(mount, true);
+      const isMissing = row.place && !mount.endsWith(".md") && !this.at(landing.url);
       if (isMissing) this.targets.set(landing.url, landing);
     }
   }
@@ -112,11 +113,10 @@ export class SiteMap {
     return this.publication.find(mount) ?? targetAt(mount);
   }
 
-  /**
-   * Whether a URL is in a section that the site writes itself, such as /blog/. We cannot check those.
-   */
+  /** Whether a URL is in a section that the site writes itself, such as /blog/. */
   isInOwnSection(url: string): boolean {
     if (OWN_SECTION.test(url)) return true;
+    // A section is the first name in the URL after /docs/specs/, after /docs/, or after the root.
     const section = /^\/(?:docs\/specs\/|docs\/(?!specs\b)|(?!docs\b))[^/]+/.exec(url)?.[0];
     return !!section && !this.moduleAt(url) && this.config.writes(section);
   }

@@ -21,7 +21,7 @@ export function canalRow(more = {}) {
   return `- ${JSON.stringify({ ...fields, ...more })}\n`;
 }
 
-/** Writes `mounts` as entries of the template. Each maps a source to a target, or to more fields. */
+/** Writes `mounts` as entries of the template. Each source has a target, or more fields. */
 function mountLines(mounts) {
   return Object.entries(mounts).map(([source, target]) => {
     return `  - ${
