@@ -228,6 +228,21 @@ Deno.test("corrections lead to the URL that Hugo gives a file or a README", () =
   assertHas(site.read("tmp/canal/docs/a.md"), ...links);
 });
 
+Deno.test("the link hook finds only a page's own resources, and adds no ../ on a README", () => {
+  using site = canalSite({
+    [`${CANAL}/_index.md`]: "# T\n![a](Sub/j.png)\n![a](Other/J.PNG)\n",
+    [`${CANAL}/Sub/_index.md`]: "# T\n",
+    [`${CANAL}/Sub/j.png`]: "",
+    [`${CANAL}/Other/j.png`]: "",
+    [`${CANAL}/Other/README.md`]: "# T\n[a](./k.png)\n",
+    [`${CANAL}/Other/k.png`]: "",
+    [`${CANAL}/more/README.md`]: "# T\n[a](./l.png)\n",
+    [`${CANAL}/more/l.png`]: "",
+  }, { readme: undefined, corrections: false });
+  const dead = findings(site).map(({ destination }) => destination);
+  assertEquals(dead, ["./k.png", "Sub/j.png", "./l.png"]);
+});
+
 Deno.test("a corrected link stays a link on a page whose folder has a space", () => {
   using site = canalSite({
     ...README,

@@ -198,3 +198,20 @@ for (
     assertMatch(prune, goes ? REMOVED : /^Kept.*correct 'file'/);
   });
 }
+
+Deno.test("a declared version between releases is no release either", () => {
+  const files = { ".gitmodules": "", "data/spec-versions.yml": "spec: 1.59.0-3-gabc\n" };
+  const [build, prune] = said(RELEASE, [ENDED], files);
+  assertMatch(build, FIXED);
+  assertMatch(prune, WAITS);
+});
+
+Deno.test("a patch stays if one that might write its text fails on the page", () => {
+  const writer = `apply: (line) => line === "boom\\n" ? undefined : line.replace("older", "old")`;
+  using site = makeFullSite({
+    [`${SPEC}/a.md`]: "# T\nboom\nolder\n",
+    "p.ts": patchList(writer, `${ENDED}, apply: (line) => line.replace(/old$/m, "new")`),
+  });
+  assertHas(site.patch("prune", "--patches", "p.ts").stdout, "Kept 'p2': not all of its pages");
+  assertNotMatch(site.adjust("--copy", "--patches", "p.ts").stdout, /obsolete/);
+});
