@@ -481,9 +481,10 @@ function runSteps(page: Page, steps: Steps): string | undefined {
   const head = readHead(page);
   if (!head) return;
   const frontMatter = writeFrontMatter(head, page, steps);
+  const patches = patchesFor(page, "body");
+  if (page.settings.isTrial && !patches.length) return; // No patch is left to try.
   page.kept = strip(steps.cuts(head.end, page), head.end, page);
   page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
-  const patches = patchesFor(page, "body");
   const patch = (body: string) => patchBody(body, patches, page);
   page.body = steps.links(page, patches.length ? patch : undefined);
   page.body = escapeShortcodes(page);
@@ -1522,14 +1523,14 @@ function searchPage(page: Page, source: string): Outcome["hasText"] {
   const matchesIn = (built: Page, id: string) =>
     failsIn(built, id) || built.changes.some((change) => change.id === id);
   const inState = (state: Gate["state"]) => (patch: LoadedPatch) => ({ ...patch, state });
-  const trials = patches.filter(({ id }) => !matchesIn(page, id)).map(inState("obsolete"));
 
   // One patch can change the text that another looks for, and a fault can end a search early. If
   // either may have happened, try the unmatched patches in two more builds: before any patch has
   // run, and after all of them. Inactive patches run too, since their ranges may yet be extended.
   const isUndisturbed = page.text !== undefined && !page.changes.length;
-  const after = [...patches.map(inState("active")), ...trials];
-  const lists = isUndisturbed || !trials.length ? [] : [trials, after];
+  const unmatched = isUndisturbed ? [] : patches.filter(({ id }) => !matchesIn(page, id));
+  const trials = unmatched.map(inState("obsolete"));
+  const lists = trials.length ? [trials, [...patches.map(inState("active")), ...trials]] : [];
   const builds = lists.map((patches) => buildPage(page, source, { ...settings, patches }));
 
   // If an active patch fails, we cannot know what text it would have written.
@@ -1795,12 +1796,9 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   // output of `git ls-files -v`, each file that it does check is marked with an H.
   const lines = git(folder, "ls-files", "-vz").output.split("\0");
   const unchecked = lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
-  const skipped = unchecked.find((path) => {
-    return path.endsWith(".md") && site.rows.some((row) => {
-      const copy = copyOf({ row, path });
-      return copy && isPageOf(name, { row, copy });
-    });
-  });
+  const isPageIn = (row: Row, copy?: string) => copy && isPageOf(name, { row, copy });
+  const skipped = unchecked.filter((path) => path.endsWith(".md"))
+    .find((path) => site.rows.some((row) => isPageIn(row, copyOf({ row, path }))));
   const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
   return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
 }
