@@ -84,7 +84,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const { faults, checked, unchecked } = checker.survey(checker.pagesToCheck);
   const mayMend = faults.length && !options.corrections && !options.github;
   const corrected = mayMend
-    ? new LinkChecker(files, withCheckouts(await load(true), sources))
+    ? new LinkChecker(files, withCheckouts(await load(true), sources), false, checker.map)
     : undefined;
   const adviser = options.github && new Adviser(checker, base?.before);
   const explainer = new Explainer(checker, !!adviser, base?.before);

@@ -20,7 +20,6 @@ export interface Faults {
 }
 
 export class LinkChecker {
-  readonly map: SiteMap;
   /** The modules' pages that the site publishes. */
   readonly pages: Target[];
   /**
@@ -33,9 +32,16 @@ export class LinkChecker {
   private readonly byCopy: Map<string, Target>;
   private readonly read = new Map<string, CheckedPage>();
 
-  /** `files` lists every copied file of the modules to check. */
-  constructor(readonly files: Copied[], readonly settings: Settings, readonly strict = false) {
-    this.map = new SiteMap(files, settings);
+  /**
+   * `files` lists every copied file of the modules to check. Two checkers of the same files may
+   * share a `map`.
+   */
+  constructor(
+    readonly files: Copied[],
+    readonly settings: Settings,
+    readonly strict = false,
+    readonly map = new SiteMap(files, settings),
+  ) {
     this.pages = files.flatMap((file) => {
       const target = this.map.targetOf(file.copy);
       return target?.isPage && target.file === file ? target : [];
