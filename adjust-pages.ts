@@ -822,6 +822,7 @@ interface FrontMatter {
   fault?: string;
 }
 
+/** Matches spaces and a tab before a key or a dash, unless the line continues a `[…]` or `{…}`. */
 const TAB_BEFORE_ENTRY = /(?<![,[{]\n)^( +)\t(?=\s*-\s|.*:\s)/gm;
 const TAB_INDENTS = "not valid YAML: a tab, not spaces, indents a line";
 
@@ -830,8 +831,9 @@ function parseBlock(typed: string): FrontMatter {
   const text = typed.replace(/^ *\t[ \t]*(?=#|$)/gm, (indent) => indent.replaceAll("\t", ""));
   try {
     const parsed = readYaml(text) ?? {};
-    // Hugo rejects spaces and a tab before a key or a dash, but @std/yaml accepts them. In a string
-    // they are valid. An `@` is valid only in a string, so try one in place of each such tab.
+    // Hugo rejects a key or a list item that is indented by spaces and then a tab, but @std/yaml
+    // accepts it. Inside a multi-line string, the same indent is valid. To tell the two apart,
+    // parse again with an `@` for each such tab. YAML allows an `@` there only inside a string.
     const probe = text.replace(TAB_BEFORE_ENTRY, "$1@");
     if (probe !== text && !parseBlock(probe).values) fail(TAB_INDENTS);
     if (!isCollection(parsed) || Array.isArray(parsed)) fail("not made of 'key: value' lines");
@@ -856,7 +858,7 @@ function oddKeyFault(values: Fields, text: string): string | undefined {
 const MAPPING_KEY = /^(?:cascade|params|build|sites)$/;
 /** Hugo's date keys with their aliases, from resources/page/pagemeta/page_frontmatter.go. */
 const DATE_KEY = /^(?:(?:pub|publish|unpublish|expiry)?date|published|lastmod|modified)$/;
-/** Matches the dates that Hugo reads: `2006-01-02`, `02 Jan 2006`, `Mon Jan 2 15:04`, and none. */
+/** Matches the dates that Hugo reads: `2006-01-02`, `02 Jan 2006`, `Mon Jan 2 15:04`, or "". */
 const DATE = /^\d{4}-\d\d-\d\d|^\d\d \w{3} \d|^[a-z].* \d\d:\d\d|^$/i;
 
 /** Reports a value of the wrong kind that would stop Hugo, such as `published: true`. */
@@ -1545,7 +1547,7 @@ function searchPage(page: Page, source: string): Outcome["hasText"] {
   return hasText;
 }
 
-/** Decides what to say about a patch after a run. The build and `patch.ts prune` share it. */
+/** Decides what to say about a patch after a run. The build and `patch.ts prune` both ask here. */
 function verdictOf(patch: LoadedPatch, run: Run) {
   const { id, state, maxVers } = patch;
   const { outcomes, settings } = run;
@@ -1553,7 +1555,7 @@ function verdictOf(patch: LoadedPatch, run: Run) {
   const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
   const found = <const T>(name: T, reason = "") => ({ name, reason, pages, changes, failures });
-  // A site may run this script once for each module. Only the call with a patch's pages reports it.
+  // A site may run this script once for each module. Only one of those calls should report a patch.
   const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
   if (!pages.length && !hasModule && run.isPartial) return found("elsewhere");
   if (state === "pending") return found("pending");
@@ -1587,9 +1589,9 @@ function verdictOf(patch: LoadedPatch, run: Run) {
 type Verdict = ReturnType<typeof verdictOf>;
 
 /**
- * Lists the modules that a patch could apply to. We cannot go by the pages that its `file` matches
- * now, since a page may be missing from its checkout. So a `file` that may cross modules reaches
- * them all, unless it starts with one folder's name, as `^tmp/semconv/` does.
+ * Lists the modules that a patch could apply to. We cannot go by the pages that the patch's `file`
+ * matches now, since a page may be missing from a checkout. So a pattern patch with a `file`
+ * reaches every module, unless `file` starts with a folder's name, as `^tmp/semconv/` does.
  */
 function modulesInReach(patch: LoadedPatch, { rows }: Site): string[] {
   if (!mayCrossModules(patch)) return [patch.module];
@@ -1650,8 +1652,8 @@ function reportPatch(patch: LoadedPatch, run: Run, verbose: boolean): Message[] 
 }
 
 /**
- * The site's CI fails on any log line that contains "warn" or "error". A notice must not fail it,
- * so those words get a `?` for their vowel there, as in `recording-err?rs.md`.
+ * The site's CI fails on any log line that contains "warn" or "error". An INFO line must not fail
+ * the CI, so we mask one letter of those words, as in `recording-err?rs.md`.
  */
 function forBuildLog(message: Message): Message {
   const mask = (text: string) => text.replace(/(?<=w)a(?=rn)|(?<=err)o(?=r)/gi, "?");
@@ -1744,7 +1746,7 @@ function listPatches(patches: LoadedPatch[]): string {
 /** A reason why a submodule's files may differ from those of the release that the site pins. */
 interface Doubt {
   reason: string;
-  /** True if we know that the files are not those of the release, and may be ahead of it. */
+  /** True if we know that the files are not those of the pinned release. */
   isNotRelease?: boolean;
 }
 
@@ -1972,7 +1974,7 @@ function readPins({ root, repos, versions, pins, unreleased }: Site, messages: M
     // Git ignores the letter case of configuration keys, so we do too.
     const [, key = "", value = ""] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
     const module = Object.keys(repos).find((name) => name.toLowerCase() === key.toLowerCase());
-    // A pin whose key is no module's name still tells us about the submodule that it stands in.
+    // A pin's key may name no module. Such a pin still applies to the submodule of its section.
     if (isBetweenReleases(value)) unreleased.add(module ? repos[module] : submodule);
     if (!module) continue;
     if (!Object.hasOwn(versions, module)) {

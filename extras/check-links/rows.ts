@@ -1,5 +1,5 @@
 // Reports what the site loses of its rows: each file that Hugo hides, leaves raw or stops at, and
-// each row whose `mount` does not do what it says.
+// each row whose `mount` field is wrong.
 
 import { type Copied, isAtOrBelow, isFolder, mountsOf, OR_EXCLUDE } from "../../adjust-pages.ts";
 import { MOUNT_FILE } from "../site/hugo-config.ts";

@@ -37,7 +37,7 @@ export class DestinationFixer {
 
     const isSourceView = SOURCE_VIEW.test(destination) && !this.hasId(path, fragment, kind);
     const found = this.path(path, kind, isSourceView);
-    // A new path may include this page's own folder, and a space in its name would end the link.
+    // A new path may include this page's own folder. A space in that folder would end the link.
     const fixed = path.includes(" ") ? found : found.replaceAll(" ", "%20");
     if (isExternal(fixed)) return fixed + query + fragment;
     // Keep the author's path if it happens to work on the site and our rewrite would be dead.

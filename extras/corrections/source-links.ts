@@ -11,14 +11,14 @@ import {
 
 /**
  * Adds the three parameters from which the site's theme builds those links. Only a site's own row
- * with `corrections: true` gets them, since the built-in specifications set them upstream.
+ * with `corrections: true` gets the parameters. The built-in specifications set theirs upstream.
  *
  * Each page gets all three, because a page's own front matter wins over any `cascade` above it.
  */
 export function withSourceLink(block: FrontMatter, page: Page): FrontMatter {
   const origin = page.row?.place && page.row.corrections && originOf(page, page.settings);
   if (!origin || !block.values) return block;
-  // In a URL, `%`, `#` and `?` are special. In the theme's replacement text, `$` is.
+  // Escape `%`, `#` and `?` for the URL, and `$` for the theme's regular expression replacement.
   const path = origin.path.replace(/[%#?$]/g, encodeURIComponent);
   const parameters = {
     github_repo: `${GITHUB}/${origin.row.repo}`,

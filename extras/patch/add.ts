@@ -27,7 +27,7 @@ export async function add(context: Context, from: string, to: string): Promise<v
   const pages = readSources(settings, "patch.ts");
   const files = options.page && filePatterns(options.page, pages);
 
-  // Try the patch on each module. Its id comes later, since that depends on how many modules match.
+  // Try the patch on each module. The ids come later, since they depend on how many modules match.
   const found = [];
   for (const module of moduleNames(settings).filter((name) => files?.has(name) ?? true)) {
     const entry = {

@@ -42,7 +42,7 @@ export async function removeFromList(
   await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
 }
 
-/** Edits and saves a list. If that is not safe, it throws, and `byHand` says what to do instead. */
+/** Edits and saves a list. Throws if the edit is not safe, with `byHand` as the advice. */
 async function editList(
   file: string,
   edit: (text: string) => string,

@@ -17,11 +17,11 @@ import { builtLines } from "./built-lines.ts";
 interface Preview extends Change {
   /** The ids of the active patches that change this line, before or after the new one is added. */
   others: string[];
-  /** What the build writes for this line. That may be several lines, or none if it is stripped. */
+  /** The lines that the build writes for this source line. A stripped line gives none. */
   built: string[];
 }
 
-/** Builds the pages as if `patch` were last in the list. Returns the lines that it changes. */
+/** Builds the pages as if `patch` were last in the list. Returns the changed lines. */
 export function previewsOf(patch: LoadedPatch, pages: SourcePage[], old: Settings): Preview[] {
   const active = old.patches.filter(({ state }) => state === "active").map(({ id }) => id);
   return pages.filter((source) => covers(patch, source)).flatMap((source) => {
@@ -61,8 +61,8 @@ export function printPreviews(previews: Preview[], to: string, { stages }: Setti
 }
 
 /**
- * Whether the build rewrites the new text `to` on a line. The character before the text is compared
- * too, since a rule may only put something in front of it, such as `../`.
+ * Whether the build rewrites the new text `to` on a line. A rule may just add a prefix such as
+ * `../`, so the character before the text is compared too.
  */
 function isRewritten({ after, built }: Preview, to: string): boolean {
   const parts = to && built.length ? after.match(new RegExp(`.?${escapeRegExp(to)}`, "g")) : [];

@@ -64,7 +64,7 @@ export class HugoConfig {
 
   /**
    * Lists the site's own files that can affect a row that is mounted at `top`, by their paths in
-   * Hugo's content. Those are the files at or below `top`, and an index.md beside it.
+   * Hugo's content. Those are the files at or below `top`, and an index.md beside `top`.
    */
   ownFilesAt(top: string): string[] {
     const paths = [top, `${top}.md`, join(top, "../index.md")].map((path) => this.content + path);

@@ -28,7 +28,7 @@ export interface Clash {
   rival: string;
 }
 
-/** Matches the formats that Hugo takes for pages, but that the site does not let it render. */
+/** Matches the page formats that the site does not allow. Hugo stops at such a file. */
 const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst)$/i;
 /** Matches a path that Hugo skips. The site's configuration adds the pages in `_includes`. */
 const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\/(?=.*\.md$)/;
@@ -98,7 +98,7 @@ export class Publication {
 
     const leaf = foldersOf(mount).map((folder) => this.leaves.get(folder)).findLast(Boolean);
     if (!leaf) return;
-    // An English leaf bundle keeps its other files, and has one page: the index.md or its rival.
+    // An English leaf bundle keeps its other files, and one page, which `addPage` picks.
     const isKept = !PAGE_EXTENSION.test(mount) || pageUrl(path) === pageUrl(leaf.path);
     if (isKept && leaf.language === ENGLISH) return;
     return `content${leaf.mount} hides every other page in or below its folder; ` +
@@ -106,8 +106,8 @@ export class Publication {
   }
 
   private addPage(url: string, rivals: Entry[]): void {
-    // Hugo prefers a folder's index page, so a/README.md wins over a.md. Among equals it takes the
-    // first, and the site's own pages come first.
+    // Hugo prefers a folder's index page, so a/README.md wins over a.md. Among equals, the
+    // first wins, and the site's own pages come first.
     const winner = rivals.find(isLeaf) ?? rivals.find(({ path }) => isIndex(path)) ?? rivals[0];
     const page = { mount: winner.path, url, isPage: true, file: winner.file };
     this.pages.set(pageUrl(winner.path), page);

@@ -66,8 +66,8 @@ export class Resolver {
   }
 
   /**
-   * Returns the page or file that the site has for a source file or folder, if any. For a folder,
-   * that may be a landing page that the site wrote itself.
+   * Returns the page or file that the site has for a source file or folder, if any. A folder may
+   * have a landing page that the site wrote itself.
    */
   published(origin: Origin): Target | undefined {
     const mount = this.map.mountOfOrigin(origin);

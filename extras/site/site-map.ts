@@ -18,7 +18,7 @@ import { HugoConfig } from "./hugo-config.ts";
 import { asIndex, isIndex, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
 import { Publication } from "./publication.ts";
 
-// The site's own sections, for when content/en/ is not checked out. We read any others from there.
+// The site's own sections, as of today. Any further section is found in content/en/.
 const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
 const DOCS_SECTIONS =
   "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
@@ -52,7 +52,7 @@ export class SiteMap {
   constructor(files: Copied[], private readonly settings: Settings) {
     const config = this.config = new HugoConfig(settings);
     this.mounts = new Mounts(config.mounts);
-    // A row's area is where the row says that it is published, and also where Hugo does mount it.
+    // A row's area covers the paths in the row's `mount`, and the path where Hugo mounts the row.
     const tops = settings.rows.flatMap((row) => {
       const claimed = mountsOf(row).map(([, mount]) => mount);
       const actual = this.mounts.of(row.to).slice(0, 1).map(({ mount }) => mount);
