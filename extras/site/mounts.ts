@@ -74,8 +74,8 @@ export class Mounts {
 export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
 
 /**
- * Returns the path by which Hugo looks up a page. That path is also the page's URL, unless the page's
- * name has punctuation, which `Publication` drops.
+ * Returns the path by which Hugo looks up a page. That path is also the page's URL, unless the
+ * page's name has punctuation, which `Publication` drops.
  */
 export function pageUrl(mount: string): string {
   const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
