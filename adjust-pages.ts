@@ -1557,8 +1557,8 @@ function verdictOf(patch: LoadedPatch, run: Run) {
   const found = <const T>(name: T, reason = "") => ({ name, reason, pages, changes, failures });
   // A site may run this script once for each module. Only one of those calls should report a patch.
   const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
-  if (!pages.length && !hasModule && run.isPartial) return found("elsewhere");
-  if (state === "pending") return found("pending");
+  if (state === "pending") return found(run.isPartial && !pages.length ? "elsewhere" : "pending");
+  if (run.isPartial && !pages.length && !hasModule) return found("elsewhere");
   if (changes.length) return found(state === "active" ? "applied" : "still needed");
   if (failures.length) return found("failed");
 

@@ -193,6 +193,12 @@ Deno.test("a patch whose pages belong to another call is not reported", () => {
   assertSilent({ code, stdout, stderr });
 });
 
+Deno.test("nor is a pending patch whose pages belong to another call", () => {
+  const other = { "tmp/otel/specification/other.md": RAW };
+  const { code, stdout, stderr } = patched([`minVers: "1.60.0", file: /other/`], other, PAGE);
+  assertSilent({ code, stdout, stderr });
+});
+
 Deno.test("over adjusted pages, an active patch says to copy them afresh", () => {
   assertHas(patched([""], { [PAGE]: UNPATCHED }).stderr, "changed nothing", "cp-pages.sh");
 });
