@@ -1794,15 +1794,20 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     const reason = `${folder} is not at its pin, ${pin}; check that out there`;
     return { reason, isNotRelease: true };
   }
-  // `git status` does not check every tracked file, for example outside a sparse checkout. In the
-  // output of `git ls-files -v`, each file that it does check is marked with an H.
-  const lines = git(folder, "ls-files", "-vz").output.split("\0");
-  const unchecked = lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
   const isPageIn = (row: Row, copy?: string) => copy && isPageOf(name, { row, copy });
-  const skipped = unchecked.filter((path) => path.endsWith(".md"))
+  const skipped = skippedFiles(folder).filter((path) => path.endsWith(".md"))
     .find((path) => site.rows.some((row) => isPageIn(row, copyOf({ row, path }))));
   const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
   return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
+}
+
+/**
+ * Lists the tracked files that `git status` does not check, such as those outside a sparse
+ * checkout. In the output of `git ls-files -v`, every other file is marked with an H.
+ */
+function skippedFiles(folder: string): string[] {
+  const lines = git(folder, "ls-files", "-vz").output.split("\0");
+  return lines.filter((line) => !line.startsWith("H ")).map((line) => line.slice(2));
 }
 
 /** Returns the commit that a pin names by a tag or a hash, if the checkout has it. */
@@ -2504,10 +2509,10 @@ function isFolder({ stat }: Transfer): boolean {
   return kindOf(stat) === "folder";
 }
 
-/** Lists the parent folders of a path, outermost first and without tmp/ itself. */
-function foldersAbove(copy: string): string[] {
-  const folder = dirname(copy);
-  return folder === "tmp" ? [] : [...foldersAbove(folder), folder];
+/** Lists the parent folders of a path, outermost first. The root, tmp/ or /, is left out. */
+function foldersAbove(path: string): string[] {
+  const folder = dirname(path);
+  return folder === "tmp" || folder === "/" ? [] : [...foldersAbove(folder), folder];
 }
 
 /**
@@ -2983,7 +2988,7 @@ export {
   type Owned, type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps,
   type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
-  originOf, originText, ownerOf, rootOf,
+  foldersAbove, originOf, originText, ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
   encodingOf, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,

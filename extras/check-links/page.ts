@@ -172,8 +172,10 @@ function draftsOf(
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text === undefined) return { drafts: asItIs(), messages };
   const hider = file.row?.place && HIDES_PAGE.exec(page.text.split("\n---\n")[0])?.[0];
-  const text = `Hugo does not publish a page with '${hider}'; patch that line${OR_EXCLUDE}`;
-  if (hider) messages.push({ level: "WARN", text, path: file.origin });
+  if (hider) {
+    const text = `Hugo does not publish a page with '${hider}'; patch that line${OR_EXCLUDE}`;
+    messages.push({ level: "WARN", text, path: file.origin });
+  }
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
   return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
 }

@@ -26,18 +26,12 @@ export async function add(context: Context, from: string, to: string): Promise<v
   if (from === to) wrongUsage("FROM and TO are the same");
   const pages = readSources(settings, "patch.ts");
   const files = options.page && filePatterns(options.page, pages);
+  const notes = options.note?.at(-1);
 
   // Try the patch on each module. The ids come later, since they depend on how many modules match.
   const found = [];
   for (const module of moduleNames(settings).filter((name) => files?.has(name) ?? true)) {
-    const entry = {
-      id: "",
-      module,
-      from,
-      to,
-      file: files?.get(module),
-      notes: options.note?.at(-1),
-    };
+    const entry = { id: "", module, from, to, file: files?.get(module), notes };
     const previews = previewsOf(await compilePatch(entry, settings), pages, settings);
     if (previews.length) found.push({ entry, previews });
   }

@@ -24,8 +24,12 @@ interface Preview extends Change {
 /** Builds the pages as if `patch` were last in the list. Returns the changed lines. */
 export function previewsOf(patch: LoadedPatch, pages: SourcePage[], old: Settings): Preview[] {
   const active = old.patches.filter(({ state }) => state === "active").map(({ id }) => id);
-  return pages.filter((source) => covers(patch, source)).flatMap((source) => {
-    const page = buildPage(source, source.text, { ...old, patches: [...old.patches, patch] });
+  const patches = [...old.patches, patch];
+  // Building a page is slow. The new patch can match only if some text patch matches the source.
+  const mayChange = ({ text }: SourcePage) =>
+    patches.some(({ context, entry }) => context === "source" && text.includes(`${entry.from}`));
+  return pages.filter((source) => covers(patch, source) && mayChange(source)).flatMap((source) => {
+    const page = buildPage(source, source.text, { ...old, patches });
     const own = page.changes.filter(({ id }) => id === patch.id);
     if (!own.length) return [];
     const all = [...buildPage(source, source.text, old).changes, ...page.changes];

@@ -58,9 +58,8 @@ export class PageIds {
     const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
     // An unreadable page has no anchors here. Its error is reported when that page itself is built.
-    const page = buildPage(file, originText(file, settings) ?? "", { ...settings, patches }, {
-      steps,
-    });
+    const source = originText(file, settings) ?? "";
+    const page = buildPage(file, source, { ...settings, patches }, { steps });
     return page.text === undefined ? undefined : anchorsOf(page);
   }
 }

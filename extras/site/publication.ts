@@ -2,7 +2,7 @@
 // tests/publication.test.ts compares this model with the real Hugo.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
-import { isReadable, kindOf, type Transfer } from "../../adjust-pages.ts";
+import { foldersAbove, isReadable, kindOf, type Transfer } from "../../adjust-pages.ts";
 import { ENGLISH, MOUNT_FILE } from "./hugo-config.ts";
 import { asIndex, isIndex, PAGE_EXTENSION, pageUrl, type Target } from "./mounts.ts";
 
@@ -96,7 +96,7 @@ export class Publication {
     if (skipped) return `it skips a path that has '${skipped}'; rename the file or its folder`;
     if (language !== ENGLISH) return `'${language}' in its name is a site language; rename it`;
 
-    const leaf = foldersOf(mount).map((folder) => this.leaves.get(folder)).findLast(Boolean);
+    const leaf = foldersAbove(mount).map((folder) => this.leaves.get(folder)).find(Boolean);
     if (!leaf) return;
     // An English leaf bundle keeps its other files, and one page, which `addPage` picks.
     const isKept = !PAGE_EXTENSION.test(mount) || pageUrl(path) === pageUrl(leaf.path);
@@ -121,8 +121,8 @@ export class Publication {
 
   /** Hugo serves a file below the URL of the nearest page that is named like a folder above it. */
   private addFile({ mount, file }: Entry): void {
-    const owner = foldersOf(mount).map((folder) => this.pages.get(pageUrl(`${folder}/`)))
-      .find(Boolean);
+    const owner = foldersAbove(mount).map((folder) => this.pages.get(pageUrl(`${folder}/`)))
+      .findLast(Boolean);
     const folder = owner?.mount.replace(/(?:\/_?index)?\.\w+$/i, "") ?? "";
     // If the page's name and the folder's differ in case, Hugo appends the file's whole path.
     const inside = mount.slice(mount.startsWith(`${folder}/`) ? folder.length + 1 : 1);
@@ -135,8 +135,8 @@ function withLanguage(entry: Mounted, languages: string[]): Entry {
   const { mount, file } = entry;
   // The site generates a mount for each README.md in the docs/ of semconv's repository. That mount
   // names the file _index.md.
-  const isInPlace = file?.row?.to === `tmp/semconv/${file?.row?.from}`;
-  const isRenamed = isInPlace && /^tmp\/semconv\/docs\/(?:.*\/)?README\.md$/.test(file.copy);
+  const isFromSemconv = file?.row?.to === `tmp/semconv/${file?.row?.from}`;
+  const isRenamed = isFromSemconv && /^tmp\/semconv\/docs\/(?:.*\/)?README\.md$/.test(file.copy);
   if (isRenamed) return { mount, file, language: ENGLISH, path: asIndex(mount) };
   const parts = mount.replace(/.*\//, "").toLowerCase().split(".").slice(0, -1);
   const language = parts.length > 1 && parts.findLast((part) => languages.includes(part));
@@ -151,12 +151,6 @@ function isPage({ mount }: Entry): boolean {
 
 function isLeaf(entry: Entry): boolean {
   return isPage(entry) && /\/index\.\w+$/i.test(entry.path);
-}
-
-/** Lists the folders above a path in Hugo's content, nearest first. */
-function foldersOf(mount: string): string[] {
-  const folder = dirname(mount);
-  return folder === "/" ? [] : [folder, ...foldersOf(folder)];
 }
 
 /**

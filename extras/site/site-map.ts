@@ -18,7 +18,7 @@ import { HugoConfig } from "./hugo-config.ts";
 import { asIndex, isIndex, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
 import { Publication } from "./publication.ts";
 
-// The site's own sections, as of today. Any further section is found in content/en/.
+// The site's own sections that we know of even without content/en/. Others are found there.
 const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
 const DOCS_SECTIONS =
   "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
@@ -50,7 +50,8 @@ export class SiteMap {
    * modules, so that we can recognise a link into one that is not checked out.
    */
   constructor(files: Copied[], private readonly settings: Settings) {
-    const config = this.config = new HugoConfig(settings);
+    const config = new HugoConfig(settings);
+    this.config = config;
     this.mounts = new Mounts(config.mounts);
     // A row's area covers the paths in the row's `mount`, and the path where Hugo mounts the row.
     const tops = settings.rows.flatMap((row) => {
