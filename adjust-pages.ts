@@ -2984,18 +2984,19 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // These exports are internal, for extras/ and tools/. They may change in any release.
 // deno-fmt-ignore
 export {
-  type Block, type Copied, type Cut, type FrontMatter, type LoadedPatch, type Options, type Origin,
-  type Owned, type Page, type Row, type Rule, type RuleName, type Run, type Span, type Steps,
-  type Transfer, type Verdict,
+  type Block, type Copied, type Cut, type Fields, type FrontMatter, type LoadedPatch, type Options,
+  type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Run,
+  type Span, type Steps, type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   foldersAbove, originOf, originText, ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
-  encodingOf, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
+  encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
   NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictOf,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
-  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, wrongUsage,
+  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, warning,
+  wrongUsage,
 };
 
 // Do not `await` this call. It may import extras/corrections.ts, which imports this file. With a

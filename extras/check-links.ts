@@ -77,6 +77,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   checkPages(rows.filter(({ repo }) => !bases.has(repo)), files);
   const strict = !!options.strict;
   const checker = new LinkChecker(files, settings, strict);
+  print(checker.map.warnings, NAME);
   const rowsBefore = rowsToRead(sources, bases, before);
   const base = options.base &&
     new Base(new LinkChecker(listRows(rowsBefore, before), before, strict), checker);
@@ -96,7 +97,8 @@ async function main(options: Options, operands: string[]): Promise<number> {
 
   // With --strict, a warning about the site's configuration fails the check. With --base it does
   // not, because the change under review did not cause it.
-  const isMisconfigured = strict && !base && settings.messages.length > 0;
+  const warnings = [...settings.messages, ...checker.map.warnings];
+  const isMisconfigured = strict && !base && warnings.length > 0;
   return isMisconfigured || shown.some((entry) => fails(entry, strict)) ? 1 : 0;
 }
 

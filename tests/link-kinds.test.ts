@@ -169,7 +169,9 @@ for (
 
 for (
   const [lost, kept] of [
-    [`${SEMCONV}/a.md`, `${SEMCONV}/a/README.md`],
+    [`${SPEC}/a.md`, `${SPEC}/a/README.md`],
+    // The mounts that rename semconv's READMEs come after the mount of its other pages.
+    [`${SEMCONV}/a/README.md`, `${SEMCONV}/a.md`],
     [`${SPEC}/a.md`, `${SPEC}/A.md`],
     [`${SPEC}/a-b.md`, `${SPEC}/a b.md`],
     [`${SPEC}/a.md`, `${SPEC}/a/index.md`],

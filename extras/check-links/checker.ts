@@ -43,8 +43,8 @@ export class LinkChecker {
     readonly map = new SiteMap(files, settings),
   ) {
     this.pages = files.flatMap((file) => {
-      const target = this.map.targetOf(file.copy);
-      return target?.isPage && target.file === file ? target : [];
+      const target = this.map.publication.targetOf(file.copy);
+      return target?.isPage ? target : [];
     });
     const published = new Set(this.pages.map(({ file }) => file));
     const others = strict ? files.filter((file) => file.isPage && !published.has(file)) : [];

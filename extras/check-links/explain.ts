@@ -37,7 +37,7 @@ export class Explainer {
         return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
       }
       case "no target": {
-        const isForSite = this.checker.map.mounts.copyAt(partsOf(typed).path);
+        const isForSite = this.checker.map.mounts.copiesAt(partsOf(typed).path).length;
         const origin = !isForSite && judge.fileNamed(link);
         const isGone = origin && !judge.resolver.repositories.has(origin);
         if (isGone) return this.lacks(origin, verdict.meant);

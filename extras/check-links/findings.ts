@@ -1,11 +1,12 @@
 // Collects all problems in one list of entries. Each entry states the cause and suggests a fix.
 
-import { type Message, OR_EXCLUDE, type Transfer } from "../../adjust-pages.ts";
+import type { Message, Transfer } from "../../adjust-pages.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
 import type { Clash } from "../site/publication.ts";
 import type { Resolver } from "../site/resolver.ts";
 import type { Adviser } from "./advice.ts";
 import type { Faults, LinkChecker } from "./checker.ts";
+import { explainClash, isLoss } from "./clashes.ts";
 import type { Explainer } from "./explain.ts";
 import { isBroken, type Verdict } from "./judge.ts";
 import type { TracedLink } from "./page.ts";
@@ -105,7 +106,8 @@ export function describe(
     const why = adviser ? forAuthor(text) : text;
     return { ...entry("warning", file, 0, text, [why]), destination: "" };
   });
-  const clashes = checker.map.publication.clashes.map((clash) => clashEntry(clash, !!adviser));
+  const clashes = checker.map.publication.clashes.filter(isLoss)
+    .map((clash) => clashEntry(clash, !!adviser));
   // Page errors and warnings come first, because GitHub shows only the first ten annotations.
   return [...losses, ...messages, ...inPages, ...clashes];
 }
@@ -117,12 +119,13 @@ function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entr
   return { ...entry(kind, file, said.line ?? 0, said.text, [why]), destination: "" };
 }
 
-function clashEntry({ file, url, rival }: Clash, isForAuthor: boolean): Entry {
-  const remedy = `rename this page${file.row?.place && !isForAuthor ? OR_EXCLUDE : ""}`;
-  const why = `${rival} has this URL too, and Hugo publishes only one; ${remedy}`;
+function clashEntry(clash: Clash, isForAuthor: boolean): Entry {
+  const { target: { url }, dropped: { origin, file } } = clash;
+  const why = explainClash(clash, isForAuthor);
   // --base identifies this clash of two pages by the last segment of their shared URL. So the clash
   // still counts as old if the pages' folder is moved.
-  return { ...entry("clash", file, 1, url.split("/").at(-2)!, [why]), destination: url };
+  const name = url.split("/").findLast(Boolean) ?? "";
+  return { ...entry("clash", file ?? { origin, copy: origin }, 1, name, [why]), destination: url };
 }
 
 /**

@@ -37,6 +37,8 @@ export function isBroken({ state }: Verdict): boolean {
 
 const ALIVE: Verdict = { state: "alive" };
 const NOT_CHECKED: Verdict = { state: "not checked" };
+/** The states of a link that does not arrive at the page or file that it should. */
+const MISSES: Verdict["state"][] = ["not published", "no target", "misdirected", "names nothing"];
 
 export class Judge {
   private readonly known = new Map<string, Verdict>();
@@ -52,8 +54,29 @@ export class Judge {
     const { destination, typed, kind } = link;
     // Cache the verdict, since a page often repeats the same link.
     const key = `${kind} ${typed} ${destination}`;
-    if (!this.known.has(key)) this.known.set(key, this.judge(link));
+    if (!this.known.has(key)) {
+      const verdict = this.judge(link);
+      const isUnsure = MISSES.includes(verdict.state) && this.mayReachUnseen(link);
+      this.known.set(key, isUnsure ? NOT_CHECKED : verdict);
+    }
     return this.known.get(key)!;
+  }
+
+  /**
+   * Whether a link that misses its page here may work on the whole site, because files that are not
+   * checked out share the folder. A link that is dead on GitHub too gets no such benefit of doubt.
+   */
+  private mayReachUnseen({ typed, destination, kind }: TracedLink): boolean {
+    if (isExternal(destination)) return false;
+    const { map, repositories } = this.resolver;
+    const { path } = partsOf(typed);
+    const isForSite = isExternal(path) || map.moduleAt(path);
+    if (isForSite) {
+      const { url, target } = this.resolver.reaches(partsOf(destination).path, kind);
+      return !target && map.mayHaveUnseen(url);
+    }
+    const { origin, mount } = this.resolver.names(path);
+    return !!origin && !mount && repositories.has(origin) && map.mayReplace(origin);
   }
 
   private judge(link: TracedLink): Verdict {

@@ -2,7 +2,6 @@
 // each row whose `mount` field is wrong.
 
 import { type Copied, isAtOrBelow, isFolder, mountsOf, OR_EXCLUDE } from "../../adjust-pages.ts";
-import { MOUNT_FILE } from "../site/hugo-config.ts";
 import { isCheckedOut } from "../site/modules.ts";
 import { PAGE_EXTENSION, pageUrl } from "../site/mounts.ts";
 import type { SiteMap } from "../site/site-map.ts";
@@ -13,7 +12,6 @@ type RowFault = [subject: Pick<Copied, "origin" | "copy">, text: string];
 
 export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
   const faults: RowFault[] = [];
-  for (const [path, text] of map.config.faults) faults.push([{ origin: path, copy: path }, text]);
   for (const [file, text] of map.publication.faults) faults.push([file, text + OR_EXCLUDE]);
   for (const row of settings.rows.filter((row) => row.place && isCheckedOut(row, settings))) {
     const subject = { origin: row.place!, copy: row.to };
@@ -37,12 +35,8 @@ function mountFault(copy: string, mount: string, files: Copied[], map: SiteMap):
   if (isFile && files[0].isPage && !PAGE_EXTENSION.test(mount)) {
     return `'mount' publishes no page: ${copy} is not named .md; end 'to' and 'mount' in .md`;
   }
-  const isMounted = (file: Copied) =>
-    map.mounts.of(file.copy).some((found) => found.mount === mount + file.copy.slice(copy.length));
-  if (!files.every(isMounted)) {
-    return `Hugo does not mount ${copy} at ${mount}; correct 'mount', or give ${MOUNT_FILE} ` +
-      `the mount { source: ${copy}, target: content${mount} }`;
-  }
+  // The site map has a warning for a row that Hugo does not mount.
+  if (!map.mounts.show(files, { source: copy, target: mount })) return "";
   const url = pageUrl(`${mount}/`);
   if (isFile || !files.some(({ isPage }) => isPage) || map.at(url)) return "";
   const hasReadme = files.some((file) => file.copy === `${copy}/README.md`);

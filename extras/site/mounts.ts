@@ -1,6 +1,12 @@
 // Maps files in tmp/ to their "mounts", which are paths in Hugo's content, and mounts to URLs.
 
-import { isAtOrBelow, type Origin, type Transfer } from "../../adjust-pages.ts";
+import { isAtOrBelow, MODULES, type Origin, type Row, type Transfer } from "../../adjust-pages.ts";
+import type { Filter } from "./filters.ts";
+
+/** Whether a row is one of MODULES, or is a site's replacement for one. */
+export function isBuiltIn(row: Row): boolean {
+  return MODULES.some(({ to }) => to === row.to);
+}
 
 /**
  * A few files are not copied, but have a counterpart on the site. Returns that counterpart's URL.
@@ -29,8 +35,35 @@ export interface Target {
 export interface Mount {
   source: string;
   target: string;
-  /** Tests a path inside `source`, such as /a/b.md, against the mount's `files` filter. */
-  admits?(path: string): boolean;
+  /** The mount's place in Hugo's list. Of two files at one path, Hugo keeps the lower rank's. */
+  rank: number;
+  filter?: Filter;
+}
+
+/** A path in Hugo's content that the mount `via` gives to a file. */
+interface Place {
+  mount: string;
+  via: Mount;
+  /** True if the mount's filter leaves the file out. */
+  isFiltered: boolean;
+}
+
+/** A file at one of its paths in Hugo's content. */
+export interface Mounted extends Place {
+  /** The path of the source file on disk. */
+  origin: string;
+  /** Undefined for one of the site's own files. */
+  file?: Transfer;
+  /** True for a README.md that Hugo gets under the name _index.md. */
+  isRenamed?: boolean;
+}
+
+/** Returns the place that a mount gives to `path`, which is at or below the mount's source. */
+export function mountedBy(via: Mount, path: string): Place {
+  const inside = path.slice(via.source.length);
+  // For a mount of a single file, Hugo tests the filter against that file's name.
+  const isFiltered = !!via.filter?.leavesOut(inside || path.slice(path.lastIndexOf("/")));
+  return { mount: via.target + inside, via, isFiltered };
 }
 
 /** Translates between paths in tmp/ and paths in Hugo's content. */
@@ -44,21 +77,23 @@ export class Mounts {
     this.byTarget = this.bySource.toSorted((a, b) => b.target.length - a.target.length);
   }
 
-  /**
-   * Lists the paths in Hugo's content for a path in tmp/. A file inside two mounts has two paths.
-   * `isFiltered` is true if the mount's `files` filter leaves the file out.
-   */
-  of(copy: string): { mount: string; isFiltered: boolean }[] {
+  /** Lists the places in Hugo's content for a path in tmp/. A file inside two mounts has two. */
+  of(copy: string): Place[] {
     const mounts = this.bySource.filter(({ source }) => isAtOrBelow(copy, source));
-    return mounts.map(({ source, target, admits }) => {
-      const inside = copy.slice(source.length);
-      return { mount: target + inside, isFiltered: admits?.(inside) === false };
+    return mounts.map((via) => mountedBy(via, copy));
+  }
+
+  /** Whether these mounts show each of the `files` where a mount of `source` at `target` would. */
+  show(files: Transfer[], { source, target }: Pick<Mount, "source" | "target">): boolean {
+    return files.every(({ copy }) => {
+      return this.of(copy).some(({ mount }) => mount === target + copy.slice(source.length));
     });
   }
 
-  copyAt(mount: string): string | undefined {
-    const found = this.byTarget.find(({ target }) => isAtOrBelow(mount, target));
-    return found && found.source + mount.slice(found.target.length);
+  /** Lists the paths in tmp/ that Hugo would show at a path in its content, if they existed. */
+  copiesAt(mount: string): string[] {
+    const mounts = this.byTarget.filter(({ target }) => isAtOrBelow(mount, target));
+    return mounts.map(({ source, target }) => source + mount.slice(target.length));
   }
 
   /**

@@ -25,7 +25,7 @@ export interface Named {
 export interface Reached {
   url: string;
   target?: Target;
-  /** True only if we are sure that the site has nothing at `url`. */
+  /** True if `url` belongs to a module that is checked out, and we found nothing there. */
   isMissing: boolean;
 }
 
@@ -50,7 +50,8 @@ export class Resolver {
   constructor(page: Owned, readonly map: SiteMap, readonly repositories: Repositories) {
     const mount = map.mountOf(page.copy);
     this.origin = repositories.originOf(page);
-    this.here = map.targetOf(page.copy) ?? targetAt(mount ?? join("/", page.copy), true);
+    this.here = map.publication.targetOf(page.copy) ??
+      targetAt(mount ?? join("/", page.copy), true);
     this.isPublished = !!mount;
   }
 
@@ -59,8 +60,8 @@ export class Resolver {
    * would. For a path on the site, such as /docs/specs/otel/a.md, it is the file published there.
    */
   names(path: string): Named {
-    const mounted = path.startsWith("/") && this.map.mounts.copyAt(join(path));
-    if (mounted) return { origin: this.repositories.originOf({ copy: mounted }), mount: path };
+    const copies = path.startsWith("/") ? this.map.mounts.copiesAt(join(path)) : [];
+    if (copies.length) return { origin: this.likeliestOrigin(copies), mount: path };
     const origin = this.inRepository(path);
     return { origin, mount: origin && this.map.mountOfOrigin(origin) };
   }
@@ -91,6 +92,18 @@ export class Resolver {
   works(path: string, kind: Link["kind"]): boolean {
     const { target } = this.reaches(path, kind);
     return !!target && (!!this.map.moduleAt(target.url) || !/(?:README\.md|\.\.\/?)$/.test(path));
+  }
+
+  /**
+   * If mounts share a folder, one path on the site stands for several `copies`. Returns the source
+   * file that this page most likely means: one that exists, and then one in its own repository.
+   */
+  private likeliestOrigin(copies: string[]): Origin | undefined {
+    const origins = copies.flatMap((copy) => this.repositories.originOf({ copy }) ?? []);
+    if (origins.length < 2) return origins[0];
+    const existing = origins.filter((origin) => this.repositories.has(origin));
+    const likely = existing.length ? existing : origins;
+    return likely.find(({ row }) => row.repo === this.origin?.row.repo) ?? likely[0];
   }
 
   private inRepository(typed: string): Origin | undefined {

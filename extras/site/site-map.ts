@@ -6,16 +6,26 @@ import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
   type Copied,
   copyOf,
-  isFolder,
-  mountsOf,
+  isReadable,
+  type Message,
   type Origin,
   type Row,
   type Settings,
 } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
-import { HugoConfig } from "./hugo-config.ts";
-import { asIndex, isIndex, Mounts, pageUrl, type Target, targetAt } from "./mounts.ts";
+import type { Areas } from "./areas.ts";
+import { readContent } from "./content.ts";
+import {
+  asIndex,
+  isBuiltIn,
+  isIndex,
+  type Mounts,
+  pageUrl,
+  type Target,
+  targetAt,
+} from "./mounts.ts";
+import type { OwnFiles } from "./own-files.ts";
 import { Publication } from "./publication.ts";
 
 // The site's own sections that we know of even without content/en/. Others are found there.
@@ -36,47 +46,39 @@ export function usesHook(page: Target, kind: Link["kind"]): boolean {
 /** The published files of the modules that are checked out. */
 export class SiteMap {
   /** Every known page and file, by URL. */
-  readonly targets = new Map<string, Target>();
-  private readonly filesInAnyCase = new Map<string, Target>();
-  private readonly present: Set<string | undefined>;
-  /** The URL prefixes that belong to each module, longest first. */
-  private readonly areas: { url: string; module: string }[];
-  readonly config: HugoConfig;
+  readonly targets: Map<string, Target>;
   readonly mounts: Mounts;
   readonly publication: Publication;
+  /** Warnings about the site's configuration. */
+  readonly warnings: Message[];
+  private readonly filesInAnyCase = new Map<string, Target>();
+  private readonly present: Set<string>;
+  private readonly areas: Areas;
+  private readonly own: OwnFiles;
+  /** True if the site is checked out without its pages and without its submodules. */
+  private readonly isSparse: boolean;
 
   /**
    * `files` comes from the modules that are checked out. The rows in `settings` describe all
    * modules, so that we can recognise a link into one that is not checked out.
    */
   constructor(files: Copied[], private readonly settings: Settings) {
-    const config = new HugoConfig(settings);
-    this.config = config;
-    this.mounts = new Mounts(config.mounts);
-    // A row's area covers the paths in the row's `mount`, and the path where Hugo mounts the row.
-    const tops = settings.rows.flatMap((row) => {
-      const claimed = mountsOf(row).map(([, mount]) => mount);
-      const actual = this.mounts.of(row.to).slice(0, 1).map(({ mount }) => mount);
-      return [...new Set([...claimed, ...actual])].map((mount) => ({ row, mount }));
-    });
-    this.areas = tops.map(({ row, mount }) => ({ url: pageUrl(mount), module: row.name }))
-      .sort((a, b) => b.url.length - a.url.length);
+    const { mounted, mounts, areas, own, languages, warnings } = readContent(files, settings);
+    this.mounts = mounts;
+    this.areas = areas;
+    this.own = own;
+    this.warnings = warnings;
     this.present = new Set(files.map(({ row }) => row.name));
-
-    const own = [...config.ownPages, ...tops.flatMap(({ mount }) => config.ownFilesAt(mount))];
-    const copied = files.filter((file) => !isFolder(file)).flatMap((file) => {
-      return this.mounts.of(file.copy).map((found) => ({ ...found, file }));
-    });
-    const mounted = [...own.map((mount) => ({ mount })), ...copied];
-    this.publication = new Publication(mounted, config.languages);
-    for (const target of this.publication.byMount.values()) {
-      this.targets.set(target.url, target);
+    this.isSparse = !own.isSeen && !isReadable(join(settings.root, "content-modules"));
+    this.publication = new Publication(mounted, languages);
+    this.targets = new Map(this.publication.targets);
+    for (const target of this.targets.values()) {
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
     // If we cannot see the site's own pages, assume that the site writes each missing landing page.
-    for (const { row, mount } of config.isPartial ? tops : []) {
+    for (const { row, mount } of this.isSparse ? areas.all : []) {
       const landing = targetAt(mount, true);
-      const isMissing = row.place && !mount.endsWith(".md") && !this.at(landing.url);
+      const isMissing = row?.place && !mount.endsWith(".md") && !this.at(landing.url);
       if (isMissing) this.targets.set(landing.url, landing);
     }
   }
@@ -84,21 +86,44 @@ export class SiteMap {
   /** Returns the path in Hugo's content for a path in tmp/, or nothing if it is not published. */
   mountOf(copy: string): string | undefined {
     const mounts = this.mounts.of(copy).map(({ mount }) => mount);
-    return mounts.find((mount) => !this.publication.hidden.has(decode(mount)));
+    return mounts.find((mount) => this.publication.belongsAt(decode(copy), decode(mount)));
   }
 
-  /** Returns the path in Hugo's content for a source file, or nothing if it is not published. */
-  mountOfOrigin({ row: own, path }: Origin): string | undefined {
-    for (const row of [own, ...this.settings.rows]) {
-      const copy = row.repo === own.repo && copyOf({ row, path });
-      const mount = copy && !row.exclude?.test(decode(copy)) && this.mountOf(copy);
+  /**
+   * Returns the path in Hugo's content for a source file, or nothing if it is not published. A file
+   * that is left out keeps its path if another row, or the site, publishes something in its place.
+   */
+  mountOfOrigin(origin: Origin): string | undefined {
+    for (const { row, copy } of this.copiesOf(origin)) {
+      const mount = !row.exclude?.test(decode(copy)) && this.mountOf(copy);
       if (mount) return mount;
+    }
+    const replaced = this.placesOf(origin).find(({ row, url }) => {
+      return this.targets.has(url) && this.targets.get(url)!.file?.row !== row;
+    });
+    return replaced?.mount;
+  }
+
+  /** Whether files that are not checked out could take the place of a source file. */
+  mayReplace(origin: Origin): boolean {
+    return this.placesOf(origin).some(({ url }) => this.areas.hasUnseen(url));
+  }
+
+  /** Lists the paths in tmp/ that the rows have for a source file, whether or not they exclude it. */
+  private *copiesOf({ row: own, path }: Origin): Generator<{ row: Row; copy: string }> {
+    for (const row of new Set([own, ...this.settings.rows])) {
+      const copy = row.repo === own.repo && copyOf({ row, path });
+      if (copy) yield { row, copy };
     }
   }
 
-  /** Returns the page or file that Hugo makes of a path in tmp/, if any. */
-  targetOf(copy: string): Target | undefined {
-    return this.publication.byMount.get(this.mountOf(copy) ?? "");
+  /** Lists where the site would show a source file, if nothing left that file out. */
+  private placesOf(origin: Origin): { row: Row; mount: string; url: string }[] {
+    return [...this.copiesOf(origin)].flatMap(({ row, copy }) => {
+      return this.mounts.of(copy).map(({ mount }) => {
+        return { row, mount, url: this.named(join(decode(mount))).url };
+      });
+    });
   }
 
   /** Returns the page or file that a browser gets at a URL, if any. */
@@ -116,15 +141,16 @@ export class SiteMap {
 
   /** Whether a URL is in a section that the site writes itself, such as /blog/. */
   isInOwnSection(url: string): boolean {
+    if (this.moduleAt(url)) return false;
     if (OWN_SECTION.test(url)) return true;
     // A section is the first name in the URL after /docs/specs/, after /docs/, or after the root.
     const section = /^\/(?:docs\/specs\/|docs\/(?!specs\b)|(?!docs\b))[^/]+/.exec(url)?.[0];
-    return !!section && !this.moduleAt(url) && this.config.writes(section);
+    return !!section && this.own.has(section);
   }
 
-  /** Returns the name of the module that a URL belongs to, if any. */
+  /** Returns the name of the module that a URL belongs to. Of two, it is the inner one. */
   moduleAt(url: string): string | undefined {
-    return this.areas.find((area) => `${url}/`.startsWith(area.url))?.module;
+    return this.areas.at(url)?.module;
   }
 
   hasModule({ name }: Row): boolean {
@@ -133,17 +159,25 @@ export class SiteMap {
 
   /** Whether a URL belongs to a module that is not checked out. */
   isAbsent(url: string): boolean {
-    const module = this.moduleAt(url);
-    return !!module && !this.present.has(module);
+    return this.areas.at(url)?.isSeen === false;
+  }
+
+  /** Whether a URL belongs to a module that is checked out, and is no page of the site's own. */
+  knows(url: string): boolean {
+    const target = this.at(url);
+    return target ? !!target.file : !!this.areas.at(url)?.isSeen;
   }
 
   /**
-   * Whether we can be sure what is at a URL. That is true for a URL in a module that is checked
-   * out.
+   * Whether a URL in a module's area may be filled from files that are not checked out. Those are
+   * the files of another mount that shares the folder, or the pages in content/en/.
    */
-  knows(url: string): boolean {
-    const target = this.at(url);
-    return target ? !!target.file : this.present.has(this.moduleAt(url));
+  mayHaveUnseen(url: string): boolean {
+    if (this.areas.hasUnseen(url)) return true;
+    const { row, mount = "" } = this.areas.at(url) ?? {};
+    // We know which pages the site has among the built-in modules.
+    if (this.own.isSeen || !row || isBuiltIn(row)) return false;
+    return this.isSparse || mount.endsWith(".md") || OWN_SECTION.test(url);
   }
 
   /**

@@ -1,0 +1,31 @@
+// Explains a clash: which of two files Hugo keeps at their URL, and how to end the conflict.
+
+import { isSameFile, MODULE_FILE } from "../../adjust-pages.ts";
+import type { Clash } from "../site/publication.ts";
+
+/** Whether the site loses anything by a clash. It does not if two images are the same. */
+export function isLoss({ target, kept, dropped }: Clash): boolean {
+  return target.isPage || !isSameFile(kept.origin, dropped.origin);
+}
+
+/** Returns the cause and the remedy, for a finding that is reported at the dropped file. */
+export function explainClash(clash: Clash, isForAuthor: boolean): string {
+  const { target, kept, dropped, isSure } = clash;
+  const noun = target.isPage ? "page" : "file";
+  const rival = kept.file ? kept.origin : `${kept.origin}, a ${noun} of the site's own,`;
+  const cause = isSure
+    ? `Hugo keeps ${rival} at this URL, and drops this ${noun}`
+    : `${rival} has this URL too, and we cannot tell which of the two Hugo keeps`;
+  const exclude = `with 'exclude' in ${MODULE_FILE}`;
+
+  if (kept.file && dropped.file) {
+    // A built-in row has no `exclude`, and a clash within such a row is for upstream to end.
+    const mayExclude = !isForAuthor && (kept.file.row?.place || dropped.file.row?.place);
+    return `${cause}; rename one of the two${mayExclude ? `, or leave one out ${exclude}` : ""}`;
+  }
+  const [own, copied] = kept.file ? [dropped, kept] : [kept, dropped];
+  const name = (one: typeof own) => one === dropped ? `this ${noun}` : one.origin;
+  const remove = `${isForAuthor ? "ask the site's maintainers to " : ""}delete ${name(own)}`;
+  const rename = `rename ${name(copied)}${isForAuthor ? "" : `, or leave it out ${exclude}`}`;
+  return `${cause}; ${remove} if it is only a placeholder, or else ${rename}`;
+}

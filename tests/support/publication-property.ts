@@ -1,0 +1,88 @@
+// What must hold for each site of mounted-sites.ts. The oracle is the real Hugo.
+
+import { assert, assertEquals } from "@std/assert";
+import { relative } from "@std/path";
+import { assertHas } from "./helpers.ts";
+import { publish } from "./hugo-site.ts";
+import { checkerOf } from "./links.ts";
+import { mountedSite } from "./mounted-sites.ts";
+
+/** Checks the site of one seed. Returns how many cases of each kind it had. */
+export async function checkPublication(seed) {
+  const { site, files, unknown } = mountedSite(seed);
+  using _cleanUp = site;
+  assertEquals(site.adjust("--copy").code, 0);
+  const hugo = publish(site);
+  const checker = await checkerOf(site.path);
+  const { stdout, stderr } = site.checkLinks("--strict", "--json");
+  const clashes = JSON.parse(stdout).filter(({ kind }) => kind === "clash");
+  const inSite = (path) => relative(site.path, path);
+
+  // The source file of each URL, as Hugo publishes it and as our model predicts it.
+  const origins = new Map(checker.files.map(({ copy, origin }) => [copy, inSite(origin)]));
+  const theirs = new Map([
+    ...Object.entries(hugo.pages).map(([url, { file }]) => [url, origins.get(file) ?? file]),
+    ...hugo.files.map((url) => [url, site.read(`public${url}`).split("\n")[1]]),
+  ]);
+  const ours = new Map(
+    checker.map.targets.values().map(({ url, file }) => {
+      return [url, file ? inSite(file.origin) : "own"];
+    }),
+  );
+
+  // The two may differ only where the link check says that it cannot tell.
+  const warned = stderr.match(/(?<=cannot tell what the mount of )\S+/g) ?? [];
+  const unsure = clashes.filter(({ why }) => why.includes("cannot tell"));
+  const inDoubt = unknown.filter(({ source }) => warned.includes(source)).map(({ url }) => url);
+  const isSure = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
+  const isCertain = (url) => isSure(url) && !unsure.some(({ destination }) => destination === url);
+  const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
+  const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain);
+  const wrong = urls.filter((url) => ours.get(url) !== actual(url));
+  assertEquals(wrong.map((url) => [url, ours.get(url), theirs.get(url)]), [], `seed ${seed}`);
+  const sources = unknown.map(({ source }) => source);
+  assertEquals(warned.filter((source) => !sources.includes(source)), [], `seed ${seed}`);
+
+  // A clash is reported at the file that Hugo drops, and names the file that Hugo keeps.
+  for (const [url, found] of Map.groupBy(clashes, ({ destination }) => destination)) {
+    const kept = theirs.get(url);
+    if (isCertain(url)) {
+      for (const { why } of found) assertHas(why, `Hugo keeps ${kept}`);
+    } else if (isSure(url)) {
+      assertHas(found.map(({ path, why }) => `${path} ${why}`).join(), kept);
+    }
+  }
+
+  // Each page of a row is published with its source link, or else the link check names it.
+  const pages = Object.values(hugo.pages);
+  let lost = 0;
+  for (const { copy, origin, row, isPage } of checker.files) {
+    const mount = checker.map.mounts.of(copy)[0]?.mount;
+    if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !isSure(mount)) continue;
+    const path = inSite(origin);
+    const page = pages.find(({ file }) => file === copy);
+    if (!page || !isPage) {
+      assert((stdout + stderr).includes(path), `seed ${seed}: ${path} is not reported`);
+      lost++;
+    } else if (row.place) {
+      const link = `https://github.com/open-telemetry/${row.repo}/tree/main/`;
+      assertEquals(decodeURIComponent(page.source), path.replace(/^.*?\/.*?\//, link));
+    }
+  }
+
+  // The link check names each page of content/en/ that is lost, unless only the site is to blame.
+  const isOwnLeaf = (path) => /^(?:content|own)\/.*\/index\.md$|^own\/m\d+\.md$/.test(path);
+  const groupOf = (path) => /\/m\d+\b/i.exec(path)[0].toLowerCase();
+  for (const path of files.filter((path) => /^content\/.*\.md$/.test(path))) {
+    const url = path.slice("content/en".length).toLowerCase().replace(/(?:\/_?index)?\.md$/, "/");
+    const hasOwnLeaf = files.some((other) => isOwnLeaf(other) && groupOf(other) === groupOf(path));
+    if (actual(url) === "own" || hasOwnLeaf || !isSure(url)) continue;
+    assert((stdout + stderr).includes(path), `seed ${seed}: ${path} is not reported`);
+  }
+  return {
+    compared: urls.length,
+    lost,
+    clashes: clashes.length - unsure.length,
+    warned: warned.length,
+  };
+}
