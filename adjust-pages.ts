@@ -478,11 +478,13 @@ function applyRules(rules: Rule[], text: string, copy: string): string {
  */
 function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
+  const { isTrial, patches: all } = page.settings;
+  if (isTrial && all.every(({ context }) => context === "source")) return; // No patch is left to try.
   const head = readHead(page);
   if (!head) return;
   const frontMatter = writeFrontMatter(head, page, steps);
   const patches = patchesFor(page, "body");
-  if (page.settings.isTrial && !patches.length) return; // No patch is left to try.
+  if (isTrial && !patches.length) return;
   page.kept = strip(steps.cuts(head.end, page), head.end, page);
   page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
   const patch = (body: string) => patchBody(body, patches, page);
@@ -553,14 +555,17 @@ interface Transfer extends Owned {
 
 /** The result of adjusting one page. Its messages point to the source file, where a fix belongs. */
 interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures"> {
+  file: Transfer;
   /**
-   * Whether the page has each patch's text, by the patch's id. A patch has no entry if the page was
-   * not searched to its end for that patch.
+   * True if the page was an unchanged source page, and no error ended its build. Only then does the
+   * lack of a change prove that a patch does not match.
    */
-  hasText: Map<string, boolean>;
+  isComplete: boolean;
+  /** The page's text before it was rewritten in place. Kept only if no source file has that text. */
+  source?: string;
 }
 
-/** The results of one pass over the pages. `verdictOf` judges each patch from them. */
+/** The results of one pass over the pages. `verdictsOf` judges the patches from them. */
 interface Run {
   settings: Settings;
   /** Each page's result, by the page's path in tmp/. */
@@ -597,35 +602,46 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
   const list = () => isReadable(CHECKOUTS) ? readableFiles(settings) : findPages("tmp", settings);
   const sources = options.copy ? copies : list();
   const run: Run = { settings, outcomes, sources, isPartial: !options.copy, doubts: new Map() };
-  print(settings.patches.flatMap((patch) => reportPatch(patch, run, !!options.verbose)));
+  for (const [i, verdict] of verdictsOf(run).entries()) {
+    print(reportPatch(settings.patches[i], verdict, !!options.verbose));
+  }
 }
 
 /** Reads and adjusts one page. Returns the outcome, and the new text if there is one to write. */
 function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   const { copy, row } = file;
-  const skipped = { copy, row, changes: [], failures: new Map(), hasText: new Map() };
+  const skipped = { copy, row, file, changes: [], failures: new Map(), isComplete: false };
   if (kindOf(file.stat) === "symlink") return [{ ...skipped, messages: [skippedSymlink(file)] }];
-  // A message names the source file in content-modules/ if there is one, since a fix belongs there.
-  const pathToReport = () => file.origin === copy && originFile(file, settings) || file.origin;
   try {
-    const readOrigin = file.origin === copy ? () => originText(file, settings) : undefined;
+    const isInPlace = file.origin === copy;
+    const readOrigin = isInPlace ? () => originText(file, settings) : undefined;
     const source = readPage(file);
     const page = buildPage(file, source, settings, { readOrigin });
     const { text, messages, failures } = page;
-    const changes = text === undefined ? [] : page.changes;
-    const notes = [...messages, ...changes, ...failures.values()];
-    const path = notes.length ? pathToReport() : "";
-    for (const note of notes) note.path = path;
     // A substring keeps its whole parent string in memory. Cloning lets the page's text be freed.
-    const cloned = changes.map((change) => structuredClone(change));
-    // A page in tmp/ that differs from its source file proves nothing about the patches.
-    const mayProve = settings.patches.length && !page.wasAdjusted &&
-      (readOrigin?.() ?? source) === source;
-    const hasText = mayProve ? searchPage(page, source) : skipped.hasText;
-    return [{ copy, row, messages, changes: cloned, failures, hasText }, text];
+    const changes = text === undefined ? [] : page.changes.map((change) => structuredClone(change));
+    const notes = [...messages, ...changes, ...failures.values()];
+    const path = notes.length ? pathToReport(file, settings) : "";
+    for (const note of notes) note.path = path;
+
+    const hasError = [...messages, ...failures.values()].some(({ level }) => level === "ERROR");
+    const isComplete = !hasError && !page.wasAdjusted;
+    const outcome: Outcome = { copy, row, file, messages, changes, failures, isComplete };
+    if (isInPlace && settings.patches.length) {
+      const origin = originText(file, settings);
+      if (origin === undefined) outcome.source = source;
+      else if (origin !== source) outcome.isComplete = false;
+    }
+    return [outcome, text];
   } catch (error) {
-    return [{ ...skipped, messages: [errorMessage(error, pathToReport())] }];
+    return [{ ...skipped, messages: [errorMessage(error, pathToReport(file, settings))] }];
   }
+}
+
+/** A message names the source file in content-modules/ if there is one, since a fix belongs there. */
+function pathToReport(file: Transfer, site: Site): string {
+  if (file.origin !== file.copy) return file.origin;
+  return originFile(file, site) ?? file.copy;
 }
 
 // ══ Machinery ═══════════════════════════════════════════════════════════════
@@ -1358,6 +1374,8 @@ interface LoadedPatch {
   context: "source" | "body" | "frontmatter";
   pin: string;
   state: "pending" | "active" | "obsolete";
+  /** If true, the patch's changes are recorded but not made, as if it were not active. */
+  isDryRun?: boolean;
   apply(text: string): string;
   /** The patch's fields as the user wrote them in the list. */
   entry: Fields;
@@ -1479,7 +1497,7 @@ function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page
     if (after === before) return before;
     const change = { id, path, line, before, after };
     changes.push(...context === "frontmatter" ? changedLines(change) : [change]);
-    return state === "active" ? after : before;
+    return state === "active" && !patch.isDryRun ? after : before;
   } catch (error) {
     const text = `patch '${id}' failed: ${causeOf(error)}; ` +
       "make its apply return a string for any text";
@@ -1514,135 +1532,277 @@ function changedLines(change: Change): Change[] {
 
 // A patch is given up only on proof of three facts. Without that proof, the patch stays.
 // 1. The checkout is a release, and is the pinned one.
-// 2. Every page that the patch could reach was searched to its end.
+// 2. Every page of the patch's module was searched to its end.
 // 3. None of those pages has the patch's text, before or after the other patches.
 
-/** Records facts 2 and 3 for a page that was just built from `source`. Returns its `hasText`. */
-function searchPage(page: Page, source: string): Outcome["hasText"] {
-  const settings = { ...page.settings, isTrial: true };
-  const patches = settings.patches.filter((patch) => covers(patch, page));
-  const failsIn = (built: Page, id: string) => built.failures.keys().some((one) => one.id === id);
-  const matchesIn = (built: Page, id: string) =>
-    failsIn(built, id) || built.changes.some((change) => change.id === id);
-  const inState = (state: Gate["state"]) => (patch: LoadedPatch) => ({ ...patch, state });
-
-  // One patch can change the text that another looks for, and a fault can end a search early. If
-  // either may have happened, try the unmatched patches in two more builds: before any patch has
-  // run, and after all of them. Inactive patches run too, since their ranges may yet be extended.
-  const isUndisturbed = page.text !== undefined && !page.changes.length;
-  const unmatched = isUndisturbed ? [] : patches.filter(({ id }) => !matchesIn(page, id));
-  const trials = unmatched.map(inState("obsolete"));
-  const lists = trials.length ? [trials, [...patches.map(inState("active")), ...trials]] : [];
-  const builds = lists.map((patches) => buildPage(page, source, { ...settings, patches }));
-
-  // If an active patch fails, we cannot know what text it would have written.
-  const isComplete = (built: Page) =>
-    built.messages.every(({ level }) => level !== "ERROR") &&
-    !patches.some(({ id, state }) => state === "active" && failsIn(built, id));
-  const hasText = new Map<string, boolean>();
-  for (const { id } of patches) {
-    if ([page, ...builds].some((built) => matchesIn(built, id))) hasText.set(id, true);
-    else if (builds.every(isComplete)) hasText.set(id, false);
-  }
-  return hasText;
+/** What a run shows of one patch: the pages that it applies to, and what it did there. */
+interface Evidence {
+  pages: Outcome[];
+  changes: Change[];
+  failures: Message[];
 }
 
-/** Decides what to say about a patch after a run. The build and `patch.ts prune` both ask here. */
-function verdictOf(patch: LoadedPatch, run: Run) {
-  const { id, state, maxVers } = patch;
-  const { outcomes, settings } = run;
+/** What to do about a patch. `describeVerdict` has the words for each name. */
+interface Ruling {
+  name:
+    | "pending"
+    | "elsewhere"
+    | "applied"
+    | "still needed"
+    | "failed"
+    | "unread"
+    | "not a release"
+    | "unsure"
+    | "moved"
+    | "too wide"
+    | "no page"
+    | "no match"
+    | "obsolete";
+  /** The fact that keeps a patch which matches nothing. */
+  reason?: string;
+}
+
+type Verdict = Evidence & Ruling;
+
+/** Judges each patch of a run, in order. The build and `patch.ts prune` both ask here. */
+function verdictsOf(run: Run): Verdict[] {
+  const cases = run.settings.patches.map((patch) => {
+    const evidence = evidenceOf(patch, run);
+    return { patch, evidence, ruling: rulingBeforeSearch(patch, evidence, run) };
+  });
+  // One search serves all the patches that need it, since it builds many pages again.
+  const sought = cases.filter(({ ruling }) => !ruling).map(({ patch }) => patch);
+  const searched = searchModules(sought, run);
+  return cases.map(({ patch, evidence, ruling }) => {
+    return { ...evidence, ...ruling ?? rulingAfterSearch(patch, evidence, searched, run) };
+  });
+}
+
+function evidenceOf(patch: LoadedPatch, { outcomes }: Run): Evidence {
   const pages = [...outcomes.values()].filter((page) => covers(patch, page));
-  const changes = pages.flatMap((page) => page.changes).filter((change) => change.id === id);
+  const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
-  const found = <const T>(name: T, reason = "") => ({ name, reason, pages, changes, failures });
+  return { pages, changes, failures };
+}
+
+/** Rules on a patch from the run alone. Returns nothing if the patch's text must be searched for. */
+function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): Ruling | undefined {
+  const { pages, changes, failures } = evidence;
+  const { outcomes, settings } = run;
   // A site may run this script once for each module. Only one of those calls should report a patch.
+  const lacksPages = run.isPartial && !pages.length;
   const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
-  if (state === "pending") return found(run.isPartial && !pages.length ? "elsewhere" : "pending");
-  if (run.isPartial && !pages.length && !hasModule) return found("elsewhere");
-  if (changes.length) return found(state === "active" ? "applied" : "still needed");
-  if (failures.length) return found("failed");
+  if (patch.state === "pending") return { name: lacksPages ? "elsewhere" : "pending" };
+  if (lacksPages && !hasModule) return { name: "elsewhere" };
+  if (changes.length) return { name: patch.state === "active" ? "applied" : "still needed" };
+  if (failures.length) return { name: "failed" };
 
-  // The patch changed nothing. Each step below returns unless it can show its part of the proof.
   const sources = run.sources.filter((file) => file.isPage && covers(patch, file));
-  if (!sources.every(({ copy }) => outcomes.has(copy))) return found("elsewhere");
-  if (!pages.every(({ hasText }) => hasText.has(id))) return found("unread");
+  if (!sources.every(({ copy }) => outcomes.has(copy))) return { name: "elsewhere" };
+  if (!pages.every(({ isComplete }) => isComplete)) return { name: "unread" };
 
-  const modules = modulesInReach(patch, settings);
-  const doubt = firstDoubt(modules, run) ?? doubtAboutRows(modules, run);
-  if (doubt) return found(doubt.isNotRelease ? "awaits release" : "unsure", doubt.reason);
+  const ofPages = pages.flatMap(({ row }) => row?.name ?? []);
+  const doubt = firstDoubt([...reachOf(patch, settings).named, ...ofPages], run);
+  return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: doubt.reason };
+}
 
-  const isStale = namesLostPage(patch, sources);
-  const searched = isStale ? searchModules(patch, modules, run) : pages;
-  const holder = searched.find(({ hasText }) => hasText.get(id) !== false);
-  if (holder) {
-    const path = originFile(holder, settings) ?? holder.copy;
-    if (isStale) return found("moved", `a page may have moved to ${path}: correct 'file'`);
-    return found("unsure", `it still matches ${path}, where another patch or a fault hides it`);
+/** Rules on a patch that matched nothing in its pages. Each step demands its part of the proof. */
+function rulingAfterSearch(
+  patch: LoadedPatch,
+  { pages }: Evidence,
+  searched: Searched[],
+  run: Run,
+): Ruling {
+  const pathsOf = (found: Searched[]) => firstFive(found.map(({ file }) => file.origin));
+  const inReach = searched.filter(({ patches }) => patches.includes(patch));
+  const holders = inReach.filter(({ hasText }) => hasText.get(patch.id));
+  const own = holders.filter(({ file }) => covers(patch, file));
+  if (own.length) {
+    const reason = `it still matches ${pathsOf(own)}, where another patch or a fault hides it`;
+    return { name: "unsure", reason };
   }
+  if (holders.length) return { name: "moved", reason: `its text is in ${pathsOf(holders)}` };
+
+  const unsearched = inReach.filter(({ hasText }) => hasText.get(patch.id) !== false);
+  if (unsearched.length) {
+    const cause = "either the page cannot be adjusted in this run, or the patch fails on it";
+    return { name: "unsure", reason: `its text may be in ${pathsOf(unsearched)}: ${cause}` };
+  }
+  const doubt = firstDoubt(reachOf(patch, run.settings).possible, run);
+  if (doubt) return { name: "too wide", reason: doubt.reason };
 
   // The proof is complete.
-  if (state === "obsolete") return found("obsolete");
-  if (!pages.length) return found("no page");
-  return found(maxVers ? "no match" : "obsolete");
+  if (patch.state === "obsolete") return { name: "obsolete" };
+  if (!pages.length) return { name: "no page" };
+  return { name: patch.maxVers ? "no match" : "obsolete" };
 }
 
-type Verdict = ReturnType<typeof verdictOf>;
+/** Checks that each of the `modules` is whole, and is checked out at its pinned release. */
+function firstDoubt(modules: string[], run: Run): Doubt | undefined {
+  const { doubts, settings } = run;
+  for (const name of modules) {
+    if (!doubts.has(name)) {
+      doubts.set(name, compareWithPin(name, settings) ?? doubtAboutRows(name, run));
+    }
+    if (doubts.get(name)) return doubts.get(name);
+  }
+}
+
+/** Checks that each row of a module gave the run its files. */
+function doubtAboutRows(name: string, { settings, sources }: Run): Doubt | undefined {
+  const rows = settings.rows.filter((row) => row.name === name);
+  const empty = rows.find((row) => {
+    const files = sources.filter((file) => file.row === row);
+    if (mustGivePage(row, rows)) return !files.some(({ isPage }) => isPage);
+    return !!row.mount && !files.length;
+  });
+  if (!empty) return;
+  const gap = `not every page of ${name} could be read: ${rootOf(empty, settings)} gave none`;
+  return { reason: `${gap}; initialise the submodule, or correct its row` };
+}
+
+/** Whether a row must give at least one page. Other rows may rightly copy only images. */
+function mustGivePage(row: Row, rowsOfModule: Row[]): boolean {
+  const replacesPages = MODULES.some(({ to, pages }) => to === row.to && pages);
+  const moduleHasNoPages = !rowsOfModule.some(hasPages);
+  return !!row.pages || replacesPages || moduleHasNoPages;
+}
+
+// ── The modules that a patch can reach ──────────────────────────────────────
+
+interface Reach {
+  /** The patch's own module, and each module whose folder the patch's `file` starts with. */
+  named: string[];
+  /** Those, and every other module in which the patch's `file` could match a page. */
+  possible: string[];
+}
 
 /**
  * Lists the modules that a patch could apply to. We cannot go by the pages that the patch's `file`
- * matches now, since a page may be missing from a checkout. So a pattern patch with a `file`
- * reaches every module, unless `file` starts with a folder's name, as `^tmp/semconv/` does.
+ * matches now, since a page may be missing from a checkout. So a pattern patch with a `file` can
+ * reach every module, unless `file` starts with a folder's name, as `^tmp/semconv/` does.
  */
-function modulesInReach(patch: LoadedPatch, { rows }: Site): string[] {
-  if (!mayCrossModules(patch)) return [patch.module];
-  const [, start = ""] = FIRST_FOLDER.exec(patch.file.source.toLowerCase()) ?? [];
-  const reached = rows.filter(({ to }) => to.toLowerCase().startsWith(`tmp/${start}`));
-  return [patch.module, ...reached.map(({ name }) => name)];
+function reachOf(patch: LoadedPatch, { rows }: Site): Reach {
+  const starts = mayCrossModules(patch) ? alternativesOf(patch.file).map(fixedStart) : [];
+  const modulesFitting = (starts: string[][]) => {
+    const fitting = rows.filter((row) => starts.some((start) => fitsRow(start, row)));
+    return [patch.module, ...fitting.map(({ name }) => name)];
+  };
+  const folderStarts = starts.filter((start) => start.length > "tmp/".length);
+  return { named: modulesFitting(folderStarts), possible: modulesFitting(starts) };
 }
 
-/** Matches a pattern that starts `^tmp/NAME`, and has no `|` outside parentheses. */
-const FIRST_FOLDER = /^\^tmp\\?[./]([\w-]+)(?![?*{])(?:[^|(]|\([^()]*\))*$/;
-
-/** Checks that each row of the `modules` gave the run its pages. */
-function doubtAboutRows(modules: string[], { settings, sources }: Run): Doubt | undefined {
-  for (const row of settings.rows.filter(({ name }) => modules.includes(name))) {
-    const files = sources.filter((file) => file.row === row);
-    // A row may rightly copy only images. But it must give a page if it has `pages`, if it replaces
-    // a built-in row that has pages, or if its module would have no pages at all.
-    const needsPage = row.pages || MODULES.some(({ to, pages }) => to === row.to && pages) ||
-      !settings.rows.some((other) => other.name === row.name && hasPages(other));
-    if (needsPage ? files.some(({ isPage }) => isPage) : files.length || !row.mount) continue;
-    const gap = `not every page of ${row.name} could be read: ${rootOf(row, settings)} gave none`;
-    return { reason: `${gap}; initialise the submodule, or correct its row` };
+/** Splits a regular expression at each `|` that is outside parentheses. */
+function alternativesOf({ source }: RegExp): string[] {
+  const alternatives = [""];
+  let depth = 0;
+  // A token is an escape, a character class, or one character.
+  for (const [token] of source.matchAll(/\\.|\[(?:\\.|[^\]])*\]|./g)) {
+    if (token === "(") depth++;
+    if (token === ")") depth--;
+    if (token === "|" && !depth) alternatives.push("");
+    else alternatives[alternatives.length - 1] += token;
   }
+  return alternatives;
 }
 
 /**
- * Whether a patch's `file` pattern, or one of its `|` alternatives, fits none of the `pages`. Then
- * upstream may have renamed that page, and the patch's text could be on any page.
+ * Returns the start of an anchored regular expression, as one pattern for each character of a path.
+ * The start ends before the first special or optional character, so `^a\/bc?` gives a, \/ and b.
  */
-function namesLostPage({ file, entry }: LoadedPatch, pages: Owned[]): boolean {
-  if (entry.file == null) return false;
-  // Put an empty group on each side of each `|`, to see which alternatives take part in a match.
-  // Skip escapes and negative lookarounds, since nothing inside a negative lookaround takes part.
-  const mark = (token: string) => token === "|" ? "()|()" : token;
-  const source = file.source.replace(/\\.|\(\?<?![^)]*\)|\|/g, mark);
-  const marked = new RegExp(source, file.flags.replace("g", ""));
-  const matches = pages.map(({ copy }) => [...copy.match(marked) ?? []]);
-  return !pages.length || matches[0].some((_, i) => matches.every((m) => m[i] === undefined));
+function fixedStart(source: string): string[] {
+  if (!source.startsWith("^")) return [];
+  return source.slice(1).match(/(?:[\w.-]|\\\W)(?![?*{])/gy) ?? [];
 }
 
-/** Searches every page of the `modules` for a patch's text, as if the patch had no `file`. */
-function searchModules(patch: LoadedPatch, modules: string[], run: Run): Outcome[] {
-  const patches = run.settings.patches.map((own) => own === patch ? { ...own, file: /^/ } : own);
-  const files = run.sources.filter(({ isPage, row }) => isPage && modules.includes(row?.name!));
-  return files.map((file) => adjustFile(file, { ...run.settings, patches })[0]);
+/** Whether a path that has this `fixedStart` could lie in a row's folder. */
+function fitsRow(start: string[], row: Row): boolean {
+  const folder = `${areaOf(row)}/`;
+  return new RegExp(`^${start.slice(0, folder.length).join("")}`, "i").test(folder);
+}
+
+// ── Searching for a patch's text ────────────────────────────────────────────
+
+interface Searched {
+  file: Transfer;
+  /** The patches that can reach this page. */
+  patches: LoadedPatch[];
+  /** Whether the page has each patch's text, by id. A patch has no entry if we cannot tell. */
+  hasText: Map<string, boolean>;
+}
+
+/**
+ * Searches for the text of the `sought` patches in every page of the modules that they can reach.
+ * Upstream may have moved that text, so no patch is limited to its `file` here.
+ */
+function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
+  if (!sought.length) return [];
+  const { settings, sources, outcomes } = run;
+  const modules = new Map(settings.patches.map((one) => [one, reachOf(one, settings).possible]));
+  const reaches = (patch: LoadedPatch, page: Owned) =>
+    covers(patch, page) || modules.get(patch)!.some((name) => isPageOf(name, page));
+  // A page that was named on the command line may have no source file.
+  const files = new Map(outcomes.values().map(({ file }) => [file.copy, file]));
+  for (const file of sources) if (file.isPage) files.set(file.copy, file);
+
+  return [...files.values()].flatMap((file) => {
+    const patches = sought.filter((patch) => reaches(patch, file));
+    if (!patches.length) return [];
+    // Only a text patch, or a patch for the same part of the page, can write a sought patch's text.
+    const contexts = ["source", ...patches.map(({ context }) => context)];
+    const all = settings.patches.filter((one) =>
+      contexts.includes(one.context) && reaches(one, file)
+    );
+    const source = textToSearch(file, run);
+    const hasText = source === undefined ? new Map() : searchPage(file, source, all, settings);
+    return { file, patches, hasText };
+  });
+}
+
+/** Returns a page's text from before it was adjusted, or nothing if the page proves nothing. */
+function textToSearch(file: Transfer, { outcomes, settings }: Run): string | undefined {
+  const known = outcomes.get(file.copy);
+  const { isComplete, source } = known?.isComplete ? known : adjustFile(file, settings)[0];
+  return isComplete ? source ?? readPage(file) : undefined;
+}
+
+/** Tries the `patches` on one page, whatever their `file` and state. Returns its `hasText`. */
+function searchPage(
+  file: Transfer,
+  source: string,
+  patches: LoadedPatch[],
+  settings: Settings,
+): Searched["hasText"] {
+  const widened = patches.map((patch) => ({ ...patch, file: /^/, state: "active" as const }));
+  const dryRuns = widened.map((patch) => ({ ...patch, isDryRun: true }));
+  const matched = new Set<string>();
+  const failed = new Set<string>();
+
+  /** Applies some patches, and then tries all. Returns the patches that match for the first time. */
+  const tryAfter = (applied: LoadedPatch[]): LoadedPatch[] => {
+    const trial = { ...settings, isTrial: true, patches: [...applied, ...dryRuns] };
+    const { changes, failures } = buildPage(file, source, trial);
+    for (const { id } of failures.keys()) failed.add(id);
+    const fresh = widened.filter(({ id }) => !matched.has(id) && changes.some((c) => c.id === id));
+    for (const { id } of fresh) matched.add(id);
+    return fresh;
+  };
+  // One patch can write the text that another looks for. So follow each chain of matching patches.
+  // The chains stay apart, since a patch outside its `file` could destroy the text of another.
+  const follow = (chain: LoadedPatch[]) => {
+    for (const next of tryAfter(chain)) follow([...chain, next]);
+  };
+  follow([]);
+  // A patch may also look for text that several others write together.
+  if (matched.size > 1) tryAfter(widened);
+
+  const known = patches.filter(({ id }) => matched.has(id) || !failed.has(id));
+  return new Map(known.map(({ id }) => [id, matched.has(id)]));
 }
 
 // ── Reporting patches ───────────────────────────────────────────────────────
 
-function reportPatch(patch: LoadedPatch, run: Run, verbose: boolean): Message[] {
-  const verdict = verdictOf(patch, run);
+function reportPatch(patch: LoadedPatch, verdict: Verdict, verbose: boolean): Message[] {
   const [first] = verdict.failures;
   const failedOn = `(it failed on ${count(verdict.failures.length, "page")})`;
   const failure = first && { ...first, text: `${first.text} ${failedOn}` };
@@ -1662,7 +1822,7 @@ function forBuildLog(message: Message): Message {
 }
 
 /**
- * Turns the result of `verdictOf` into a message. Any warning fails the site's CI, so we warn only
+ * Turns a verdict into a message. Any warning fails the site's CI, so we warn only
  * if the maintainer can fix the cause right now.
  */
 function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
@@ -1672,28 +1832,28 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const range = `${minVers ? `>= '${minVers}' and ` : ""}< '${maxVers}'`;
   const reason = maxVers ? `since ${version} ${range}` : "until it is fixed upstream";
   const end = maxVers ? `>= '${entry.maxVers == null ? minVers : maxVers}'` : "and lacks its text";
-  const places = changes.slice(0, 5).map(({ path, line }) => `${path}:${line}`);
-  if (changes.length > places.length) places.push("and more: see --verbose");
+  const places = firstFive(changes.map(({ path, line }) => `${path}:${line}`), ": see --verbose");
   const isActive = state === "active";
   const nothing = isActive ? "is active but changed nothing" : "has ended and matches nothing";
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
-  const unproven = `${finding}; the pinned release may still need it, since ${verdict.reason}` +
+  const stays = `${finding}; however, ${whyUnproven(patch, verdict)}` +
     (pages.length ? "" : "; a README.md may be _index.md in tmp/");
-  // When we are unsure about an active patch, warn in two cases. A patch with a version range
+  // When an active patch stays for lack of proof, warn in two cases. A patch with a version range
   // should match throughout that range. And a patch that applies to no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
+  const unproven = mustMatch ? warning(stays) : info(stays);
   return {
     "pending": info(
       `skipping patch '${id}' since ${version} < '${minVers}'; ` +
         `it would change ${total(changes)}, and starts when the pin reaches minVers`,
     ),
     "applied": info(`applying patch '${id}' ${reason}: changed ${total(changes)}`),
-    "awaits release": info(`patch '${id}' is probably fixed upstream, and stays until the release`),
+    "not a release": info(stays),
     "obsolete": info(
       `patch '${id}' is probably obsolete now that ${version} ${end}; if so, remove the patch`,
     ),
     "still needed": warning(
-      `patch '${id}' still matches ${total(changes)} (${places.join(", ")}) but was not applied, ` +
+      `patch '${id}' still matches ${total(changes)} (${places}) but was not applied, ` +
         `since its range has ended; raising maxVers above '${pin}' keeps it`,
     ),
     "no match": warning(
@@ -1709,11 +1869,30 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
       `${finding}; not all of its pages were adjusted in this run, so mend them, ` +
         "or copy them afresh with cp-pages.sh",
     ),
-    "unsure": (mustMatch ? warning : info)(unproven),
-    "moved": (isActive ? warning : info)(unproven),
+    "unsure": unproven,
+    "moved": unproven,
+    "too wide": unproven,
     "failed": undefined, // `reportPatch` reports the failure.
     "elsewhere": undefined, // The call that has the patch's pages reports it.
   }[verdict.name];
+}
+
+/** Says why a patch that matches nothing cannot be given up. The build and `prune` both say this. */
+function whyUnproven({ module }: LoadedPatch, { name, reason }: Ruling): string {
+  if (name === "moved") {
+    return `${reason}; correct 'file' if the text moved, or else remove the patch by hand`;
+  }
+  if (name === "too wide") {
+    return `its 'file' can also match pages outside ${module}, and ${reason}. ` +
+      "If the patch is mistyped, correct it. To limit it to one module, start 'file' with ^tmp/ " +
+      "and that module's folder";
+  }
+  return `the published release may still need it, since ${reason}`;
+}
+
+function firstFive(items: string[], hint = ""): string {
+  const more = items.length > 5 ? `, and more${hint}` : "";
+  return items.slice(0, 5).join(", ") + more;
 }
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
@@ -1750,14 +1929,6 @@ interface Doubt {
   isNotRelease?: boolean;
 }
 
-/** Checks that each of the `modules` is checked out at a release, and at the pinned one. */
-function firstDoubt(modules: string[], { doubts, settings: site }: Run): Doubt | undefined {
-  for (const name of modules) {
-    if (!doubts.has(name)) doubts.set(name, compareWithPin(name, site));
-    if (doubts.get(name)) return doubts.get(name);
-  }
-}
-
 /**
  * Checks that a module's pin is a release, and asks git whether the pages are those of the pinned
  * commit. Returns the reason if they may not be. A folder that is not a git checkout is trusted.
@@ -1768,18 +1939,27 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   const sharers = [name, ...moduleNames(site).filter((other) => repos[other] === repos[name])];
   const pinHolder = sharers.find((other) => pins[other] !== "main") ?? name;
   const [folder, pin] = [site.checkouts[repos[name]], pins[pinHolder]];
-  if (site.unreleased.has(repos[name]) || isBetweenReleases(pin)) {
-    const reason = "its pin is between releases, and the site needs the patch until the release";
+  const unreleased = site.unreleased.get(repos[name]);
+  if (isBetweenReleases(unreleased ?? pin)) {
+    const reason = `${name} is pinned between releases, at ${unreleased ?? pin}`;
     return { reason: `${reason}; prune on the main branch`, isNotRelease: true };
   }
-  if (!isGranted({ name: "read", path: folder })) return { reason: `Deno may not read ${folder}` };
+  if (unreleased) {
+    const reason = `${name} is pinned at ${unreleased}, which is not a version; pin a release`;
+    return { reason, isNotRelease: true };
+  }
+  const checkout = `${name}'s folder ${folder}`;
+  if (!isGranted({ name: "read", path: folder })) {
+    return { reason: `Deno may not read ${checkout}` };
+  }
   if (!isReadable(join(folder, ".git"))) return;
   const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
   if (status.failure) {
-    return { reason: `git cannot tell whether ${folder} is modified: ${status.failure}` };
+    return { reason: `git cannot tell whether ${checkout} is modified: ${status.failure}` };
   }
   if (status.output) {
-    return { reason: `${folder} is modified; undo or stash the changes there`, isNotRelease: true };
+    const reason = `${checkout} is modified; undo or stash the changes there`;
+    return { reason, isNotRelease: true };
   }
   // Find the pinned commit. Try the pin as a tag or hash, then the commit that the site records for
   // the submodule, and last the pin as a remote branch. Never use a local branch, since it may hold
@@ -1788,17 +1968,17 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
     const advice = "fetch that tag there, or git add the submodule if it is";
-    return { reason: `${folder} may not be at its pin, ${pin}; ${advice}` };
+    return { reason: `${checkout} may not be at its pin, ${pin}; ${advice}` };
   }
   if (pinned !== revision(folder, "HEAD")) {
-    const reason = `${folder} is not at its pin, ${pin}; check that out there`;
+    const reason = `${checkout} is not at its pin, ${pin}; check that out there`;
     return { reason, isNotRelease: true };
   }
   const isPageIn = (row: Row, copy?: string) => copy && isPageOf(name, { row, copy });
   const skipped = skippedFiles(folder).filter((path) => path.endsWith(".md"))
     .find((path) => site.rows.some((row) => isPageIn(row, copyOf({ row, path }))));
   const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
-  return skipped ? { reason: `${join(folder, skipped)} ${cause}` } : undefined;
+  return skipped ? { reason: `${name}'s page ${join(folder, skipped)} ${cause}` } : undefined;
 }
 
 /**
@@ -1878,8 +2058,8 @@ interface Site {
   checkouts: Record<string, string>;
   versions: Versions;
   pins: Versions;
-  /** The repositories that .gitmodules pins to something other than a release. */
-  unreleased: Set<string>;
+  /** Each pin in .gitmodules that names something other than a release, by its repository. */
+  unreleased: Map<string, string>;
 }
 
 export interface Settings extends Site {
@@ -1950,10 +2130,8 @@ function readSite(root: string, messages: Message[]): Site {
     ...readVersions(NAME, DECLARED_VERSIONS, names, messages),
     ...readVersions(versionFile, readOptional(versionFile), names, messages),
   };
-  const pins = { ...Object.fromEntries(names.map((name) => [name, "main"])), ...versions };
-  const site = { root, rows, repos, checkouts, versions, pins, unreleased: new Set<string>() };
-  readPins(site, messages);
-  return site;
+  const { pins, unreleased } = readPins(join(root, PIN_FILE), repos, versions, messages);
+  return { root, rows, repos, checkouts, versions, pins, unreleased };
 }
 
 function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
@@ -1970,9 +2148,16 @@ function readVersions(path: string, text: string, names: string[], messages: Mes
   });
 }
 
-/** Fills in the site's `pins` and `unreleased` from .gitmodules. */
-function readPins({ root, repos, versions, pins, unreleased }: Site, messages: Message[]): void {
-  const path = join(root, PIN_FILE);
+/** Reads .gitmodules. A module with no pin there gets its declared version, or else `main`. */
+function readPins(
+  path: string,
+  repos: Site["repos"],
+  versions: Versions,
+  messages: Message[],
+): Pick<Site, "pins" | "unreleased"> {
+  const pins = Object.fromEntries(Object.keys(repos).map((name) => [name, "main"]));
+  Object.assign(pins, versions);
+  const unreleased = new Map<string, string>();
   let submodule = "";
   for (const [i, line] of readOptional(path).split("\n").entries()) {
     submodule = /^\s*path\s*=.*\/([\w.-]+)/.exec(line)?.[1] ?? submodule;
@@ -1980,7 +2165,7 @@ function readPins({ root, repos, versions, pins, unreleased }: Site, messages: M
     const [, key = "", value = ""] = /^\s*([\w-]+)-pin\s*=\s*"?([^\s"#;]+)/i.exec(line) ?? [];
     const module = Object.keys(repos).find((name) => name.toLowerCase() === key.toLowerCase());
     // A pin's key may name no module. Such a pin still applies to the submodule of its section.
-    if (isBetweenReleases(value)) unreleased.add(module ? repos[module] : submodule);
+    if (isBetweenReleases(value)) unreleased.set(module ? repos[module] : submodule, value);
     if (!module) continue;
     if (!Object.hasOwn(versions, module)) {
       pins[module] = value;
@@ -1990,13 +2175,14 @@ function readPins({ root, repos, versions, pins, unreleased }: Site, messages: M
     const declared = `the declared version '${versions[module]}'`;
     const isVersion = VERSION.test(pin);
     if (isVersion) pins[module] = pin;
-    else unreleased.add(repos[module]);
+    else unreleased.set(repos[module], value);
     if (isVersion && releaseOf(pin) === releaseOf(versions[module])) continue;
     const fault = isVersion
       ? `differs from ${declared}; update ${VERSION_FILE}, or the versions in ${NAME}`
       : `is not a version, so ${declared} stands in; pin a tag or git describe output`;
     messages.push(warning(`${module}-pin '${pin}' ${fault}`, path, i + 1));
   }
+  return { pins, unreleased };
 }
 
 /**
@@ -2985,14 +3171,14 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export {
   type Block, type Copied, type Cut, type Fields, type FrontMatter, type LoadedPatch, type Options,
-  type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Run,
+  type Origin, type Owned, type Page, type Row, type Rule, type RuleName,
   type Span, type Steps, type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   foldersAbove, originOf, originText, ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
-  NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictOf,
+  NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictsOf, whyUnproven,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, warning,

@@ -1,6 +1,6 @@
 // The build's verdict on a patch that finds nothing, where its module is a git checkout.
 
-import { assertEquals, assertNotMatch } from "@std/assert";
+import { assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
 import { copyModules, DENO_RUN, PATH, ROOT, run, writeFiles } from "../tools/site.ts";
@@ -16,7 +16,9 @@ const LISTS = `
 - { id: other, module: spec, minVers: 1.59.0, search: old, replace: new }
 `;
 const VERDICTS =
-  /probably fixed|probably obsolete|may still need it|changed nothing(?=; the text)|matches no page(?=:)/;
+  /probably obsolete|changed nothing(?=; the text)|matches no page(?=:)|may still need it/;
+/** What git can show to differ from the pinned release. */
+const DEPARTURE = /(?:since|and) semconv's folder \S+ is (?:modified|not at its pin)/;
 const AT_PIN = {
   ranged: "changed nothing",
   open: "probably obsolete",
@@ -31,7 +33,7 @@ const forSemconv = (verdict) => ({
   moved: verdict,
   ended: verdict,
 });
-const AWAY = forSemconv("probably fixed");
+const AWAY = forSemconv("not the release");
 const UNSURE = forSemconv("may still need it");
 
 function verdictsOf(site, args, { permissions = ["-A"], env } = {}) {
@@ -40,7 +42,9 @@ function verdictsOf(site, args, { permissions = ["-A"], env } = {}) {
   const { code, stdout, stderr } = run([...command, "--patches", "p.yml", ...args], site.path, env);
   assertEquals(code, 0, stderr);
   const lines = (stdout + stderr).trimEnd().split("\n");
-  return Object.fromEntries(lines.map((line) => [line.split("'")[1], VERDICTS.exec(line)[0]]));
+  const verdictIn = (line) =>
+    line.startsWith("INFO") && DEPARTURE.test(line) ? "not the release" : VERDICTS.exec(line)[0];
+  return Object.fromEntries(lines.map((line) => [line.split("'")[1], verdictIn(line)]));
 }
 
 for (
@@ -138,7 +142,9 @@ testUnless(
         "p.yml":
           "- { id: a, module: spec, minVers: 1.59.0, file: docs/a.md, search: old, replace: b }",
       });
-      assertHas(site.adjust("--copy", "--patches", "p.yml").stdout, "probably fixed");
+      const { stdout, stderr } = site.adjust("--copy", "--patches", "p.yml");
+      assertMatch(stdout + stderr, DEPARTURE);
+      assertNotMatch(stdout + stderr, /remove/);
     }
   },
 );
@@ -162,7 +168,7 @@ testUnless(NO_GIT, "two modules of one repository are each held to their own pin
         "- { name: guides, repo: semantic-conventions, from: guides, to: tmp/guides, mount: /a }",
     });
     const { stdout } = site.adjust("--copy", "--patches", "p.yml");
-    assertHas(stdout, "'semconv' is probably obsolete", "'guides' is probably fixed");
+    assertHas(stdout, "'semconv' is probably obsolete", "since guides's folder", "not at its pin");
     assertHas(
       site.patch("prune", "--patches", "p.yml").stdout,
       "Removed 'semconv'",
@@ -183,7 +189,7 @@ testUnless(
       "data/spec-modules.yml":
         "- { name: guides, repo: semantic-conventions, from: docs, to: tmp/guides, mount: /a }",
     });
-    assertHas(site.adjust("--copy", "--patches", "p.yml").stdout, "probably fixed");
+    assertHas(site.adjust("--copy", "--patches", "p.yml").stdout, "is not at its pin");
     assertHas(site.patch("prune", "--patches", "p.yml").stdout, "Kept 'a'", "is not at its pin");
   },
 );

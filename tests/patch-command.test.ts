@@ -146,7 +146,7 @@ for (const list of ["p.ts", "p.yml"]) {
       assertEquals(site.read(`${REPO}/untracked.txt`), OLD);
       assertEquals(site.patch("export", id, "--patches", list).code, 1);
 
-      assertHas(site.adjust("--copy", "--patches", list).stdout, "probably fixed upstream");
+      assertHas(site.adjust("--copy", "--patches", list).stdout, "may still need it");
       assertEquals(site.read("tmp/semconv/docs/db/b.md"), patched);
       assertHas(site.patch("prune", "--patches", list).stdout, `Kept '${id}'`, "is modified");
       git(repo, "commit", "-am", "Release");

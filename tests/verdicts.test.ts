@@ -28,8 +28,8 @@ function said(pin, fields, files = {}) {
   return [build, pruned.stdout + pruned.stderr];
 }
 
-const FIXED = /^INFO.*probably fixed upstream, and stays until the release/;
-const WAITS = /^Kept.*matches nothing.*between releases.*until the release/;
+const STAYS = /^INFO.*the published release may still need it, since \w+ is pinned /;
+const WAITS = /^Kept.*matches nothing.*may still need it, since \w+ is pinned /;
 const OBSOLETE = /^INFO.*probably obsolete.*remove the patch/;
 const BY_HAND = /^Kept.*matches nothing.*active until spec reaches 1\.59\.1: remove it by hand/;
 const REMOVED = /^Removed|delete the entries/;
@@ -38,10 +38,10 @@ const ENDED = `minVers: "1.50.0"`;
 for (const [kind, fields] of Object.entries(KINDS)) {
   for (
     const [name, pin, more, build, prune] of [
-      ["whose text is gone", BETWEEN, "", FIXED, WAITS],
-      ["whose page is gone", BETWEEN, GONE, FIXED, WAITS],
-      ["whose range ended after the release", BETWEEN, `maxVers: "1.59.0-9-gabc"`, FIXED, WAITS],
-      ["past its range", BETWEEN, ENDED, FIXED, /^Kept.*matches nothing.*on the main branch/],
+      ["whose text is gone", BETWEEN, "", STAYS, WAITS],
+      ["whose page is gone", BETWEEN, GONE, STAYS, WAITS],
+      ["whose range ended after the release", BETWEEN, `maxVers: "1.59.0-9-gabc"`, STAYS, WAITS],
+      ["past its range", BETWEEN, ENDED, STAYS, /^Kept.*matches nothing.*on the main branch/],
       ["whose text is gone", RELEASE, "", /^WARN.*changed nothing.*remove the patch/, BY_HAND],
       ["whose text is gone", `${RELEASE}-0-gabc`, "", /^WARN.*changed nothing/, BY_HAND],
       ["whose page is gone", RELEASE, GONE, /^WARN.*matches no page.*remove the patch/, BY_HAND],
@@ -69,16 +69,49 @@ for (const [kind, fields] of Object.entries(KINDS)) {
 Deno.test("a patch with no range waits for the release too", () => {
   for (const more of ["", GONE]) {
     const [build, prune] = said(BETWEEN, [TEXT, "minVers: undefined", more]);
-    assertMatch(build, FIXED);
+    assertMatch(build, STAYS);
     assertMatch(prune, WAITS);
   }
 });
 
 Deno.test("the pins that count are those of the patch's module and of its pages", () => {
   const semconv = `module: "semconv", minVers: "1.43.0"`;
-  assertMatch(said(BETWEEN, [semconv, "file: /^tmp.otel/"])[0], FIXED);
+  assertMatch(said(BETWEEN, [semconv, "file: /^tmp.otel/"])[0], STAYS);
   assertMatch(said(BETWEEN, [semconv, "file: /^tmp.semconv/"])[0], /^WARN.*changed nothing/);
 });
+
+Deno.test("a patch that waits for a release is told which module, and why", () => {
+  for (const line of said(BETWEEN, [TEXT])) {
+    assertHas(line, "spec is pinned between releases, at v1.59.0-35-g0abcdef");
+    assertNotMatch(line, /fixed/);
+  }
+});
+
+Deno.test("a mistyped patch gets its warning, although its file could match an unreleased module", () => {
+  const files = { ".gitmodules": "spec-pin = v1.59.0\nsemconv-pin = v1.43.0-3-gabc\n" };
+  for (const file of ["/_index\\.md/", "/no-such-page/"]) {
+    const [build, prune] = said(RELEASE, [`file: ${file}`], files);
+    assertMatch(build, /^WARN.*semconv is pinned between releases.*If the patch is mistyped/);
+    assertMatch(prune, /^Kept.*start 'file' with \^tmp/);
+  }
+});
+
+for (const [file, goes] of [["^tmp/semconv/", true], ["^tmp/semconv", false]]) {
+  Deno.test(`an unreleased semconv-genai ${goes ? "is beyond" : "may hold"} ${file}`, () => {
+    const [build, prune] = said(RELEASE, [
+      `module: "semconv"`,
+      `minVers: "1.0.0"`,
+      `file: "${file}"`,
+    ], {
+      ".gitmodules": "\tpath = content-modules/genai\n\tsemconv-genai-pin = v0.1.0-3-gabc\n",
+      "content-modules/genai/docs/README.md": "# GenAI\n",
+      "data/spec-modules.yml":
+        "- { name: semconv-genai, repo: genai, from: docs, to: tmp/semconv-genai/docs, mount: /a }",
+    });
+    assertMatch(build, goes ? OBSOLETE : /^INFO.*semconv-genai is pinned between releases/);
+    assertMatch(prune, goes ? REMOVED : /^Kept/);
+  });
+}
 
 Deno.test("a patch past its range that throws is not called obsolete", () => {
   const [build, prune] = said(RELEASE, [ENDED, "apply: (text) => text.none.x"], {
@@ -113,8 +146,6 @@ for (
     ["another patch", [`${TEXT}, to: "other"`, `${TEXT}, minVers: undefined`], "# T\nold\n"],
     ["a missing title", [`${TEXT}, minVers: undefined`], "old\n"],
     ["a missing title, from a pattern", [ENDED], "old\n"],
-    ["a stale 'file'", [`${TEXT}, ${ENDED}, ${GONE}`], "# T\nold\n"],
-    ["a pattern's stale 'file'", [`${ENDED}, ${GONE}`], "# T\nold\n"],
     ["an error, from an ended patch", [ENDED], "<!--- Hugo\nold\n"],
   ]
 ) {
@@ -132,7 +163,20 @@ for (
   });
 }
 
-for (const [file, goes] of [["/^tmp.otel/", true], ["/^tmp/", false], ["/^tmp.otel|a/", false]]) {
+for (
+  const [file, goes] of [
+    ["/^tmp.otel/", true],
+    ["/^tmp\\/otel\\/(a|b)/", true],
+    ["/^tmp.otel|^tmp.otlp/", true],
+    ["/^tmp/", false],
+    ["/^tmp.otel|a/", false],
+    ["/^tmp.o?/", false],
+    ["/^tmp.o*/", false],
+    ["/^tmp.o{0,1}/", false],
+    ["/^tmp.[os]/", false],
+    ["/^tmp.SEMCONV/i", false],
+  ]
+) {
   Deno.test(`a module that is not checked out ${goes ? "is beyond" : "may hold"} ${file}`, () => {
     using site = makeFullSite({ "p.ts": patchList(`${ENDED}, file: ${file}`) });
     Deno.removeSync(`${site.path}/${SEMCONV}`, { recursive: true });
@@ -157,7 +201,7 @@ for (
         "\tpath = themes/docsy\n\tdocsy-pin = v0.16.0-8-g1b92804\n",
       "p.yml": "- { id: a, module: community, from: old, to: new }\n",
     });
-    assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, isRelease ? OBSOLETE : FIXED);
+    assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, isRelease ? OBSOLETE : STAYS);
     assertMatch(site.patch("prune", "--patches", "p.yml").stdout, isRelease ? REMOVED : WAITS);
   });
 }
@@ -167,7 +211,7 @@ Deno.test("a module with a version is at no release if its pin is a branch or a 
     ".gitmodules": "spec-pin = abc1234\n",
     "p.yml": "- { id: a, module: spec, from: old, to: new }\n",
   });
-  assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, FIXED);
+  assertMatch(site.adjust("--copy", "--patches", "p.yml").stdout, STAYS);
   assertMatch(site.patch("prune", "--patches", "p.yml").stdout, WAITS);
 });
 
@@ -182,27 +226,10 @@ Deno.test("in place, a copy that differs from its source proves nothing", () => 
   assertHas(stderr, "copy them afresh");
 });
 
-for (
-  const [file, pages, goes] of [
-    ["/a.md|b.md/", ["a", "b"], true],
-    ["/a.md|b.md/", ["a"], false],
-    ["/(?:a|b)\\.md/", ["b"], false],
-    ["/(?<!c|d)\\.md/", ["a"], true],
-  ]
-) {
-  Deno.test(`${file} with the pages ${pages} ${goes ? "goes" : "stays"}, if c has its text`, () => {
-    const files = Object.fromEntries(pages.map((name) => [`${SPEC}/${name}.md`, "# T\n"]));
-    const fields = [TEXT, "minVers: undefined", `file: ${file}`];
-    const [build, prune] = said(RELEASE, fields, { ...files, [`${SPEC}/c.md`]: WITH_TEXT });
-    assertMatch(build, goes ? OBSOLETE : /^WARN.*moved to .*c\.md: correct 'file'/);
-    assertMatch(prune, goes ? REMOVED : /^Kept.*correct 'file'/);
-  });
-}
-
 Deno.test("a declared version between releases is no release either", () => {
   const files = { ".gitmodules": "", "data/spec-versions.yml": "spec: 1.59.0-3-gabc\n" };
   const [build, prune] = said(RELEASE, [ENDED], files);
-  assertMatch(build, FIXED);
+  assertMatch(build, STAYS);
   assertMatch(prune, WAITS);
 });
 

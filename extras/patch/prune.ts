@@ -5,11 +5,11 @@ import {
   type Copied,
   type LoadedPatch,
   loadSettings,
-  type Run,
   type Settings,
   total,
   type Verdict,
-  verdictOf,
+  verdictsOf,
+  whyUnproven,
 } from "../../adjust-pages.ts";
 import { listSources } from "../site/modules.ts";
 import type { Context } from "./context.ts";
@@ -23,15 +23,15 @@ export async function prune({ settings, list }: Context): Promise<void> {
   const sources = listSources(settings);
   // A pattern patch might match only with --corrections, or only without. We do not know which the
   // site uses, so build the pages both ways.
-  const runs = [buildInMemory(sources, settings)];
+  const modes = [judgeInMemory(sources, settings)];
   if (patches.some(({ context, state }) => context !== "source" && state !== "pending")) {
     const { correctedSteps } = await loadSettings({ patches: settings.list, corrections: true });
-    runs.push(buildInMemory(sources, { ...settings, corrections: true, correctedSteps }));
+    modes.push(judgeInMemory(sources, { ...settings, corrections: true, correctedSteps }));
   }
 
   const done: LoadedPatch[] = [];
-  for (const patch of patches) {
-    const verdicts = runs.map((run) => verdictOf(patch, run));
+  for (const [i, patch] of patches.entries()) {
+    const verdicts = modes.map((verdicts) => verdicts[i]);
     const verdict = verdicts.find(({ name }) => !SURE_OF_NO_MATCH.includes(name)) ?? verdicts[0];
     const mode = verdict === verdicts[0] ? "" : "with --corrections, ";
     const reason = reasonToKeep(patch, verdict);
@@ -44,10 +44,11 @@ export async function prune({ settings, list }: Context): Promise<void> {
   }
 }
 
-function buildInMemory(sources: Copied[], settings: Settings): Run {
+/** Builds the pages without writing them. Returns the verdict on each patch. */
+function judgeInMemory(sources: Copied[], settings: Settings): Verdict[] {
   const pages = sources.filter(({ isPage }) => isPage);
   const outcomes = new Map(pages.map((page) => [page.copy, adjustFile(page, settings)[0]]));
-  return { settings, outcomes, sources, doubts: new Map() };
+  return verdictsOf({ settings, outcomes, sources, doubts: new Map() });
 }
 
 /**
@@ -55,9 +56,8 @@ function buildInMemory(sources: Copied[], settings: Settings): Run {
  * type checker makes sure that each verdict has its case.
  */
 function reasonToKeep(patch: LoadedPatch, verdict: Verdict): string {
-  const { module, minVers, maxVers = "" } = patch;
+  const { module, minVers, maxVers } = patch;
   const matches = `it still matches ${total(verdict.changes)}`;
-  const but = (reason: string) => `it matches nothing, but ${reason}`;
   switch (verdict.name) {
     case "pending":
       return `it is pending until ${module} reaches ${minVers}`;
@@ -70,17 +70,17 @@ function reasonToKeep(patch: LoadedPatch, verdict: Verdict): string {
     case "unread":
     case "elsewhere":
       return "not all of its pages could be adjusted, so it may still match: the build says why";
-    case "awaits release":
+    case "not a release":
     case "unsure":
     case "moved":
-      return but(`the pinned release may still need it, since ${verdict.reason}`);
+    case "too wide":
+      return `it matches nothing, but ${whyUnproven(patch, verdict)}`;
     case "no page":
     case "no match":
+      if (!maxVers) return "";
       // Within its range, a patch that matches nothing may be mistyped.
-      return maxVers && but(
-        `it is active until ${module} reaches ${maxVers}: ` +
-          "remove it by hand if upstream has the fix, or else correct it",
-      );
+      return `it matches nothing, but it is active until ${module} reaches ${maxVers}: ` +
+        "remove it by hand if upstream has the fix, or else correct it";
     case "obsolete":
       return "";
   }
