@@ -3,7 +3,8 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import { mustRun, ROOT, tempFolder } from "../tools/site.ts";
-import { assertHas } from "./support/helpers.ts";
+import { assertHas, missingTool } from "./support/helpers.ts";
+import { NO_CURRENT_HUGO } from "./support/hugo.ts";
 
 const task = (...args) => mustRun([Deno.execPath(), "task", "--quiet", ...args], ROOT).stdout;
 
@@ -30,6 +31,12 @@ Deno.test("the benchmark gives a peer fresh pages on every run", () => {
   assertEquals(Deno.readTextFileSync(log).match(/\d+/g), ["0", "0", "0"]);
 });
 
-Deno.test("the long property run says which seeds it tried", () => {
-  assertMatch(task("fuzz", "--seconds", "0.1", "--seed", "7"), /for [1-9]\d* seeds from 7\./);
+Deno.test("the long property run says which seeds it tried, or why it skipped a suite", () => {
+  const lines = task("fuzz", "--seconds", "0.1", "--seed", "7").trimEnd().split("\n");
+  const skips = { pages: "", patches: missingTool("git"), mounts: NO_CURRENT_HUGO };
+  assertEquals(lines.map((line) => line.split(":")[0]), Object.keys(skips));
+  for (const [i, skip] of Object.values(skips).entries()) {
+    if (skip) assertHas(lines[i], skip);
+    else assertMatch(lines[i], /for [1-9]\d* seeds from 7\./);
+  }
 });

@@ -1,7 +1,8 @@
 // Seeded sites with patches, each with what is true of it by construction.
 //
 // Every patch has a word of its own. The generator decides what the pinned release did with that
-// word, and so knows whether the patch is needed, without asking the code under test.
+// word, which checkouts differ from their release, and which pages cannot be adjusted. So it knows
+// each patch's verdict without asking the code under test.
 
 import { join } from "@std/path";
 import { writeFiles } from "../../tools/site.ts";
@@ -25,24 +26,45 @@ const DEPARTURES = [
   "sparse",
   "lacks a row",
 ];
-const FAULTY_PAGES = ["No title.\n", "<!--- Hugo\nnever closed\n", "# T\nboom\n"];
+/** Pages that cannot be adjusted, and so cannot be searched. One patch throws on "boom". */
+const UNREADABLE_PAGES = ["<!--- Hugo\nnever closed\n", "# T\nboom\n"];
+
+const writes = (w) => [`${w}b`, w];
+const takes = (w) => [w, "other"];
 
 /**
  * What the release did with a patch's word. `text` gives the line of its page, and `helper` the
- * fields of another patch that stands before it in the list.
+ * text and replacement of another patch that stands before it in the list. `page` says what became
+ * of the page that the patch's `file` names.
  */
 const FATES = {
-  "fixed": { text: () => "good" },
-  "fixed, beside another patch": { text: (w) => `${w}b`, helper: (w) => [`${w}b`, "good"] },
-  "fixed, and its page deleted": { text: () => "good", isDeleted: true },
-  "still there": { text: (w) => w, isNeeded: true },
-  "changed first by another patch": { text: (w) => w, helper: (w) => [w, "other"], isNeeded: true },
-  "written by another patch": { text: (w) => `${w}b`, helper: (w) => [`${w}b`, w], isNeeded: true },
-  "on a page where another patch throws": { text: (w) => `boom\n${w}`, isNeeded: true },
-  "on a page with no title": { text: (w) => w, isUntitled: true, isNeeded: true },
-  "on a renamed page": { text: (w) => w, isRenamed: true, isNeeded: true },
+  "fixed": { text: () => "good", isFixed: true },
+  "fixed, beside another patch": {
+    text: (w) => `${w}b`,
+    helper: (w) => [`${w}b`, "good"],
+    isFixed: true,
+  },
+  "fixed, and its page deleted": { text: () => "good", page: "deleted", isFixed: true },
+  "fixed, and its page renamed": { text: () => "good", page: "renamed", isFixed: true },
+  "still there": { text: (w) => w },
+  "changed first by another patch": { text: (w) => w, helper: takes },
+  "written by another patch": { text: (w) => `${w}b`, helper: writes },
+  "on a page where another patch throws": { text: (w) => `boom\n${w}`, isFault: true },
+  "on a page with no title": { text: (w) => w, isUntitled: true },
+  "on a renamed page": { text: (w) => w, page: "renamed" },
+  "on a renamed page, changed first by another": { text: (w) => w, helper: takes, page: "renamed" },
+  "on a renamed page, written by another": {
+    text: (w) => `${w}b`,
+    helper: writes,
+    page: "renamed",
+  },
+  "moved to a new page": { text: (w) => w, page: "emptied" },
+  "moved to a new page, written by another": {
+    text: (w) => `${w}b`,
+    helper: writes,
+    page: "emptied",
+  },
 };
-const FAULTS = ["on a page where another patch throws", "on a page with no title"];
 
 function patchText({ id, module, kind, range, file, from, to }) {
   const version = { semconv: "1.43.0", guides: "1.43.0", canal: "0.1.0" }[module];
@@ -59,48 +81,69 @@ function addPatch({ pick, below }, plan, word) {
   const hasVersion = plan.versions[module];
   const kind = hasVersion ? pick(["text", "body", "frontmatter"]) : "text";
   const range = hasVersion ? pick([kind === "text" ? "none" : "ended", "ended", "active"]) : "none";
-  const names = Object.keys(FATES).filter((name) => plan.isFaulty || !FAULTS.includes(name));
+  const names = Object.keys(FATES).filter((name) => plan.isFaulty || !FATES[name].isFault);
   const name = below(3) ? pick(names) : "fixed";
   const fate = FATES[name];
 
   // A pattern patch with a `file` may reach into another module.
   const scope = pick(["module", "one page", "two pages", "two pages, in a group"]);
   const mayCross = kind !== "text" && scope !== "module" && !below(3);
-  const { repo, rows } = MODULES[mayCross ? "canal" : module];
+  const target = mayCross ? "canal" : module;
+  const { repo, rows } = MODULES[target];
   const [from, to] = pick(rows);
   const [home, homeTo] = MODULES[module].rows[0];
   const file = {
-    "one page": `^${to}/${word}\\.md$`,
+    "one page": `^${to}/${word}(-v2)?\\.md$`,
     "two pages": `^${homeTo}/${word}-2\\.md$|^${to}/${word}\\.md$`,
     "two pages, in a group": `^tmp/.*/(${word}-2|${word})\\.md$`,
   }[scope];
+  // If its `file` starts with no folder, a pattern patch depends on every module.
+  const reachesAll = kind !== "text" && scope.endsWith("group");
+  const modules = reachesAll ? Object.keys(MODULES) : [module, target];
 
   const page = (line) => {
     const title = fate.isUntitled ? "" : "# T\n";
     if (kind !== "frontmatter") return `${title}${line}\n`;
     return `<!--- Hugo\nalias: ${line.replace("\n", " ")}\n--->\n${title}${line}\n`;
   };
-  const path = `${repo}/${from}/${word}${fate.isRenamed ? "-moved" : ""}.md`;
-  if (!fate.isDeleted) plan.pages[path] = page(fate.text(word));
+  const named = `${repo}/${from}/${word}.md`;
+  const path = fate.page ? `${repo}/${pick(rows)[0]}/new/${word}-moved.md` : named;
+  if (fate.page === "emptied") plan.pages[named] = page("good");
+  if (fate.page !== "deleted") plan.pages[path] = page(fate.text(word));
   plan.pages[`${MODULES[module].repo}/${home}/${word}-2.md`] = "# T\ngood\n";
-  // A page outside the patch's `file` may have its word, and must not keep the patch alive.
-  if (file && !fate.isDeleted && !fate.isNeeded) {
-    plan.pages[`${repo}/${from}/${word}-3.md`] = page(word);
-  }
+  if (fate.isFault) plan.unreadable.add(target);
+  // A module that the patch cannot reach may have its word, and must not keep the patch alive.
+  const beyond = Object.keys(MODULES).find((name) => !modules.includes(name));
+  if (beyond) plan.pages[`${folderOf(beyond)}/${word}-3.md`] = page(word);
 
+  const story = `${kind} patch of ${module}, range ${range}, for ${scope} in ${target}: ${name}`;
   if (fate.helper) {
     const [before, after] = fate.helper(word);
     const own = { kind: pick(["text", kind]), range: pick(["active", range]), module, file };
     if (mayCross) own.kind = kind;
     if (!hasVersion) own.range = "none";
-    plan.list.push(patchText({ id: `${word}-helper`, ...own, from: before, to: after }));
+    const id = `${word}-helper`;
+    plan.list.push(patchText({ id, ...own, from: before, to: after }));
+    plan.patches.push({ id, story: `the helper of a ${story}`, modules, isNeeded: true, path });
   }
   plan.list.push(patchText({ id: word, module, kind, range, file, from: word, to: "good" }));
-  const story = `${kind} patch of ${module}, range ${range}, for ${scope} in ${repo}: ${name}`;
-  // Without proof that its `file` stays in one folder, a pattern patch depends on every module.
-  const reachesAll = kind !== "text" && scope.startsWith("two");
-  const repos = reachesAll ? [SEMCONV, "canal"] : [MODULES[module].repo, repo];
-  plan.patches.push({ id: word, story, repos, repo, path, range, isNeeded: !!fate.isNeeded });
+  plan.patches.push({ id: word, story, modules, range, isNeeded: !fate.isFixed, path });
+}
+
+function folderOf(module) {
+  const { repo, rows } = MODULES[module];
+  return `${repo}/${rows[0][0]}`;
+}
+
+/** Adds an active patch that throws on each line that has the `word`. */
+function addThrower(plan, word, file, modules) {
+  const id = `throws-on-${word}`;
+  const apply = `(text) => text.includes("${word}") ? text.none.x : text`;
+  plan.list.unshift(
+    `  { "id":"${id}", module: "semconv", minVers: "1.43.0", file: "${file}", apply: ${apply} },\n`,
+  );
+  const isNeeded = Object.values(plan.pages).some((text) => text.includes(word));
+  plan.patches.push({ id, story: `a patch that ${id}`, modules, range: "active", isNeeded });
 }
 
 /** Makes the checkout of `repo` what `state` says, after the release has been written there. */
@@ -115,7 +158,7 @@ function checkOut(site, repo, state, isGit, plan) {
     commit();
     git(folder, "tag", repo === "canal" ? "v0.1.0" : "v1.43.0");
   }
-  const needed = plan.patches.filter((patch) => patch.isNeeded && patch.repo === repo);
+  const needed = plan.patches.filter(({ isNeeded, path }) => isNeeded && path?.startsWith(repo));
   const paths = needed.map(({ path }) => path.slice(repo.length + 1));
   if (state === "lacks a row") {
     Deno.removeSync(join(folder, repo === "canal" ? "more" : "guides"), { recursive: true });
@@ -130,27 +173,46 @@ function checkOut(site, repo, state, isGit, plan) {
   return `-1-g${isGit ? git(folder, "rev-parse", "--short", "HEAD") : "abc1234"}`;
 }
 
-/** Returns a site, and for each patch whether it `isNeeded` and whether it `mustGo`. */
+/** The modules of `repo` that a checkout in this `state` leaves in doubt. */
+function inDoubt(repo, state, isGit) {
+  if (state === "clean") return [];
+  if (repo === "canal") return ["canal"];
+  // In a plain folder, nothing tells semconv that the row of guides is gone.
+  return state === "lacks a row" && !isGit ? ["guides"] : ["semconv", "guides"];
+}
+
+/**
+ * Returns a site and its patches. A patch `isNeeded` if the pinned release has its text. A patch
+ * `isProven` if it is not needed, and nothing casts doubt on a module that it can reach.
+ */
 export function patchedSite(seed) {
   const choose = random(seed);
   const { pick, below } = choose;
   const versions = { semconv: "1.43.0", guides: pick(["", "1.43.0"]), canal: pick(["", "0.1.0"]) };
-  const plan = { versions, isFaulty: !below(3), pages: {}, list: [], patches: [] };
+  const isFaulty = !below(3);
+  const plan = { versions, isFaulty, pages: {}, list: [], patches: [], unreadable: new Set() };
   for (let i = 0; i < 12; i++) addPatch(choose, plan, `word${i}`);
 
   const rows = [];
   for (const [name, { repo, rows: own }] of Object.entries(MODULES)) {
     for (const [from, to] of own) {
       plan.pages[`${repo}/${from}/README.md`] = "# Top\n";
-      if (plan.isFaulty && !below(3)) plan.pages[`${repo}/${from}/bad.md`] = pick(FAULTY_PAGES);
+      if (!below(3)) plan.pages[`${repo}/${from}/untitled.md`] = "No title.\n";
+      if (isFaulty && !below(4)) {
+        plan.pages[`${repo}/${from}/bad.md`] = pick(UNREADABLE_PAGES);
+        plan.unreadable.add(name);
+      }
       if (name !== "semconv") rows.push({ name, repo, from, to, mount: `/docs/specs/${to}` });
     }
   }
-  const thrower = `  { id: "thrower", module: "semconv", minVers: "1.43.0", file: /^tmp/,
-    apply(text) { if (text.includes("boom")) throw new Error("boom"); return text; } },\n`;
-  const list = plan.isFaulty ? [thrower, ...plan.list] : plan.list;
+  if (isFaulty) addThrower(plan, "boom", "^tmp/", Object.keys(MODULES));
+  if (!below(2)) {
+    // This patch throws only outside its `file`, which must not affect the other patches.
+    plan.pages[`${folderOf("semconv")}/outside.md`] = "# T\nbang\n";
+    addThrower(plan, "bang", "^tmp/semconv/docs/README", ["semconv"]);
+  }
   const site = makeFullSite({
-    "p.ts": `export const patches = [\n${list.join("")}];\n`,
+    "p.ts": `export const patches = [\n${plan.list.join("")}];\n`,
     "data/spec-modules.yml": JSON.stringify(rows),
     "data/spec-versions.yml": Object.entries(versions).filter(([, version]) => version)
       .map(([name, version]) => `${name}: ${version}\n`).join(""),
@@ -158,11 +220,13 @@ export function patchedSite(seed) {
   writeFiles(join(site.path, "content-modules"), plan.pages);
 
   const states = {};
+  const doubted = [...plan.unreadable];
   let pins = "";
   for (const [repo, key, tag] of [[SEMCONV, "semconv", "v1.43.0"], ["canal", "canal", "v0.1.0"]]) {
     const state = states[repo] = below(5) < 2 ? pick(DEPARTURES) : "clean";
     const isGit = /modified|commit|sparse/.test(state) || !below(4);
     const suffix = checkOut(site, repo, state, isGit, plan);
+    doubted.push(...inDoubt(repo, state, isGit));
     // The key of a pin need not be the name of a module.
     const name = suffix && key === "canal" ? pick([key, "waterways"]) : key;
     pins +=
@@ -170,10 +234,10 @@ export function patchedSite(seed) {
   }
   writeFiles(site.path, { ".gitmodules": pins });
 
-  const patches = plan.patches.map(({ id, story, repos, range, isNeeded }) => {
-    const isClean = !plan.isFaulty && repos.every((repo) => states[repo] === "clean");
-    const mustGo = isClean && !isNeeded && range !== "active";
-    return { id, isNeeded, mustGo, story: `seed ${seed}, ${JSON.stringify(states)}, ${story}` };
+  const patches = plan.patches.map(({ id, story, modules, range, isNeeded }) => {
+    const isProven = !isNeeded && !modules.some((name) => doubted.includes(name));
+    const setting = `seed ${seed}, ${JSON.stringify(states)}, in doubt: ${doubted}`;
+    return { id, range, isNeeded, isProven, story: `${setting}; ${story}` };
   });
   return { site, patches, rows: Object.values(MODULES) };
 }
