@@ -420,3 +420,24 @@ Deno.test("add suggests compat/deno to those who ran it that way, and deno to th
     assertMatch(run([deno, ...args], site.path).stdout, suggested);
   }
 });
+
+Deno.test("the two patches of docs/links.md mend a link that has a line break before its (", () => {
+  const page = `${SPEC}/a.md`;
+  using site = makeFullSite({
+    [page]: "# T\n- See [the guide]\n  (b.md) for more, or [this](b.md).\n",
+    [`${SPEC}/b.md`]: "# T\n",
+    "p.yml": "",
+  });
+  const check = () => site.checkLinks("--patches", "p.yml");
+  assertHas(check().stdout, "[the guide] (b.md): malformed");
+  const docs = Deno.readTextFileSync(join(ROOT, "docs/links.md"));
+  for (const [, from, to] of docs.matchAll(/patch\.ts add '(.*)' '(.*)' --page PATH/g)) {
+    assertEquals(site.patch("add", from, to, "--page", page, "--patches", "p.yml").code, 0);
+  }
+  assertEquals(check().code, 0);
+  assertEquals(site.adjust("--copy", "--strict", "--patches", "p.yml").code, 0);
+  assertHas(
+    site.read("tmp/otel/specification/a.md"),
+    "[the guide](b.md)\n  for more, or [this](b.md).",
+  );
+});

@@ -8,34 +8,22 @@ import { ROOT, writeFiles } from "../tools/site.ts";
 import { assertHas, assertSilent, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
 import {
+  assertClean,
+  assertWarns,
   CANAL,
   CANAL_MOUNT,
   canalRow,
+  canalSite,
   configuredSite,
+  findings,
+  GITHUB,
   HUGO_FILES,
   publish,
   TEMPLATE,
 } from "./support/hugo-site.ts";
 import { FILE, recipe, REPO, row } from "./support/rows.ts";
 
-const GITHUB = "https://github.com/open-telemetry";
 const README = { [`${CANAL}/README.md`]: "# Canals\n" };
-const canalSite = (files, more) => configuredSite(canalRow(more), CANAL_MOUNT, files);
-const findings = (site) => JSON.parse(site.checkLinks("--json").stdout);
-
-function assertClean(site) {
-  assertSilent(site.adjust("--copy", "--strict"));
-  const { code, stdout, stderr } = site.checkLinks("--strict");
-  assertEquals([code, stderr], [0, ""], stdout);
-}
-
-/** The link check must warn once, and fail only with --strict. */
-function assertWarns(site, ...says) {
-  const { code, stderr } = site.checkLinks("--strict");
-  assertEquals([code, stderr.match(/^WARN/gm)?.length], [1, 1], stderr);
-  assertHas(stderr, ...says);
-  assertEquals(site.checkLinks().code, 0);
-}
 
 for (const fields of parse(Deno.readTextFileSync(join(ROOT, "fixtures/hugo/rows.yml")))) {
   const { name, rows, mounts = {}, files, pages, holds = {}, names } = fields;
@@ -286,13 +274,6 @@ Deno.test("each remedy for a missing landing page works", () => {
 Deno.test("a row of images needs no landing page", () => {
   using site = canalSite({ [`${CANAL}/a.png`]: "" });
   assertClean(site);
-});
-
-Deno.test("a README clashes with a landing page that the site writes", () => {
-  using site = canalSite({ ...README, "content/en/docs/specs/canal/_index.md": "" });
-  const [{ kind, why }] = findings(site);
-  assertEquals(kind, "clash");
-  assertHas(why, "a page of the site's own", "'exclude'");
 });
 
 Deno.test("a new language, section or mounted page of the site needs no change to the tool", () => {

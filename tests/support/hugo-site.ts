@@ -1,9 +1,10 @@
 // A site with Hugo's configuration in the files where opentelemetry.io has it.
 
+import { assertEquals } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
 import { listFiles, mustRun, ROOT, writeFiles } from "../../tools/site.ts";
-import { makeFullSite, SEMCONV } from "./helpers.ts";
+import { assertHas, assertSilent, makeFullSite, SEMCONV } from "./helpers.ts";
 
 export const TEMPLATE = "config/_default/module-template.yaml";
 const FOLDER = join(ROOT, "fixtures/hugo/site");
@@ -11,6 +12,7 @@ export const HUGO_FILES = Object.fromEntries(
   listFiles(FOLDER).map((name) => [name, Deno.readTextFileSync(join(FOLDER, name))]),
 );
 
+export const GITHUB = "https://github.com/open-telemetry";
 export const CANAL = "content-modules/canal/docs";
 export const CANAL_MOUNT = { "tmp/canal/docs": "content/docs/specs/canal" };
 
@@ -37,6 +39,23 @@ export function configuredSite(rows, mounts, files) {
     "data/spec-modules.yml": rows,
     ...files,
   });
+}
+
+export const canalSite = (files, more) => configuredSite(canalRow(more), CANAL_MOUNT, files);
+export const findings = (site) => JSON.parse(site.checkLinks("--json").stdout);
+
+export function assertClean(site) {
+  assertSilent(site.adjust("--copy", "--strict"));
+  const { code, stdout, stderr } = site.checkLinks("--strict");
+  assertEquals([code, stderr], [0, ""], stdout);
+}
+
+/** The link check must warn once, and fail only with --strict. */
+export function assertWarns(site, ...says) {
+  const { code, stderr } = site.checkLinks("--strict");
+  assertEquals([code, stderr.match(/^WARN/gm)?.length], [1, 1], stderr);
+  assertHas(stderr, ...says);
+  assertEquals(site.checkLinks().code, 0);
 }
 
 /** Builds the site. Gives each English page's file and source link by URL, and all other URLs. */

@@ -1,0 +1,149 @@
+// How the link check reads Hugo's mounts. It never checks less without saying so.
+
+import { assertEquals, assertThrows } from "@std/assert";
+import { join } from "@std/path";
+import { copyFolder, writeFiles } from "../tools/site.ts";
+import { assertHas, SPEC, testUnless } from "./support/helpers.ts";
+import { NO_CURRENT_HUGO } from "./support/hugo.ts";
+import {
+  assertClean,
+  assertWarns,
+  CANAL,
+  canalRow,
+  canalSite,
+  configuredSite,
+  findings,
+  HUGO_FILES,
+  publish,
+  TEMPLATE,
+} from "./support/hugo-site.ts";
+import { REPO } from "./support/rows.ts";
+
+const PAGES = { [`${CANAL}/README.md`]: "# T\n[a](a.md)\n", [`${CANAL}/a.md`]: "# T\n" };
+const MOUNT = "  - source: tmp/canal/docs\n    target: content/docs/specs/canal\n";
+
+/** A site with the module canal, whose mount for Hugo is the YAML text `mount`. */
+function mountedAs(mount, files = PAGES) {
+  return configuredSite(canalRow(), {}, { ...files, [TEMPLATE]: HUGO_FILES[TEMPLATE] + mount });
+}
+
+for (
+  const [name, template] of [
+    ["lacks it", HUGO_FILES[TEMPLATE].replace(/.*tmp\/otel.*\n/, "")],
+    ["mistypes its source", HUGO_FILES[TEMPLATE].replace("tmp/otel/", "tmp/otle/")],
+    ["has no mounts at all", "mounts:\n"],
+  ]
+) {
+  Deno.test(`a built-in row is checked, with a warning, if Hugo's configuration ${name}`, () => {
+    using site = configuredSite("", {}, { [TEMPLATE]: template });
+    copyFolder(join(site.path, REPO), join(site.path, "base"));
+    const check = () => site.checkLinks("--strict", "--base", "spec=base");
+    const before = check();
+    assertHas(before.stderr, `${TEMPLATE}: Hugo does not mount tmp/otel/specification`);
+    assertEquals([before.code, site.checkLinks("--strict").code], [0, 1]);
+
+    writeFiles(site.path, { [`${SPEC}/a.md`]: "# T\n[a](gone.md)\n" });
+    const after = check();
+    assertEquals(after.code, 1);
+    assertHas(after.stdout, "a.md:2: gone.md");
+  });
+}
+
+for (
+  const mount of [
+    MOUNT.replace("source", "Source").replace("target", "TARGET"),
+    `${MOUNT}    files: null\n`,
+    `${MOUNT}    files: ~\n`,
+    `${MOUNT}    files:\n`,
+    `${MOUNT}    Files: []\n`,
+  ]
+) {
+  testUnless(NO_CURRENT_HUGO, `every page is published by ${JSON.stringify(mount)}`, () => {
+    using site = mountedAs(mount);
+    assertClean(site);
+    assertEquals(publish(site).pages["/docs/specs/canal/a/"].file, "tmp/canal/docs/a.md");
+    writeFiles(site.path, { [`${CANAL}/a.md`]: "# T\n[a](gone.md)\n" });
+    assertEquals(findings(site).map(({ kind }) => kind), ["dead"]);
+  });
+}
+
+for (const glob of ["! sub/b.md", "! **/b.md", "! sub/**", "! **.b.md"]) {
+  testUnless(NO_CURRENT_HUGO, `the page that '${glob}' leaves out is reported`, () => {
+    const page = `sub/${glob.includes(".b") ? "a.b" : "b"}`;
+    using site = mountedAs(`${MOUNT}    Files: ['${glob}']\n`, {
+      ...PAGES,
+      [`${CANAL}/${page}.md`]: "# T\n",
+    });
+    assertWarns(site, `${page}.md: Hugo does not publish this page`);
+    site.adjust("--copy");
+    const urls = Object.keys(publish(site).pages).filter((url) => url.includes("canal"));
+    assertEquals(urls.sort(), ["/docs/specs/canal/", "/docs/specs/canal/a/"]);
+  });
+}
+
+for (
+  const filter of [
+    "files: ['**/*.md']",
+    "files: ['**.md']",
+    "files: ['*']",
+    "files: ['! v[0-9]/**', '! {a,b}.md']",
+    "files: ['! **/README.md', '! a?.md']",
+    "excludeFiles: [a.md]",
+  ]
+) {
+  Deno.test(`${filter} gets one warning, which points to 'exclude'`, () => {
+    using site = mountedAs(`${MOUNT}    ${filter}\n`, { ...PAGES, [`${CANAL}/v1/b.md`]: "# T\n" });
+    assertWarns(site, `${TEMPLATE}: cannot tell what the mount of tmp/canal/docs`, "'exclude'");
+  });
+}
+
+testUnless(NO_CURRENT_HUGO, "a filter that seems to leave out an .html file is not trusted", () => {
+  using site = mountedAs(`${MOUNT}    files: ['! **/*.html']\n`, {
+    ...PAGES,
+    [`${CANAL}/demo.html`]: "<p>Demo</p>\n",
+  });
+  assertWarns(site, "cannot tell what the mount");
+  site.adjust("--copy");
+  assertThrows(() => publish(site), Error, "demo.html");
+});
+
+// Details of Hugo that the generated sites seldom meet
+
+testUnless(NO_CURRENT_HUGO, "a page's URL loses a % that starts no escape", () => {
+  using site = canalSite({
+    [`${CANAL}/README.md`]: "# T\n<a href='/docs/specs/canal/50off/'>a</a>\n",
+    [`${CANAL}/50%off.md`]: "# T\n",
+  }, { corrections: false });
+  assertClean(site);
+  assertEquals(publish(site).pages["/docs/specs/canal/50off/"].file, "tmp/canal/docs/50%off.md");
+});
+
+for (const language of ["fr", "ja"]) {
+  testUnless(NO_CURRENT_HUGO, `index.${language}.md does not displace the English index.md`, () => {
+    using site = canalSite({
+      ...PAGES,
+      [`${CANAL}/leaf/index.${language}.md`]: "# T\n",
+      [`${CANAL}/leaf/index.md`]: "# T\n",
+      [`${CANAL}/leaf/index.zz.${language}.md`]: "# T\n",
+      [`${CANAL}/leaf/b.md`]: "# T\n",
+    });
+    assertHas(
+      site.checkLinks().stderr,
+      "b.md: Hugo does not publish this page: content/docs/specs/canal/leaf/index.md hides",
+    );
+    site.adjust("--copy");
+    const { pages } = publish(site);
+    assertEquals(pages["/docs/specs/canal/leaf/"].file, "tmp/canal/docs/leaf/index.md");
+    assertEquals(pages["/docs/specs/canal/leaf/b/"], undefined);
+  });
+}
+
+testUnless(NO_CURRENT_HUGO, "a page that one mount hides and another publishes is no loss", () => {
+  const second = "  - { source: tmp/canal/docs/a.md, target: content/docs/specs/canal/b.md }\n";
+  using site = mountedAs(`${MOUNT}    files: ['! a.md']\n${second}`, {
+    [`${CANAL}/README.md`]: "# T\n",
+    [`${CANAL}/a.md`]: "# T\n",
+  });
+  assertClean(site);
+  assertEquals(publish(site).pages["/docs/specs/canal/b/"].file, "tmp/canal/docs/a.md");
+});
