@@ -20,6 +20,7 @@ import {
 import { REPO } from "./support/rows.ts";
 
 const PAGES = { [`${CANAL}/README.md`]: "# T\n[a](a.md)\n", [`${CANAL}/a.md`]: "# T\n" };
+const SETTINGS = "config/_default/hugo.yaml";
 const MOUNT = "  - source: tmp/canal/docs\n    target: content/docs/specs/canal\n";
 
 /** A site with the module canal, whose mount for Hugo is the YAML text `mount`. */
@@ -118,14 +119,15 @@ testUnless(NO_CURRENT_HUGO, "a page's URL loses a % that starts no escape", () =
   assertEquals(publish(site).pages["/docs/specs/canal/50off/"].file, "tmp/canal/docs/50%off.md");
 });
 
-for (const language of ["fr", "ja"]) {
+// One language sorts before "md", and one after it.
+for (const language of ["fr", "zh"]) {
   testUnless(NO_CURRENT_HUGO, `index.${language}.md does not displace the English index.md`, () => {
     using site = canalSite({
       ...PAGES,
       [`${CANAL}/leaf/index.${language}.md`]: "# T\n",
       [`${CANAL}/leaf/index.md`]: "# T\n",
-      [`${CANAL}/leaf/index.zz.${language}.md`]: "# T\n",
       [`${CANAL}/leaf/b.md`]: "# T\n",
+      [SETTINGS]: HUGO_FILES[SETTINGS].replace("fr:", `${language}:`),
     });
     assertHas(
       site.checkLinks().stderr,
