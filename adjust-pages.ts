@@ -2379,6 +2379,8 @@ function applyOf(entry: Fields): LoadedPatch["apply"] {
   if (typeof entry.apply === "function") return entry.apply.bind(entry);
   const search = checkRegExp("'search' or 'flags'", entry.search, entry.flags);
   return (text) => {
+    // Most lines do not match, and `search` finds that out faster than `replace` does.
+    if (text.search(search) < 0) return text;
     search.lastIndex = 0; // With the y flag, the last line's position would carry over.
     return text.replace(search, entry.replace as string);
   };

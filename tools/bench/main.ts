@@ -36,6 +36,8 @@ Peers and parts may repeat.`;
 const FLOOR = [...DENO_RUN, join(ROOT, "tools/bench/floor.ts")];
 const PATCHES = join(ROOT, "tools/bench/patches.ts");
 const TEXT_PATCHES = join(ROOT, "tools/bench/text-patches.yml");
+const ONE_OBSOLETE = join(ROOT, "tools/bench/one-obsolete.ts");
+const TEN_OBSOLETE = join(ROOT, "tools/bench/ten-obsolete.ts");
 const CHECK_LINKS: Contender = {
   name: "check-links.ts",
   command: [...DENO_RUN, join(ROOT, "extras/check-links.ts")],
@@ -138,6 +140,8 @@ async function timeCopy(
   const ours = { name: "ours", command: [CP_PAGES] };
   const variants = [
     { name: "ours, ten text patches", command: [CP_PAGES, "--patches", TEXT_PATCHES] },
+    { name: "ours, one obsolete patch", command: [CP_PAGES, "--patches", ONE_OBSOLETE] },
+    { name: "ours, ten obsolete patches", command: [CP_PAGES, "--patches", TEN_OBSOLETE] },
     { name: "ours, --corrections", command: [CP_PAGES, "--corrections"] },
     CHECK_LINKS,
     CHECK_NEW_LINKS,
