@@ -3173,8 +3173,8 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export {
   type Block, type Copied, type Cut, type Fields, type FrontMatter, type LoadedPatch, type Options,
-  type Origin, type Owned, type Page, type Row, type Rule, type RuleName,
-  type Span, type Steps, type Transfer, type Verdict,
+  type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Span, type Steps,
+  type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   foldersAbove, originOf, originText, ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
