@@ -478,8 +478,9 @@ function applyRules(rules: Rule[], text: string, copy: string): string {
  */
 function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
+  // A trial build only tries the patches, so it ends as soon as none is left to try.
   const { isTrial, patches: all } = page.settings;
-  if (isTrial && all.every(({ context }) => context === "source")) return; // No patch is left to try.
+  if (isTrial && all.every(({ context }) => context === "source")) return;
   const head = readHead(page);
   if (!head) return;
   const frontMatter = writeFrontMatter(head, page, steps);
@@ -561,7 +562,7 @@ interface Outcome extends Owned, Pick<Page, "messages" | "changes" | "failures">
    * lack of a change prove that a patch does not match.
    */
   isComplete: boolean;
-  /** The page's text before it was rewritten in place. Kept only if no source file has that text. */
+  /** The page's text before it was rewritten in place. Kept only if the page has no source file. */
   source?: string;
 }
 
@@ -638,7 +639,7 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
   }
 }
 
-/** A message names the source file in content-modules/ if there is one, since a fix belongs there. */
+/** A message names the source file in content-modules/, if any, since a fix belongs there. */
 function pathToReport(file: Transfer, site: Site): string {
   if (file.origin !== file.copy) return file.origin;
   return originFile(file, site) ?? file.copy;
@@ -1585,7 +1586,7 @@ function evidenceOf(patch: LoadedPatch, { outcomes }: Run): Evidence {
   return { pages, changes, failures };
 }
 
-/** Rules on a patch from the run alone. Returns nothing if the patch's text must be searched for. */
+/** Rules on a patch from the run alone. Returns nothing if its text must be searched for. */
 function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): Ruling | undefined {
   const { pages, changes, failures } = evidence;
   const { outcomes, settings } = run;
@@ -1778,7 +1779,7 @@ function searchPage(
   const matched = new Set<string>();
   const failed = new Set<string>();
 
-  /** Applies some patches, and then tries all. Returns the patches that match for the first time. */
+  /** Applies some patches, and then tries all. Returns those that match for the first time. */
   const tryAfter = (applied: LoadedPatch[]): LoadedPatch[] => {
     const trial = { ...settings, isTrial: true, patches: [...applied, ...dryRuns] };
     const { changes, failures } = buildPage(file, source, trial);
@@ -1877,7 +1878,7 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   }[verdict.name];
 }
 
-/** Says why a patch that matches nothing cannot be given up. The build and `prune` both say this. */
+/** Says why a patch that matches nothing must stay. The build and `prune` both say this. */
 function whyUnproven({ module }: LoadedPatch, { name, reason }: Ruling): string {
   if (name === "moved") {
     return `${reason}; correct 'file' if the text moved, or else remove the patch by hand`;

@@ -16,7 +16,7 @@ export interface Area {
   isSeen: boolean;
 }
 
-/** Lists the areas of a row: the paths in the row's `mount`, and those where Hugo mounts the row. */
+/** Lists a row's areas: the paths in the row's `mount`, and those where Hugo mounts the row. */
 export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
   const claimed = mountsOf(row).map(([, mount]) => mount);
   const actual = mounts.of(row.to).map(({ mount }) => mount);

@@ -1,4 +1,4 @@
-// Assembles Hugo's content: each file of the rows and of the site, at each path where it is mounted.
+// Assembles Hugo's content: each file of the rows and of the site, wherever it is mounted.
 // Several mounts can fill one folder. `Publication` decides which of their files Hugo keeps.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";

@@ -109,7 +109,7 @@ export class SiteMap {
     return this.placesOf(origin).some(({ url }) => this.areas.hasUnseen(url));
   }
 
-  /** Lists the paths in tmp/ that the rows have for a source file, whether or not they exclude it. */
+  /** Lists the paths in tmp/ that the rows have for a source file, even if they exclude it. */
   private *copiesOf({ row: own, path }: Origin): Generator<{ row: Row; copy: string }> {
     for (const row of new Set([own, ...this.settings.rows])) {
       const copy = row.repo === own.repo && copyOf({ row, path });
