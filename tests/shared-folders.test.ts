@@ -98,6 +98,14 @@ Deno.test("without Hugo's mounts, a clash names both pages and does not guess", 
   assertHas(`${path} ${why}`, STUB, REAL, "cannot tell which");
 });
 
+Deno.test("a clash that Hugo decides by a race is not called certain", () => {
+  const pages = ["README.md", "a.md", "a/README.md"].map((name) => [`${CANAL}/${name}`, "# T\n"]);
+  using site = canalSite(Object.fromEntries(pages));
+  const [{ path, why }] = findings(site);
+  assertEquals(path, `${CANAL}/a.md`);
+  assertHas(why, `Hugo usually keeps ${CANAL}/a/README.md`);
+});
+
 const TO_STUBS = "[a](gen-ai/spans.md#chat) [b](/docs/gen-ai/spans.md) [c](gen-ai/README.md)";
 
 for (const isListedFirst of [true, false]) {

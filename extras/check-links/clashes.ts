@@ -10,12 +10,14 @@ export function isLoss({ target, kept, dropped }: Clash): boolean {
 
 /** Returns the cause and the remedy, for a finding that is reported at the dropped file. */
 export function explainClash(clash: Clash, isForAuthor: boolean): string {
-  const { target, kept, dropped, isSure } = clash;
+  const { target, kept, dropped, certainty } = clash;
   const noun = target.isPage ? "page" : "file";
   const rival = kept.file ? kept.origin : `${kept.origin}, a ${noun} of the site's own,`;
-  const cause = isSure
-    ? `Hugo keeps ${rival} at this URL, and drops this ${noun}`
-    : `${rival} has this URL too, and we cannot tell which of the two Hugo keeps`;
+  const cause = {
+    always: `Hugo keeps ${rival} at this URL, and drops this ${noun}`,
+    usually: `Hugo usually keeps ${rival} at this URL, and drops this ${noun}`,
+    unknown: `${rival} has this URL too, and we cannot tell which of the two Hugo keeps`,
+  }[certainty];
   const exclude = `with 'exclude' in ${MODULE_FILE}`;
 
   if (kept.file && dropped.file) {

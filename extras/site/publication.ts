@@ -18,9 +18,12 @@ export interface Clash {
   target: Target;
   kept: Mounted;
   dropped: Mounted;
-  /** False if we cannot tell which of the two Hugo keeps. */
-  isSure: boolean;
+  certainty: Certainty;
 }
+
+/** How far Hugo can be relied on to keep the file that we expect. */
+type Certainty = typeof LEAST_CERTAIN_FIRST[number];
+const LEAST_CERTAIN_FIRST = ["unknown", "usually", "always"] as const;
 
 /** Matches the page formats that the site does not allow. Hugo stops at such a file. */
 const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst)$/i;
@@ -158,7 +161,7 @@ export class Publication {
     this.pages.set(keyOf(kept), page);
     this.publish(kept, page, rivals);
     const dropped = shadowedBy(kept);
-    if (dropped) this.clashes.push({ target: page, kept, dropped, isSure: true });
+    if (dropped) this.clashes.push({ target: page, kept, dropped, certainty: "always" });
   }
 
   /** Hugo serves a file below the URL of the nearest page that is named like a folder above it. */
@@ -187,10 +190,11 @@ export class Publication {
 
     // Two mounts may show the same file. And two files of the site's own are not our concern.
     const losers = rivals.filter(({ file }) => file !== kept.file);
-    const isSure = losers.every((dropped) => alwaysBeats(kept, dropped));
+    const odds = losers.map((dropped) => certaintyOf(kept, dropped));
+    const certainty = LEAST_CERTAIN_FIRST.find((one) => odds.includes(one))!;
     for (const dropped of losers) {
       if (hasUnknownFilter(kept) || hasUnknownFilter(dropped)) continue;
-      this.clashes.push({ target, kept, dropped, isSure });
+      this.clashes.push({ target, kept, dropped, certainty });
     }
   }
 }
@@ -204,16 +208,17 @@ function byPreference(a: Entry, b: Entry): number {
   return extension(b).localeCompare(extension(a));
 }
 
-/** Whether Hugo is sure to keep the first of two rivals, which `byPreference` has put in order. */
-function alwaysBeats(kept: Entry, dropped: Entry): boolean {
+/** Whether Hugo keeps the first of two rivals, which `byPreference` has put in order. */
+function certaintyOf(kept: Entry, dropped: Entry): Certainty {
   // Hugo builds both of two pages whose names differ in punctuation. One overwrites the other.
-  if (keyOf(kept) !== keyOf(dropped)) return false;
-  if (kept.via.rank !== dropped.via.rank) return true;
+  if (keyOf(kept) !== keyOf(dropped)) return "unknown";
+  if (kept.via.rank !== dropped.via.rank) return "always";
   // Two mounts have one rank if we had to assume both.
-  if (kept.via.source !== dropped.via.source) return false;
-  if (isIndex(kept.path) !== isIndex(dropped.path)) return true;
-  // Hugo reads one folder in a fixed order, but folders such as Sub/ and sub/ in parallel.
-  return dirname(kept.path) === dirname(dropped.path);
+  if (kept.via.source !== dropped.via.source) return "unknown";
+  // Hugo reads the files of one folder in a fixed order, but different folders in parallel.
+  if (dirname(kept.path) === dirname(dropped.path)) return "always";
+  // So a/README.md races with a.md. On Hugo 0.162.1, the README wins 99 times in 100.
+  return isIndex(kept.path) !== isIndex(dropped.path) ? "usually" : "unknown";
 }
 
 function withLanguage(entry: Mounted, languages: string[]): Entry {

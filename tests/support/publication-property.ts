@@ -32,10 +32,13 @@ export async function checkPublication(seed) {
 
   // The two may differ only where the link check says that it cannot tell.
   const warned = stderr.match(/(?<=cannot tell what the mount of )\S+/g) ?? [];
-  const unsure = clashes.filter(({ why }) => why.includes("cannot tell"));
+  const unsure = clashes.filter(({ why }) => /cannot tell|usually/.test(why));
   const inDoubt = unknown.filter(({ source }) => warned.includes(source)).map(({ url }) => url);
   const isSure = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
-  const isCertain = (url) => isSure(url) && !unsure.some(({ destination }) => destination === url);
+  // The page that wins a clash also decides the URLs of the images below it.
+  const dependsOn = (url, { destination }) =>
+    url === destination || !url.endsWith("/") && url.startsWith(destination);
+  const isCertain = (url) => isSure(url) && !unsure.some((clash) => dependsOn(url, clash));
   const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
   const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain);
   const wrong = urls.filter((url) => ours.get(url) !== actual(url));
