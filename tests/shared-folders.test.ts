@@ -106,6 +106,35 @@ Deno.test("a clash that Hugo decides by a race is not called certain", () => {
   assertHas(why, `Hugo usually keeps ${CANAL}/a/README.md`);
 });
 
+for (
+  const [first, second, says] of [
+    ["g.md", "g.md", "Hugo keeps"],
+    ["g.markdown", "g.md", "Hugo usually keeps"],
+    ["Sub/g.md", "sub/g.md", "Hugo keeps"],
+    ["Sub/j.png", "sub/j.png", "cannot tell which"],
+  ]
+) {
+  Deno.test(`of ${first} and ${second} in two mounts, the clash says '${says}'`, () => {
+    const own = `content/en/docs/specs/canal/${first}`;
+    using site = canalSite({ [own]: "", [`${CANAL}/${second}`]: "# T\n" });
+    const [{ why }] = findings(site);
+    assertHas(why, says, own);
+  });
+}
+
+testUnless(NO_CURRENT_HUGO, "an image keeps its page's URL, even if that page clashes", () => {
+  const pages = ["README.md", "x(1)/README.md"].map((name) => [`${CANAL}/${name}`, "# T\n"]);
+  using site = canalSite({
+    ...Object.fromEntries(pages),
+    [`${CANAL}/x(1)/a.png`]: "",
+    "content/en/docs/specs/canal/x1.md": "",
+    [`${SPEC}/a.md`]: "# T\n![a](/docs/specs/canal/x1/a.png)\n",
+  });
+  assertEquals(findings(site).filter(({ kind }) => kind !== "clash"), []);
+  site.adjust("--copy");
+  assertEquals(publish(site).files, ["/docs/specs/canal/x1/a.png"]);
+});
+
 const TO_STUBS = "[a](gen-ai/spans.md#chat) [b](/docs/gen-ai/spans.md) [c](gen-ai/README.md)";
 
 for (const isListedFirst of [true, false]) {

@@ -156,9 +156,13 @@ export class Publication {
   private addPage(url: string, rivals: Entry[]): void {
     // An index.md makes the _index.md beside it a mere resource, whichever mount comes first.
     const isResource = (entry: Entry) => !isLeaf(entry) && this.leaves.has(dirname(entry.mount));
-    const [kept] = rivals.filter((entry) => !isResource(entry)).sort(byPreference);
+    const candidates = rivals.filter((entry) => !isResource(entry)).sort(byPreference);
+    const [kept] = candidates;
     const page = { mount: kept.path, url, isPage: true, file: kept.file };
-    this.pages.set(keyOf(kept), page);
+    // Pages whose names differ in punctuation have one URL, but Hugo knows each by its own key.
+    for (const [key, [first]] of Map.groupBy(candidates, keyOf)) {
+      this.pages.set(key, first === kept ? page : { ...page, mount: first.path });
+    }
     this.publish(kept, page, rivals);
     const dropped = shadowedBy(kept);
     if (dropped) this.clashes.push({ target: page, kept, dropped, certainty: "always" });
@@ -204,20 +208,29 @@ function byPreference(a: Entry, b: Entry): number {
   if (a.via.rank !== b.via.rank) return a.via.rank - b.via.rank;
   // Within one mount, a/README.md wins over a.md, and a.md wins over a.markdown.
   if (isIndex(a.path) !== isIndex(b.path)) return isIndex(a.path) ? -1 : 1;
-  const extension = ({ path }: Entry) => path.slice(path.lastIndexOf(".")).toLowerCase();
-  return extension(b).localeCompare(extension(a));
+  return extensionOf(b).localeCompare(extensionOf(a));
+}
+
+function extensionOf({ path }: Entry): string {
+  return path.slice(path.lastIndexOf(".")).toLowerCase();
 }
 
 /** Whether Hugo keeps the first of two rivals, which `byPreference` has put in order. */
 function certaintyOf(kept: Entry, dropped: Entry): Certainty {
   // Hugo builds both of two pages whose names differ in punctuation. One overwrites the other.
   if (keyOf(kept) !== keyOf(dropped)) return "unknown";
-  if (kept.via.rank !== dropped.via.rank) return "always";
+  // Hugo reads the files of one folder in a fixed order, but different folders in parallel.
+  const isOneFolder = dirname(kept.path) === dirname(dropped.path);
+  if (kept.via.rank !== dropped.via.rank) {
+    // Between folders such as Sub/ and sub/, the order of the mounts decides only for pages.
+    if (!isOneFolder) return isPage(kept) ? "always" : "unknown";
+    // Hugo sorts a folder by mount and by extension. If the two conflict, other files can tip it.
+    return extensionOf(kept) === extensionOf(dropped) ? "always" : "usually";
+  }
   // Two mounts have one rank if we had to assume both.
   if (kept.via.source !== dropped.via.source) return "unknown";
-  // Hugo reads the files of one folder in a fixed order, but different folders in parallel.
-  if (dirname(kept.path) === dirname(dropped.path)) return "always";
-  // So a/README.md races with a.md. On Hugo 0.162.1, the README wins 99 times in 100.
+  if (isOneFolder) return "always";
+  // In one mount, a/README.md races with a.md. On Hugo 0.162.1, the README wins 99 times in 100.
   return isIndex(kept.path) !== isIndex(dropped.path) ? "usually" : "unknown";
 }
 

@@ -35,9 +35,12 @@ export async function checkPublication(seed) {
   const unsure = clashes.filter(({ why }) => /cannot tell|usually/.test(why));
   const inDoubt = unknown.filter(({ source }) => warned.includes(source)).map(({ url }) => url);
   const isSure = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
-  // The page that wins a clash also decides the URLs of the images below it.
-  const dependsOn = (url, { destination }) =>
-    url === destination || !url.endsWith("/") && url.startsWith(destination);
+  const dependsOn = (url, { destination, path, why }) => {
+    if (url.endsWith("/")) return url === destination;
+    // The page that wins a clash also decides the URLs of the images below it. And of two images
+    // whose names differ in letter case, each would have a URL of its own.
+    return url.startsWith(destination) || `${path} ${why}`.includes(theirs.get(url));
+  };
   const isCertain = (url) => isSure(url) && !unsure.some((clash) => dependsOn(url, clash));
   const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
   const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain);
@@ -51,7 +54,7 @@ export async function checkPublication(seed) {
     const kept = theirs.get(url);
     if (isCertain(url)) {
       for (const { why } of found) assertHas(why, `Hugo keeps ${kept}`);
-    } else if (isSure(url)) {
+    } else if (isSure(url) && (kept || url.endsWith("/"))) {
       assertHas(found.map(({ path, why }) => `${path} ${why}`).join(), kept);
     }
   }
