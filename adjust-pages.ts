@@ -576,8 +576,8 @@ interface Run {
   /** True if only the pages named on the command line were read. The site may have more. */
   isPartial?: boolean;
   /**
-   * For each module, the reason why its submodule may differ from the pinned release, if any. This
-   * is a cache, so that git is asked only once.
+   * For each module, the reason why the run may not have read its whole pinned release, if any.
+   * This is a cache, so that git is asked only once.
    */
   doubts: Map<string, Doubt | undefined>;
 }
@@ -629,6 +629,8 @@ function adjustFile(file: Transfer, settings: Settings): [Outcome, string?] {
     const isComplete = !hasError && !page.wasAdjusted;
     const outcome: Outcome = { copy, row, file, messages, changes, failures, isComplete };
     if (isInPlace && settings.patches.length) {
+      // A page with no source file cannot be read again once it is rewritten, so keep its text. And
+      // a page in tmp/ that differs from its source file proves nothing about the patches.
       const origin = originText(file, settings);
       if (origin === undefined) outcome.source = source;
       else if (origin !== source) outcome.isComplete = false;
@@ -1685,8 +1687,8 @@ interface Reach {
  */
 function reachOf(patch: LoadedPatch, { rows }: Site): Reach {
   const starts = mayCrossModules(patch) ? alternativesOf(patch.file).map(fixedStart) : [];
-  const modulesFitting = (starts: string[][]) => {
-    const fitting = rows.filter((row) => starts.some((start) => fitsRow(start, row)));
+  const modulesFitting = (candidates: string[][]) => {
+    const fitting = rows.filter((row) => candidates.some((start) => fitsRow(start, row)));
     return [patch.module, ...fitting.map(({ name }) => name)];
   };
   const folderStarts = starts.filter((start) => start.length > "tmp/".length);
@@ -1726,7 +1728,7 @@ function fitsRow(start: string[], row: Row): boolean {
 
 interface Searched {
   file: Transfer;
-  /** The patches that can reach this page. */
+  /** The patches that were searched for in this page. */
   patches: LoadedPatch[];
   /** Whether the page has each patch's text, by id. A patch has no entry if we cannot tell. */
   hasText: Map<string, boolean>;
@@ -1762,6 +1764,7 @@ function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
 
 /** Returns a page's text from before it was adjusted, or nothing if the page proves nothing. */
 function textToSearch(file: Transfer, { outcomes, settings }: Run): string | undefined {
+  // The run may have skipped this page, or have read an edited copy of it. Then build `file` now.
   const known = outcomes.get(file.copy);
   const { isComplete, source } = known?.isComplete ? known : adjustFile(file, settings)[0];
   return isComplete ? source ?? readPage(file) : undefined;
@@ -1823,8 +1826,8 @@ function forBuildLog(message: Message): Message {
 }
 
 /**
- * Turns a verdict into a message. Any warning fails the site's CI, so we warn only
- * if the maintainer can fix the cause right now.
+ * Turns a verdict into a message. Any warning fails the site's CI, so we warn only if the
+ * maintainer can fix the cause right now.
  */
 function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
   const { id, module, pin, minVers, maxVers, file, entry, state } = patch;

@@ -31,7 +31,7 @@ export async function prune({ settings, list }: Context): Promise<void> {
 
   const done: LoadedPatch[] = [];
   for (const [i, patch] of patches.entries()) {
-    const verdicts = modes.map((verdicts) => verdicts[i]);
+    const verdicts = modes.map((ofMode) => ofMode[i]);
     const verdict = verdicts.find(({ name }) => !SURE_OF_NO_MATCH.includes(name)) ?? verdicts[0];
     const mode = verdict === verdicts[0] ? "" : "with --corrections, ";
     const reason = reasonToKeep(patch, verdict);

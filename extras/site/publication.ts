@@ -194,8 +194,9 @@ export class Publication {
 
     // Two mounts may show the same file. And two files of the site's own are not our concern.
     const losers = rivals.filter(({ file }) => file !== kept.file);
-    const odds = losers.map((dropped) => certaintyOf(kept, dropped));
-    const certainty = LEAST_CERTAIN_FIRST.find((one) => odds.includes(one))!;
+    // Hugo keeps `kept` only if it beats every rival, so the least certain of those contests counts.
+    const contests = losers.map((dropped) => certaintyOf(kept, dropped));
+    const certainty = LEAST_CERTAIN_FIRST.find((one) => contests.includes(one))!;
     for (const dropped of losers) {
       if (hasUnknownFilter(kept) || hasUnknownFilter(dropped)) continue;
       this.clashes.push({ target, kept, dropped, certainty });
@@ -215,7 +216,7 @@ function extensionOf({ path }: Entry): string {
   return path.slice(path.lastIndexOf(".")).toLowerCase();
 }
 
-/** Whether Hugo keeps the first of two rivals, which `byPreference` has put in order. */
+/** Says how reliably Hugo keeps the first of two rivals, which `byPreference` has put in order. */
 function certaintyOf(kept: Entry, dropped: Entry): Certainty {
   // Hugo builds both of two pages whose names differ in punctuation. One overwrites the other.
   if (keyOf(kept) !== keyOf(dropped)) return "unknown";
@@ -224,13 +225,14 @@ function certaintyOf(kept: Entry, dropped: Entry): Certainty {
   if (kept.via.rank !== dropped.via.rank) {
     // Between folders such as Sub/ and sub/, the order of the mounts decides only for pages.
     if (!isOneFolder) return isPage(kept) ? "always" : "unknown";
-    // Hugo sorts a folder by mount and by extension. If the two conflict, other files can tip it.
+    // Hugo sorts a folder's files both by mount and by extension. Where those two orders disagree,
+    // the result depends on the folder's other files.
     return extensionOf(kept) === extensionOf(dropped) ? "always" : "usually";
   }
   // Two mounts have one rank if we had to assume both.
   if (kept.via.source !== dropped.via.source) return "unknown";
   if (isOneFolder) return "always";
-  // In one mount, a/README.md races with a.md. On Hugo 0.162.1, the README wins 99 times in 100.
+  // In one mount, a/README.md races with a.md, and nearly always wins.
   return isIndex(kept.path) !== isIndex(dropped.path) ? "usually" : "unknown";
 }
 

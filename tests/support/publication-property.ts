@@ -34,14 +34,15 @@ export async function checkPublication(seed) {
   const warned = stderr.match(/(?<=cannot tell what the mount of )\S+/g) ?? [];
   const unsure = clashes.filter(({ why }) => /cannot tell|usually/.test(why));
   const inDoubt = unknown.filter(({ source }) => warned.includes(source)).map(({ url }) => url);
-  const isSure = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
+  const hasKnownFilters = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
   const dependsOn = (url, { destination, path, why }) => {
     if (url.endsWith("/")) return url === destination;
     // The page that wins a clash also decides the URLs of the images below it. And of two images
     // whose names differ in letter case, each would have a URL of its own.
-    return url.startsWith(destination) || `${path} ${why}`.includes(theirs.get(url));
+    const origin = theirs.get(url);
+    return url.startsWith(destination) || !!origin && `${path} ${why}`.includes(origin);
   };
-  const isCertain = (url) => isSure(url) && !unsure.some((clash) => dependsOn(url, clash));
+  const isCertain = (url) => hasKnownFilters(url) && !unsure.some((clash) => dependsOn(url, clash));
   const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
   const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain);
   const wrong = urls.filter((url) => ours.get(url) !== actual(url));
@@ -54,7 +55,7 @@ export async function checkPublication(seed) {
     const kept = theirs.get(url);
     if (isCertain(url)) {
       for (const { why } of found) assertHas(why, `Hugo keeps ${kept}`);
-    } else if (isSure(url) && (kept || url.endsWith("/"))) {
+    } else if (hasKnownFilters(url) && (kept || url.endsWith("/"))) {
       assertHas(found.map(({ path, why }) => `${path} ${why}`).join(), kept);
     }
   }
@@ -64,7 +65,7 @@ export async function checkPublication(seed) {
   let lost = 0;
   for (const { copy, origin, row, isPage } of checker.files) {
     const mount = checker.map.mounts.of(copy)[0]?.mount;
-    if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !isSure(mount)) continue;
+    if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !hasKnownFilters(mount)) continue;
     const path = inSite(origin);
     const page = pages.find(({ file }) => file === copy);
     if (!page || !isPage) {
@@ -82,7 +83,7 @@ export async function checkPublication(seed) {
   for (const path of files.filter((path) => /^content\/.*\.md$/.test(path))) {
     const url = path.slice("content/en".length).toLowerCase().replace(/(?:\/_?index)?\.md$/, "/");
     const hasOwnLeaf = files.some((other) => isOwnLeaf(other) && groupOf(other) === groupOf(path));
-    if (actual(url) === "own" || hasOwnLeaf || !isSure(url)) continue;
+    if (actual(url) === "own" || hasOwnLeaf || !hasKnownFilters(url)) continue;
     assert((stdout + stderr).includes(path), `seed ${seed}: ${path} is not reported`);
   }
   return {
