@@ -2104,7 +2104,7 @@ export async function loadSettings(
     list,
     messages,
     stages: ruleTable(site),
-    correctedSteps: asker ? await loadCorrections(asker) : undefined,
+    correctedSteps: asker ? await loadCorrections(asker, site) : undefined,
   };
 }
 
@@ -2112,13 +2112,12 @@ export async function loadSettings(
  * Loads the optional code for --corrections. This is the script's only import from extras/. `asker`
  * names the setting that turned corrections on, for the error message.
  */
-async function loadCorrections(asker: string): Promise<Steps> {
-  try {
-    // @ts-ignore: a site may have copied the script alone.
-    return (await import("./extras/corrections.ts")).correctedSteps();
-  } catch (error) {
+async function loadCorrections(asker: string, site: Site): Promise<Steps> {
+  // @ts-ignore: a site may have copied the script alone.
+  const extras = await import("./extras/corrections.ts").catch((error) => {
     fail(`${asker} needs the extras/ folder beside ${NAME}: ${causeOf(error)}`);
-  }
+  });
+  return extras.correctedSteps(site);
 }
 
 function readSite(root: string, messages: Message[]): Site {
@@ -3056,7 +3055,12 @@ function warn(page: Page, text: string, line?: number): void {
 function errorMessage(error: unknown, path?: string): Message {
   const where = error instanceof Problem ? error : undefined;
   const text = where?.message ?? causeOf(error);
-  return { level: "ERROR", text, path: where?.path ?? path, line: where?.line };
+  return { level: "ERROR", text, path: where?.path ?? path ?? pathIn(error), line: where?.line };
+}
+
+/** Returns the path at the end of a file error: `Permission denied (os error 13): readdir 'a'`. */
+function pathIn(error: unknown): string | undefined {
+  return /\(os error \d+\): \w+ '(.*)'$/.exec(String(error))?.[1];
 }
 
 /** Returns the first line of an error's message, without the operating system's error number. */
@@ -3177,8 +3181,8 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // deno-fmt-ignore
 export {
   type Block, type Copied, type Cut, type Fields, type FrontMatter, type LoadedPatch, type Options,
-  type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Span, type Steps,
-  type Transfer, type Verdict,
+  type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Site, type Span,
+  type Steps, type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   foldersAbove, originOf, originText, ownerOf, rootOf,
   checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,

@@ -5,6 +5,7 @@ import {
   findMarkup,
   type Page,
   readableFiles,
+  type Site,
   type Steps,
   tablesOfContents,
 } from "../adjust-pages.ts";
@@ -12,12 +13,16 @@ import { Corrector } from "./corrections/links.ts";
 import { withSourceLink } from "./corrections/source-links.ts";
 import { AS_TITLE, plainText } from "./markdown/plain-text.ts";
 import { readMarkdown } from "./markdown/read.ts";
+import { readContent } from "./site/content.ts";
 import { PageIds } from "./site/page-ids.ts";
 import { Repositories } from "./site/repositories.ts";
 import { Resolver } from "./site/resolver.ts";
 import { SiteMap } from "./site/site-map.ts";
 
-export function correctedSteps(): Steps {
+export function correctedSteps(site: Site): Steps {
+  // List the site's own files now. An unreadable folder then stops the run with one error, before
+  // any page is written.
+  readContent([], site);
   // These two are built when the first page needs them, and shared by all pages.
   let map: SiteMap | undefined;
   let ids: PageIds | undefined;

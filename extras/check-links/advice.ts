@@ -2,12 +2,12 @@
 // a destination that works on both.
 
 import type { Origin } from "../../adjust-pages.ts";
-import { decode, isExternal, partsOf } from "../markdown/destination.ts";
+import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import { SOURCE_VIEW } from "../site/repositories.ts";
 import type { LinkChecker } from "./checker.ts";
-import { idOf, isBroken, type Judge } from "./judge.ts";
+import { isBroken, type Judge } from "./judge.ts";
 import { type CheckedPage, checkPage, type TracedLink } from "./page.ts";
 
 /**

@@ -90,7 +90,8 @@ export class LinkChecker {
   restsOnFault(page: Target, verdict: Verdict): boolean {
     if (!this.page(page).isAdjusted) return true;
     // An unreadable page has no ids, so every anchor into it seems to be missing.
-    return verdict.state === "no anchor" && this.page(verdict.target).hasError;
+    if (verdict.state !== "no anchor" || !verdict.target.file) return false;
+    return this.page(verdict.target).hasError;
   }
 
   /** Checks `pages`. Returns their problems, and how many links were checked and not checked. */

@@ -33,7 +33,7 @@ export class Explainer {
     const { typed } = link;
     switch (verdict.state) {
       case "no anchor": {
-        const id = this.nearestId(verdict.id, verdict.target);
+        const id = verdict.target.file && this.nearestId(verdict.id, verdict.target);
         return [`${verdict.target.url} has no such anchor`, id && `#${id}`];
       }
       case "no target": {

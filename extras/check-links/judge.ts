@@ -2,10 +2,11 @@
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { copyOf, type Origin } from "../../adjust-pages.ts";
-import { decode, isExternal, partsOf } from "../markdown/destination.ts";
+import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
+import { isImage } from "../markdown/read.ts";
 import { standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
-import { isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
+import { asRaw, isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Reached, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import type { TracedLink } from "./page.ts";
@@ -167,7 +168,8 @@ export class Judge {
    * too.
    */
   private onSite(destination: string, { url, target, isMissing }: Reached): Verdict {
-    if (target) return target.file ? this.anchorIn(target, idOf(destination)) : NOT_CHECKED;
+    if (target?.file) return this.anchorIn(target, idOf(destination));
+    if (target) return this.anchorInOwnPage(target, idOf(destination));
     const { resolver } = this;
     const { path } = partsOf(destination);
     const { origin, mount } = resolver.names(path);
@@ -187,13 +189,18 @@ export class Judge {
     return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
   }
 
-  private compareOnGitHub({ destination, typed }: TracedLink, meant: Meant): Verdict {
+  private compareOnGitHub({ destination, typed, kind }: TracedLink, meant: Meant): Verdict {
     const arrival = this.onGitHub(destination);
     const shown = this.resolver.repositories.originAt(destination);
     if (!shown || isBroken(arrival)) return arrival;
     const isSameFile = meant.origin && isSameOrigin(meant.origin, shown);
-    if (isSameFile && idOf(destination) === idOf(typed)) return arrival;
-    return { state: "misdirected", url: destination, meant: nameOf(meant) };
+    if (!isSameFile || idOf(destination) !== idOf(typed)) {
+      return { state: "misdirected", url: destination, meant: nameOf(meant) };
+    }
+    const needed = isImage({ kind }) ? asRaw(destination) : destination;
+    return needed === destination
+      ? arrival
+      : { state: "misdirected", url: destination, meant: needed };
   }
 
   /** Returns the id that the site gives to the heading that the author linked to. */
@@ -209,6 +216,16 @@ export class Judge {
   private anchorIn(target: Target, id: string): Verdict {
     const isFound = !target.isPage || !id || this.idsOf(target).has(id);
     return isFound ? ALIVE : { state: "no anchor", target, id };
+  }
+
+  /**
+   * Checks an anchor in a page that the site wrote itself, if that page lies among a module's
+   * pages. Such a page may stand in for one of the module's, as a landing page does.
+   */
+  private anchorInOwnPage(target: Target, id: string): Verdict {
+    if (!id || !this.resolver.map.moduleAt(target.url)) return NOT_CHECKED;
+    const isMissing = this.sourceIds.has(target, id) === false;
+    return isMissing ? { state: "no anchor", target, id } : NOT_CHECKED;
   }
 
   /**
@@ -241,13 +258,4 @@ export class Judge {
 
 function nameOf({ origin, target, id }: Meant): string {
   return (target?.url ?? origin!.path) + (id && `#${id}`);
-}
-
-/**
- * Returns the anchor id in a destination, or "" for `#top`. A browser's text fragment is dropped,
- * so `#a:~:text=b` gives "a".
- */
-export function idOf(destination: string): string {
-  const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
-  return id === "top" ? "" : id;
 }

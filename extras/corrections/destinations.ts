@@ -3,11 +3,11 @@
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { applyRules, copyOf, type Origin, type Page } from "../../adjust-pages.ts";
 import { type Anchors, idOnSite } from "../markdown/anchors.ts";
-import { decode, isExternal, partsOf } from "../markdown/destination.ts";
+import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage, type Link } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import type { AnchorsFor, PageIds } from "../site/page-ids.ts";
-import { SOURCE_VIEW } from "../site/repositories.ts";
+import { isSameOrigin, pageShownAt, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import { isLastResort } from "./rules.ts";
@@ -36,7 +36,7 @@ export class DestinationFixer {
     if (!path || isForSite) return whole(path);
 
     const isSourceView = SOURCE_VIEW.test(destination) && !this.hasId(path, fragment, kind);
-    const found = this.path(path, kind, isSourceView);
+    const found = this.path(path, kind, isSourceView, idOf(destination));
     // A new path may include this page's own folder. A space in that folder would end the link.
     const fixed = path.includes(" ") ? found : found.replaceAll(" ", "%20");
     if (isExternal(fixed)) return fixed + query + fragment;
@@ -55,13 +55,16 @@ export class DestinationFixer {
 
   /**
    * Takes a path that the author wrote for GitHub. Returns a destination that leads to the same
-   * file when the link is followed on the site.
+   * file when the link is followed on the site. `id` is the link's anchor, or "".
    */
-  private path(typed: string, kind: Kind, isSourceView: boolean): string {
+  private path(typed: string, kind: Kind, isSourceView: boolean, id: string): string {
     const { map, repositories } = this.resolver;
     const { origin, mount } = this.named(typed);
     const wanted = mount === undefined ? undefined : map.named(decode(mount));
     if (!origin) return wanted ? this.pathTo(wanted, mount!, typed, kind) : typed;
+    if (wanted && this.replacementLacks(id, origin, wanted)) {
+      return this.onGitHub(origin, kind, "blob");
+    }
 
     const isReached = wanted?.file && this.resolver.reaches(typed, kind).url === wanted.url;
     if (isReached && !isSourceView) return typed;
@@ -74,6 +77,19 @@ export class DestinationFixer {
     if (isBareFolder) return this.onGitHub(origin, kind, "tree");
     if (!wanted || isSourceView) return this.onGitHub(origin, kind, "blob");
     return this.pathTo(wanted, mount!, typed, kind);
+  }
+
+  /**
+   * The site may publish another page in place of the file `origin`, for example if a row excludes
+   * that file. Returns true if `wanted` is such a page, and we cannot see the anchor `id` there.
+   */
+  private replacementLacks(id: string, origin: Origin, wanted: Target): boolean {
+    if (!id || !wanted.isPage) return false;
+    const { repositories } = this.resolver;
+    const source = wanted.file && repositories.originOf(wanted.file);
+    if (source && isSameOrigin(source, origin)) return false;
+    // A link to a folder with no README has no anchors on GitHub, so it gains nothing there.
+    return repositories.has(pageShownAt(origin)) && !this.ids.has(wanted, id);
   }
 
   /**

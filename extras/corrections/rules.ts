@@ -2,7 +2,8 @@
 
 import type { Rule, RuleName } from "../../adjust-pages.ts";
 import { partsOf } from "../markdown/destination.ts";
-import type { Link } from "../markdown/read.ts";
+import { isImage, type Link } from "../markdown/read.ts";
+import { asRaw } from "../site/repositories.ts";
 import type { Resolver } from "../site/resolver.ts";
 
 /**
@@ -89,6 +90,7 @@ export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): stri
     if (repair) destination = repair(destination);
     // If the rule made the destination absolute, drop any `../` that is left in front of it.
     destination = destination.replace(/^(?:\.\.\/)+(?=\/|https:)/, "");
+    if (isImage(link)) destination = asRaw(destination);
     text = `](${destination})`;
   }
   return destination;

@@ -22,3 +22,12 @@ export function decode(typed: string): string {
     return text;
   }
 }
+
+/**
+ * Returns the anchor id in a destination, or "" for `#top`. A browser's text fragment is dropped,
+ * so `#a:~:text=b` gives "a".
+ */
+export function idOf(destination: string): string {
+  const id = decode(partsOf(destination).fragment.slice(1).replace(/:~:.*/s, ""));
+  return id === "top" ? "" : id;
+}

@@ -4,12 +4,17 @@ import type { Span } from "../../adjust-pages.ts";
 import { decodeEntities, decodeNames } from "./entities.ts";
 import { type Heading, type Inline, type Markdown, splice } from "./read.ts";
 
+const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
+export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
+/** Hugo takes a final `{}` for an empty list of attributes, even in `## The type interface{}`. */
+const ATTRIBUTES_OR_EMPTY = new RegExp(`${ATTRIBUTES.source}|\\{\\}$`);
+
 export interface Reading {
   /** Whether to keep an image's alt text, and whether to keep an autolink's URL. */
   images: boolean;
   autolinks: boolean;
-  /** Whether to drop a trailing `{#id}`, as Hugo does. */
-  attributes: boolean;
+  /** Matches the attributes to drop from the heading's end, such as `{#id}`. By default, none. */
+  attributes?: RegExp;
   /** Transforms the text that is outside code spans, for example by decoding entities. */
   prose(text: string): string;
 }
@@ -17,10 +22,10 @@ export interface Reading {
 export const AS_TITLE: Reading = {
   images: false,
   autolinks: true,
-  attributes: true,
+  attributes: ATTRIBUTES,
   prose: decodeEntities,
 };
-export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: false };
+export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: undefined };
 /**
  * The settings that give the text from which Hugo makes a heading's id. Hugo keeps an image's alt
  * text, drops autolinks, `--` and `---`, and decodes only named entities.
@@ -28,17 +33,14 @@ export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: false };
 export const AS_HUGO_ID: Reading = {
   images: true,
   autolinks: false,
-  attributes: true,
+  attributes: ATTRIBUTES_OR_EMPTY,
   prose: (text) => decodeNames(text.replace(/---?/g, "")),
 };
 
-const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
-export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
-
 /** Returns the `{#id .class}` at the end of a heading, or "". */
-export function attributesOf({ text, blanked }: Markdown, { start, end }: Heading): string {
-  const at = blanked.slice(start, end).search(ATTRIBUTES);
-  return at < 0 ? "" : text.slice(start + at, end);
+export function attributesOf(page: Markdown, { start, end }: Heading, form = ATTRIBUTES): string {
+  const at = page.blanked.slice(start, end).search(form);
+  return at < 0 ? "" : page.text.slice(start + at, end);
 }
 
 /**
@@ -55,7 +57,8 @@ type Edit = Span & { text: string };
 
 export function plainText(page: Markdown, heading: Heading, reading: Reading): string {
   const { start } = heading;
-  const end = heading.end - (reading.attributes ? attributesOf(page, heading).length : 0);
+  const dropped = reading.attributes ? attributesOf(page, heading, reading.attributes) : "";
+  const end = heading.end - dropped.length;
   const typed = page.text.slice(start, end);
   if (!/[`<[\\*_~&\n]|--/.test(typed)) return typed.trim();
 

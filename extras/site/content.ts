@@ -6,14 +6,15 @@ import {
   type Copied,
   isAtOrBelow,
   isFolder,
+  isReadable,
   type Message,
   MODULE_FILE,
   mountsOf,
   type Row,
-  type Settings,
+  type Site,
   warning,
 } from "../../adjust-pages.ts";
-import { type Area, Areas, areasOf, covers } from "./areas.ts";
+import { type Area, Areas, areasOf, couldFill, covers } from "./areas.ts";
 import { fileFilter } from "./filters.ts";
 import { type HugoConfig, MOUNT_FILE, readHugoConfig } from "./hugo-config.ts";
 import { isBuiltIn, type Mount, type Mounted, Mounts, pageUrl } from "./mounts.ts";
@@ -21,6 +22,8 @@ import { CONTENT, KNOWN_MOUNT, OwnFiles } from "./own-files.ts";
 
 /** The site generates a mount for each README.md in this folder, which names it _index.md. */
 const SEMCONV = "tmp/semconv/docs";
+/** The filter that the site has on its mount of that folder. */
+const NO_READMES = fileFilter([{ key: "files", typed: "! **/README.md" }]);
 /** The `rank` of a mount that we assume, since Hugo's configuration is absent or lacks it. */
 const LAST = 1_000_000;
 
@@ -36,7 +39,8 @@ export interface Content {
 }
 
 /** `copied` lists the files and folders of the modules that are checked out. */
-export function readContent(copied: Copied[], { root, rows }: Settings): Content {
+export function readContent(copied: Copied[], site: Site): Content {
+  const { root, rows } = site;
   const files = copied.filter((file) => !isFolder(file));
   const config = readHugoConfig(root);
   const listed = config.mounts ?? [{ ...KNOWN_MOUNT, rank: LAST }, ...rows.flatMap(assumedMounts)];
@@ -50,11 +54,13 @@ export function readContent(copied: Copied[], { root, rows }: Settings): Content
   const present = new Set(copied.map(({ row }) => row.name));
   const areas = rows.flatMap((row) => areasOf(row, mounts, present.has(row.name)));
   const own = new OwnFiles(withContent(listed.filter((mount) => !isOfRow(mount))), areas, root);
-  const mounted = [...own.mounted, ...files.flatMap((file) => placesOf(file, mounts, config))];
+  const ofRows = files.flatMap((file) => placesOf(file, mounts, config, site));
+  const mounted = [...own.mounted, ...ofRows];
 
   const warnings = [
     ...config.warnings,
     ...gaps.map((gap) => gap.warning),
+    ...missingSources(own.unseen, areas).map((text) => warning(text, mountFile)),
     ...unknownFilters(mounted, areas).map((text) => warning(text, mountFile)),
   ];
   const { languages } = config;
@@ -64,7 +70,7 @@ export function readContent(copied: Copied[], { root, rows }: Settings): Content
 /** Returns the mounts that Hugo should have for a row, going by the row's `mount`. */
 function assumedMounts(row: Row): Mount[] {
   return mountsOf(row).map(([source, target]) => {
-    const filter = source === SEMCONV ? fileFilter(["! **/README.md"]) : undefined;
+    const filter = source === SEMCONV ? NO_READMES : undefined;
     return { source, target, rank: LAST, filter };
   });
 }
@@ -104,19 +110,36 @@ function gapsOf(row: Row, files: Copied[], hugo: Mounts, mountFile: string): Gap
 }
 
 /** Lists the places of a row's file in Hugo's content. */
-function placesOf(file: Copied, mounts: Mounts, { generatedRank }: HugoConfig): Mounted[] {
+function placesOf(file: Copied, mounts: Mounts, config: HugoConfig, site: Site): Mounted[] {
+  const { generatedRank } = config;
   const places = mounts.of(file.copy).map((place) => ({ ...place, file, origin: file.origin }));
-  const usual = isSemconvReadme(file) && places.find(({ via }) => isAtOrBelow(SEMCONV, via.source));
+  const usual = hasGeneratedMount(file, site) &&
+    places.find(({ via }) => isAtOrBelow(SEMCONV, via.source));
   if (!usual) return places;
   // Without a mark for their place, the generated mounts follow right after that of the folder.
   const via = { ...usual.via, rank: generatedRank ?? usual.via.rank + 0.5, filter: undefined };
   return [{ ...usual, via, isFiltered: false, isRenamed: true }, ...places];
 }
 
-/** The site finds semconv's READMEs in the repository, so it misses those that another row adds. */
-function isSemconvReadme({ copy, row }: Copied): boolean {
-  return copy.endsWith("/README.md") && isAtOrBelow(copy, SEMCONV) &&
-    row.to === `tmp/semconv/${row.from}`;
+/**
+ * Whether the site generates a mount for a file. The site's script lists the READMEs in semconv's
+ * own repository, so it misses a README that a row copies among them from elsewhere.
+ */
+function hasGeneratedMount({ copy }: Copied, { checkouts, repos }: Site): boolean {
+  if (!copy.endsWith("/README.md") || !isAtOrBelow(copy, SEMCONV)) return false;
+  return isReadable(join(checkouts[repos.semconv], "docs", copy.slice(SEMCONV.length)));
+}
+
+/** Describes each of the `unseen` mounts that could put files among those of the `modules`. */
+function missingSources(unseen: Area[], modules: Area[]): string[] {
+  const overlapping = unseen.filter((own) => {
+    return modules.some((module) => covers(module, own.url) || couldFill(own, module.url));
+  });
+  return overlapping.map(({ source, mount }) => {
+    return `${source} is missing, but Hugo mounts it at content${mount}, so a link to a missing ` +
+      "page there is not reported; correct or delete that mount, " +
+      "or else check out or generate its source before this check";
+  });
 }
 
 /** Describes each filter that we cannot interpret, if its mount has files in one of the `areas`. */
@@ -124,9 +147,10 @@ function unknownFilters(mounted: Mounted[], areas: Area[]): string[] {
   const doubtful = mounted.filter(({ via, file, mount }) => {
     return via.filter?.unknown.length && (file || areas.some((a) => covers(a, pageUrl(mount))));
   });
-  return [...new Set(doubtful.map(({ via }) => via))].map(({ source, filter }) => {
+  return [...Map.groupBy(doubtful, ({ via }) => via)].map(([{ source, filter }, [{ file }]]) => {
+    const orExclude = file ? `, or have 'exclude' in ${MODULE_FILE} leave those files out` : "";
     return `cannot tell what the mount of ${source} leaves out by ${filter!.unknown.join(", ")}, ` +
       "so a page that Hugo loses there is not reported; " +
-      `remove that, and leave files out with 'exclude' in ${MODULE_FILE}`;
+      `write that in the forms that docs/links.md lists under "Hugo's configuration"${orExclude}`;
   });
 }

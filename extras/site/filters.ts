@@ -8,7 +8,9 @@ import { escapeRegExp } from "../../adjust-pages.ts";
 export interface Filter {
   /** Whether the mount leaves out a file, given by its path inside the mount, such as /a/b.md. */
   leavesOut(path: string): boolean;
-  /** The settings that we cannot interpret. `leavesOut` ignores them. */
+  /** The keys of the mount that hold the globs, for messages: "'files'". */
+  keys: string;
+  /** The settings that we cannot interpret, for messages: "'*.md' in 'files'". */
   unknown: string[];
 }
 
@@ -30,16 +32,36 @@ const FORMS: { glob: RegExp; paths(text: string): string }[] = [
   { glob: new RegExp(`^! /?\\*\\*(\\.${NAME})$`), paths: (ending) => `${ending}$` },
 ];
 
-/** Turns a mount's `files` into a filter. Like Hugo, the filter ignores letter case. */
-export function fileFilter(globs: string[]): Filter {
+/** The keys of a mount that hold globs. The last two are older, but Hugo still obeys them. */
+export const GLOB_KEYS = ["files", "includeFiles", "excludeFiles"] as const;
+
+/** One glob of a mount, as typed, and the key that it stands under. */
+interface Glob {
+  key: typeof GLOB_KEYS[number];
+  typed: string;
+}
+
+/**
+ * Turns a mount's globs into a filter. Like Hugo, the filter ignores letter case.
+ *
+ * Hugo obeys the first glob that matches a file, so an unknown glob can overrule the known ones.
+ * A filter that has an unknown glob therefore leaves nothing out.
+ */
+export function fileFilter(globs: Glob[]): Filter {
   const patterns: RegExp[] = [];
   const unknown: string[] = [];
-  for (const glob of globs) {
+  for (const { key, typed } of globs) {
+    const glob = key === "excludeFiles" ? `! ${typed}` : typed;
     const form = FORMS.find((form) => form.glob.test(glob));
     if (form) patterns.push(new RegExp(form.paths(escapeRegExp(form.glob.exec(glob)![1])), "i"));
-    else unknown.push(`'${glob}' in 'files'`);
+    else unknown.push(`'${typed}' in '${key}'`);
   }
-  return { leavesOut: (path) => patterns.some((pattern) => pattern.test(path)), unknown };
+  const isKnown = !unknown.length;
+  return {
+    leavesOut: (path) => isKnown && patterns.some((pattern) => pattern.test(path)),
+    keys: [...new Set(globs.map(({ key }) => `'${key}'`))].join(" or "),
+    unknown,
+  };
 }
 
 /**

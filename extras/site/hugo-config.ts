@@ -13,7 +13,7 @@ import {
   readYaml,
   warning,
 } from "../../adjust-pages.ts";
-import { fileFilter, selectsLanguage } from "./filters.ts";
+import { fileFilter, GLOB_KEYS, selectsLanguage } from "./filters.ts";
 import type { Mount } from "./mounts.ts";
 
 export const MOUNT_FILE = "config/_default/module-template.yaml";
@@ -80,12 +80,10 @@ function contentMount(entry: Fields, rank: number): Mount | [] {
   const isEnglish = selectsLanguage(languages, ENGLISH);
   if (inContent === undefined || isEnglish === false) return [];
 
-  const filter = fileFilter(listOf(entry.files));
+  const filter = fileFilter(
+    GLOB_KEYS.flatMap((key) => listOf(entry[key.toLowerCase()]).map((typed) => ({ key, typed }))),
+  );
   if (isEnglish === undefined) filter.unknown.push("its 'languages'");
-  // Hugo still obeys these two older kinds of filter.
-  for (const key of ["includeFiles", "excludeFiles"]) {
-    if (listOf(entry[key.toLowerCase()]).length) filter.unknown.push(`its '${key}'`);
-  }
   return { source: join(source, "."), target: inContent, rank, filter };
 }
 

@@ -27,6 +27,8 @@ export interface Target {
    * for a link's target that we did not find.
    */
   file?: Transfer;
+  /** For a published page: the path of its source file on disk, even if the site wrote the page. */
+  origin?: string;
   /** For a file that is not a page: the page that has this file as a Hugo page resource. */
   owner?: Target;
 }
@@ -81,6 +83,11 @@ export class Mounts {
   of(copy: string): Place[] {
     const mounts = this.bySource.filter(({ source }) => isAtOrBelow(copy, source));
     return mounts.map((via) => mountedBy(via, copy));
+  }
+
+  /** Lists the mounts whose source is at or below a path in tmp/. */
+  inside(copy: string): Mount[] {
+    return this.bySource.filter(({ source }) => isAtOrBelow(source, copy));
   }
 
   /** Whether these mounts show each of the `files` where a mount of `source` at `target` would. */

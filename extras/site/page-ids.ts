@@ -3,13 +3,18 @@
 
 import {
   buildPage,
+  isReadable,
   originText,
   type Page,
+  readOptional,
   type Settings,
   stepsOf,
   type Transfer,
 } from "../../adjust-pages.ts";
-import { type Anchors, anchorsOf, idOnSite, stableIds } from "../markdown/anchors.ts";
+import { type Anchors, anchorsOf, idOnSite, idsOf, stableIds } from "../markdown/anchors.ts";
+import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
+import type { Target } from "./mounts.ts";
+import { TYPES } from "./own-files.ts";
 
 /**
  * A function that belongs to one page. Given an anchor id on GitHub, it returns the page's anchors,
@@ -18,8 +23,16 @@ import { type Anchors, anchorsOf, idOnSite, stableIds } from "../markdown/anchor
  */
 export type AnchorsFor = (id: string) => Anchors | undefined;
 
+/** The anchors in the Markdown of a page that the site wrote itself. */
+interface OwnPage {
+  ids: Set<string>;
+  /** True if the page can get further anchors, from a shortcode or a script. */
+  mayHaveMore: boolean;
+}
+
 export class PageIds {
   private readonly byCopy = new Map<string, AnchorsFor>();
+  private readonly ownPages = new Map<string, OwnPage>();
 
   constructor(private readonly settings: Settings) {}
 
@@ -50,6 +63,16 @@ export class PageIds {
     return anchors ? idOnSite(anchors, id) : id;
   }
 
+  /** Whether a page has an anchor on the site. Returns undefined if we cannot tell. */
+  has({ file, origin }: Target, id: string): boolean | undefined {
+    if (file) return this.ofFile(file)(id)?.onSite.has(id) ?? true;
+    if (!origin || !isReadable(origin)) return;
+    if (!this.ownPages.has(origin)) this.ownPages.set(origin, readOwnPage(origin));
+    const { ids, mayHaveMore } = this.ownPages.get(origin)!;
+    if (ids.has(id)) return true;
+    return mayHaveMore ? undefined : false;
+  }
+
   private readAnchors(file: Transfer): Anchors | undefined {
     if (!file.isPage) return;
     const { settings } = this;
@@ -62,6 +85,12 @@ export class PageIds {
     const page = buildPage(file, source, { ...settings, patches }, { steps });
     return page.text === undefined ? undefined : anchorsOf(page);
   }
+}
+
+function readOwnPage(path: string): OwnPage {
+  const text = readOptional(path);
+  const ids = new Set(idsOf(readMarkdown(blankFrontMatter(text))));
+  return { ids, mayHaveMore: /\{\{[<%]/.test(text) || path.endsWith(TYPES) };
 }
 
 function unlessStable(stable: Set<string>, read: () => Anchors | undefined): AnchorsFor {

@@ -131,8 +131,11 @@ export class Publication {
   }
 
   private whyHidden(entry: Entry): string | undefined {
-    const { mount, language, isFiltered } = entry;
-    if (isFiltered) return `'files' in ${MOUNT_FILE} filters it out; change that filter`;
+    const { mount, via, language, isFiltered } = entry;
+    if (isFiltered) {
+      const rename = mount.endsWith("/README.md") ? "set 'readme: _index.md' in its row, or " : "";
+      return `${via.filter!.keys} in ${MOUNT_FILE} filters it out; ${rename}change that filter`;
+    }
     const skipped = SKIPPED.exec(mount)?.[0];
     if (skipped) return `it skips a path that has '${skipped}'; rename the file or its folder`;
     if (language !== ENGLISH) return `'${language}' in its name is a site language; rename it`;
@@ -158,7 +161,7 @@ export class Publication {
     const isResource = (entry: Entry) => !isLeaf(entry) && this.leaves.has(dirname(entry.mount));
     const candidates = rivals.filter((entry) => !isResource(entry)).sort(byPreference);
     const [kept] = candidates;
-    const page = { mount: kept.path, url, isPage: true, file: kept.file };
+    const page = { mount: kept.path, url, isPage: true, file: kept.file, origin: kept.origin };
     // Pages whose names differ in punctuation have one URL, but Hugo knows each by its own key.
     for (const [key, [first]] of Map.groupBy(candidates, keyOf)) {
       this.pages.set(key, first === kept ? page : { ...page, mount: first.path });

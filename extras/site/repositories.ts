@@ -30,9 +30,26 @@ export function isGitHubView(address: string): boolean {
   return OTHER_VIEW.test(address) || SOURCE_VIEW.test(address);
 }
 
-/** Whether two paths show the same file on GitHub. A folder counts as its README.md. */
+/**
+ * Turns the URL of a file's page on GitHub into the URL of the file itself, which an image needs.
+ * A URL with `?raw=true` already gives the file.
+ */
+export function asRaw(address: string): string {
+  if (/[?&]raw=/.test(address)) return address;
+  return address.replace(
+    /^(https:\/\/github\.com\/[^/]+\/[^/]+)\/(?:tree|blob)(\/[^/]+)\/+/,
+    "$1/raw$2/",
+  );
+}
+
+/** Returns the Markdown file that GitHub shows at a path. For a folder, that is its README.md. */
+export function pageShownAt({ row, path }: Origin): Origin {
+  return { row, path: path.endsWith(".md") ? path : join(path, "README.md") };
+}
+
+/** Whether two paths show the same file on GitHub. */
 export function isSameOrigin(a: Origin, b: Origin): boolean {
-  const shown = ({ path }: Origin) => join("/", decode(path), "/").replace(/README\.md\/$/, "");
+  const shown = (origin: Origin) => join("/", decode(pageShownAt(origin).path));
   return a.row.repo === b.row.repo && shown(a) === shown(b);
 }
 
@@ -58,7 +75,7 @@ export class Repositories {
    * finding.
    */
   hasAnchor(origin: Origin, id: string): boolean {
-    const path = this.onDisk(origin);
+    const path = this.onDisk(pageShownAt(origin));
     if (!this.ids.has(path)) this.ids.set(path, readIds(path));
     return id.startsWith("user-content-") || (this.ids.get(path)?.has(id.toLowerCase()) ?? true);
   }
@@ -95,12 +112,12 @@ export class Repositories {
 }
 
 /**
- * Reads the anchor ids of a Markdown file, or of a folder's README.md. Returns nothing for a file
- * that is unreadable or empty, since an empty file may be only a placeholder.
+ * Reads the anchor ids of a Markdown file. Returns nothing for a file that is unreadable or empty,
+ * since an empty file may be only a placeholder.
  */
 function readIds(path: string): Set<string> | undefined {
   try {
-    const text = Deno.readTextFileSync(path.endsWith(".md") ? path : join(path, "README.md"));
+    const text = Deno.readTextFileSync(path);
     const page = readMarkdown(blankFrontMatter(text.replace(/^\ufeff|\r/g, "")));
     return text && !text.includes("\0") ? new Set(["readme", ...idsOnGitHub(page)]) : undefined;
   } catch {
