@@ -144,6 +144,23 @@ const MODULES: Row[] = [
   },
 ];
 
+/** For each module that the rules link to: its URL on the site, with no final slash. */
+type Homes = Record<"spec" | "semconv" | "otlp", string>;
+
+/** Works out where the site publishes those modules. A site moves one by replacing its row. */
+function homesOf(rows: Row[]): Homes {
+  // `to` selects the module's row, and `path` is what the links point to in its repository.
+  const homeOf = (to: string, path: string) => {
+    const row = rows.find((row) => row.to === to);
+    const mount = row && singleMount(row, path);
+    return mount && pageUrl(mount).slice(0, -1);
+  };
+  const spec = homeOf("tmp/otel/specification", "specification") ?? "/docs/specs/otel";
+  const semconv = homeOf("tmp/semconv/docs", "docs") ?? "/docs/specs/semconv";
+  const otlp = homeOf("tmp/otlp/docs", "docs/specification.md") ?? "/docs/specs/otlp";
+  return { spec, semconv, otlp };
+}
+
 // ── What a patch is, and its version gate ───────────────────────────────────
 
 /** The patch list of the Node.js script that this tool replaces. Used if patches.ts is empty. */
@@ -269,7 +286,7 @@ type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
  * Some patterns make a closing `)` optional, and check for it in `replace`. Requiring it would make
  * the search take quadratic time on a long line that has none.
  */
-function ruleTable({ versions, pins, repos }: Site) {
+function ruleTable({ versions, pins, repos, homes }: Site) {
   const addressOf = (name: string) => `${GITHUB}/${repos[name]}`;
   const [SPEC, PROTO, SEMCONV, OPAMP] = ["spec", "otlp", "semconv", "opamp"].map(addressOf);
   const linkRules = [
@@ -277,14 +294,14 @@ function ruleTable({ versions, pins, repos }: Site) {
       name: "semconv-root-link", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
       pages: SEMCONV_PAGES,
       search: /\]\(\/docs\//g,
-      replace: "](/docs/specs/semconv/",
+      replace: `](${homes.semconv}/`,
     },
     {
       name: "semconv-root-definition", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
       pages: SEMCONV_PAGES,
       has: "]:",
       search: /(\]:[ \t]*)\/docs\/([^\n]*)/g,
-      replace: "$1/docs/specs/semconv/$2",
+      replace: `$1${homes.semconv}/$2`,
     },
     {
       name: "model-to-github", // (/model/a.yaml) → the file on GitHub
@@ -296,32 +313,32 @@ function ruleTable({ versions, pins, repos }: Site) {
     {
       name: "spec-repo-to-site", // (SPEC) → (/docs/specs/otel/)
       search: re`\(${SPEC}\)([^\n]*)`,
-      replace: "(/docs/specs/otel/)$1",
+      replace: `(${homes.spec}/)$1`,
     },
     {
       name: "spec-root-link", // ](/specification/a.md) → ](/docs/specs/otel/)a.md), with Perl's stray )
       has: "(/spec",
       search: /\]\(\/specification\/([^\n]*)/g,
-      replace: "](/docs/specs/otel/)$1",
+      replace: `](${homes.spec}/)$1`,
     },
     {
       name: "spec-folder-to-otel", // (../specification/a.md) → (../otel/a.md)
       pages: SPEC_PAGES,
       has: "../",
       search: /\.\.\/specification\/([^)\n]*)(\)?)/g,
-      replace: (all, file, end) => end ? `../otel/${file})` : all,
+      replace: (all, file, end) => end ? `../${basename(homes.spec)}/${file})` : all,
     },
     {
       name: "spec-url-to-site", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
       has: "/specification",
       search: re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([^\n]*)`,
-      replace: "$1/docs/specs/otel$2",
+      replace: `$1${homes.spec}$2`,
     },
     {
       name: "otlp-url-to-site", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
       has: "-proto",
       search: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
-      replace: "/docs/specs/otlp/",
+      replace: `${homes.otlp}/`,
     },
     {
       name: "otlp-url-as-text", // The same address with no scheme or ref, as a link's text → OTLP
@@ -333,7 +350,7 @@ function ruleTable({ versions, pins, repos }: Site) {
       name: "semconv-url-to-site", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
       has: "/semantic-conventions/",
       search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs`,
-      replace: "$1/docs/specs/semconv",
+      replace: `$1${homes.semconv}`,
     },
     {
       name: "internal-image-to-site", // ../internal/img/a.png → /img/a.png
@@ -364,7 +381,7 @@ function ruleTable({ versions, pins, repos }: Site) {
       name: "readme-to-site", // ../README.md → /docs/specs/otel/
       pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
       search: /\.\.\/README\.md([^\n]*)/g,
-      replace: "/docs/specs/otel/$1",
+      replace: `${homes.spec}/$1`,
     },
     {
       name: "oteps-to-github", // ../../oteps/a.md → the file on GitHub
@@ -1563,6 +1580,8 @@ interface Ruling {
     | "obsolete";
   /** The fact that keeps a patch which matches nothing. */
   reason?: string;
+  /** For moved text: why the checkout that has the text may not be the pinned release. */
+  doubt?: Doubt;
 }
 
 type Verdict = Evidence & Ruling;
@@ -1591,7 +1610,7 @@ function evidenceOf(patch: LoadedPatch, { outcomes }: Run): Evidence {
 /** Rules on a patch from the run alone. Returns nothing if its text must be searched for. */
 function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): Ruling | undefined {
   const { pages, changes, failures } = evidence;
-  const { outcomes, settings } = run;
+  const { outcomes } = run;
   // A site may run this script once for each module. Only one of those calls should report a patch.
   const lacksPages = run.isPartial && !pages.length;
   const hasModule = outcomes.values().some((page) => isPageOf(patch.module, page));
@@ -1604,15 +1623,25 @@ function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): R
   if (!sources.every(({ copy }) => outcomes.has(copy))) return { name: "elsewhere" };
   if (!pages.every(({ isComplete }) => isComplete)) return { name: "unread" };
 
-  const ofPages = pages.flatMap(({ row }) => row?.name ?? []);
-  const doubt = firstDoubt([...reachOf(patch, settings).named, ...ofPages], run);
-  return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: doubt.reason };
+  // Even in a doubtful checkout, search for a patch that has a `file`. Its page may have moved, and
+  // the site should hear of that before the release.
+  if (patch.entry.file == null) return rulingOnCheckout(patch, evidence, run);
+}
+
+/** Keeps a patch if its module, or a module of its pages, may not be at the pinned release. */
+function rulingOnCheckout(patch: LoadedPatch, { pages }: Evidence, run: Run): Ruling | undefined {
+  const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(pages)], run);
+  return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: explain(doubt) };
+}
+
+function modulesOf(files: Owned[]): string[] {
+  return files.flatMap(({ row }) => row?.name ?? []);
 }
 
 /** Rules on a patch that matched nothing in its pages. Each step demands its part of the proof. */
 function rulingAfterSearch(
   patch: LoadedPatch,
-  { pages }: Evidence,
+  evidence: Evidence,
   searched: Searched[],
   run: Run,
 ): Ruling {
@@ -1620,11 +1649,17 @@ function rulingAfterSearch(
   const inReach = searched.filter(({ patches }) => patches.includes(patch));
   const holders = inReach.filter(({ hasText }) => hasText.get(patch.id));
   const own = holders.filter(({ file }) => covers(patch, file));
+  if (holders.length && !own.length) {
+    const files = [...evidence.pages, ...holders.map(({ file }) => file)];
+    const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(files)], run);
+    return { name: "moved", reason: `its text is in ${pathsOf(holders)}`, doubt };
+  }
+  const unreleased = rulingOnCheckout(patch, evidence, run);
+  if (unreleased) return unreleased;
   if (own.length) {
     const reason = `it still matches ${pathsOf(own)}, where another patch or a fault hides it`;
     return { name: "unsure", reason };
   }
-  if (holders.length) return { name: "moved", reason: `its text is in ${pathsOf(holders)}` };
 
   const unsearched = inReach.filter(({ hasText }) => hasText.get(patch.id) !== false);
   if (unsearched.length) {
@@ -1632,11 +1667,11 @@ function rulingAfterSearch(
     return { name: "unsure", reason: `its text may be in ${pathsOf(unsearched)}: ${cause}` };
   }
   const doubt = firstDoubt(reachOf(patch, run.settings).possible, run);
-  if (doubt) return { name: "too wide", reason: doubt.reason };
+  if (doubt) return { name: "too wide", reason: explain(doubt) };
 
   // The proof is complete.
   if (patch.state === "obsolete") return { name: "obsolete" };
-  if (!pages.length) return { name: "no page" };
+  if (!evidence.pages.length) return { name: "no page" };
   return { name: patch.maxVers ? "no match" : "obsolete" };
 }
 
@@ -1661,7 +1696,7 @@ function doubtAboutRows(name: string, { settings, sources }: Run): Doubt | undef
   });
   if (!empty) return;
   const gap = `not every page of ${name} could be read: ${rootOf(empty, settings)} gave none`;
-  return { reason: `${gap}; initialise the submodule, or correct its row` };
+  return { fact: gap, remedy: "initialise the submodule, or correct its row" };
 }
 
 /** Whether a row must give at least one page. Other rows may rightly copy only images. */
@@ -1846,6 +1881,10 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   // should match throughout that range. And a patch that applies to no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
   const unproven = mustMatch ? warning(stays) : info(stays);
+  // If the pinned release has the text on a renamed page, warn even after the range has ended. The
+  // patch would have been "still needed" if the page had kept its name.
+  const { doubt } = verdict;
+  const mustFollow = doubt ? mustMatch && !doubt.isNotRelease : mustMatch || !pages.length;
   return {
     "pending": info(
       `skipping patch '${id}' since ${version} < '${minVers}'; ` +
@@ -1874,7 +1913,7 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
         "or copy them afresh with cp-pages.sh",
     ),
     "unsure": unproven,
-    "moved": unproven,
+    "moved": mustFollow ? warning(stays) : info(stays),
     "too wide": unproven,
     "failed": undefined, // `reportPatch` reports the failure.
     "elsewhere": undefined, // The call that has the patch's pages reports it.
@@ -1882,16 +1921,29 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
 }
 
 /** Says why a patch that matches nothing must stay. The build and `prune` both say this. */
-function whyUnproven({ module }: LoadedPatch, { name, reason }: Ruling): string {
-  if (name === "moved") {
-    return `${reason}; correct 'file' if the text moved, or else remove the patch by hand`;
-  }
+function whyUnproven(patch: LoadedPatch, verdict: Verdict): string {
+  const { module } = patch;
+  const { name, reason } = verdict;
+  if (name === "moved") return `${reason}; ${adviceOnMove(patch, verdict)}`;
   if (name === "too wide") {
     return `its 'file' can also match pages outside ${module}, and ${reason}. ` +
       "If the patch is mistyped, correct it. To limit it to one module, start 'file' with ^tmp/ " +
       "and that module's folder";
   }
   return `the published release may still need it, since ${reason}`;
+}
+
+/** Says what to do with a patch whose text is now on a page outside its `file`. */
+function adviceOnMove({ maxVers, state, pin }: LoadedPatch, { pages, doubt }: Verdict): string {
+  if (doubt) {
+    const range = maxVers ? ", and check that 'maxVers' is above the next release" : "";
+    return `${doubt.fact}, so keep the patch for the published release. ` +
+      `If the text moved, make 'file' match both the old page and the new one${range}`;
+  }
+  const advice = "correct 'file' if the text moved, or else remove the patch by hand";
+  if (state === "active" || pages.length) return advice;
+  return `${advice}. Its range has ended, so both 'file' and 'maxVers' need correcting: ` +
+    `raise 'maxVers' above '${pin}'`;
 }
 
 function firstFive(items: string[], hint = ""): string {
@@ -1928,9 +1980,15 @@ function listPatches(patches: LoadedPatch[]): string {
 
 /** A reason why a submodule's files may differ from those of the release that the site pins. */
 interface Doubt {
-  reason: string;
+  fact: string;
+  /** What the maintainer can do to end the doubt. */
+  remedy?: string;
   /** True if we know that the files are not those of the pinned release. */
   isNotRelease?: boolean;
+}
+
+function explain({ fact, remedy }: Doubt): string {
+  return remedy ? `${fact}; ${remedy}` : fact;
 }
 
 /**
@@ -1945,25 +2003,25 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   const [folder, pin] = [site.checkouts[repos[name]], pins[pinHolder]];
   const unreleased = site.unreleased.get(repos[name]);
   if (isBetweenReleases(unreleased ?? pin)) {
-    const reason = `${name} is pinned between releases, at ${unreleased ?? pin}`;
-    return { reason: `${reason}; prune on the main branch`, isNotRelease: true };
+    const fact = `${name} is pinned between releases, at ${unreleased ?? pin}`;
+    return { fact, remedy: "prune on the main branch", isNotRelease: true };
   }
   if (unreleased) {
-    const reason = `${name} is pinned at ${unreleased}, which is not a version; pin a release`;
-    return { reason, isNotRelease: true };
+    const fact = `${name} is pinned at ${unreleased}, which is not a version`;
+    return { fact, remedy: "pin a release", isNotRelease: true };
   }
   const checkout = `${name}'s folder ${folder}`;
   if (!isGranted({ name: "read", path: folder })) {
-    return { reason: `Deno may not read ${checkout}` };
+    return { fact: `Deno may not read ${checkout}` };
   }
   if (!isReadable(join(folder, ".git"))) return;
   const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
   if (status.failure) {
-    return { reason: `git cannot tell whether ${checkout} is modified: ${status.failure}` };
+    return { fact: `git cannot tell whether ${checkout} is modified: ${status.failure}` };
   }
   if (status.output) {
-    const reason = `${checkout} is modified; undo or stash the changes there`;
-    return { reason, isNotRelease: true };
+    const remedy = "undo or stash the changes there";
+    return { fact: `${checkout} is modified`, remedy, isNotRelease: true };
   }
   // Find the pinned commit. Try the pin as a tag or hash, then the commit that the site records for
   // the submodule, and last the pin as a remote branch. Never use a local branch, since it may hold
@@ -1971,18 +2029,22 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
   const pinned = commitNamed(pin, folder) ?? commitRecorded(pinHolder, folder) ??
     revision(folder, `refs/remotes/origin/${pin}`);
   if (!pinned) {
-    const advice = "fetch that tag there, or git add the submodule if it is";
-    return { reason: `${checkout} may not be at its pin, ${pin}; ${advice}` };
+    const remedy = "fetch that tag there, or git add the submodule if it is";
+    return { fact: `${checkout} may not be at its pin, ${pin}`, remedy };
   }
   if (pinned !== revision(folder, "HEAD")) {
-    const reason = `${checkout} is not at its pin, ${pin}; check that out there`;
-    return { reason, isNotRelease: true };
+    const fact = `${checkout} is not at its pin, ${pin}`;
+    return { fact, remedy: "check that out there", isNotRelease: true };
   }
   const isPageIn = (row: Row, copy?: string) => copy && isPageOf(name, { row, copy });
   const skipped = skippedFiles(folder).filter((path) => path.endsWith(".md"))
     .find((path) => site.rows.some((row) => isPageIn(row, copyOf({ row, path }))));
-  const cause = "is outside the sparse checkout, or git is told to skip it; check it out in full";
-  return skipped ? { reason: `${name}'s page ${join(folder, skipped)} ${cause}` } : undefined;
+  if (!skipped) return;
+  const cause = "is outside the sparse checkout, or git is told to skip it";
+  return {
+    fact: `${name}'s page ${join(folder, skipped)} ${cause}`,
+    remedy: "check it out in full",
+  };
 }
 
 /**
@@ -2060,6 +2122,7 @@ interface Site {
   repos: Record<string, string>;
   /** The folder that holds each repository, by repository name. */
   checkouts: Record<string, string>;
+  homes: Homes;
   versions: Versions;
   pins: Versions;
   /** Each pin in .gitmodules that names something other than a release, by its repository. */
@@ -2134,7 +2197,7 @@ function readSite(root: string, messages: Message[]): Site {
     ...readVersions(versionFile, readOptional(versionFile), names, messages),
   };
   const { pins, unreleased } = readPins(join(root, PIN_FILE), repos, versions, messages);
-  return { root, rows, repos, checkouts, versions, pins, unreleased };
+  return { root, rows, repos, checkouts, homes: homesOf(rows), versions, pins, unreleased };
 }
 
 function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
@@ -2485,6 +2548,33 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
   return Object.entries(mount).map(([inside, path]) => [`${to}/${inside}`, path]);
 }
 
+/**
+ * Returns the path in Hugo's content that a row gives to the file or folder `path` of its
+ * repository. Returns nothing if the row has no single path for it.
+ */
+function singleMount(row: Row, path: string): string | undefined {
+  const mounts = mountsOf(row);
+  // If the row copies from elsewhere, upstream has moved the path. The row then stands for it.
+  const copy = copyOf({ row, path }) ?? row.to;
+  const [source, target] = mounts.findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
+  if (source) return target + copy.slice(source.length);
+  // Upstream may also have renamed a page. If the row names just one page, that is the new one.
+  const pages = mounts.filter(([source]) => source.endsWith(".md"));
+  if (path.endsWith(".md") && pages.length === 1) return pages[0][1];
+}
+
+/** Matches the extension of a file that the site's Hugo publishes as a page. */
+const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
+
+/**
+ * Takes a page's path in Hugo's content, and returns its URL: /docs/A.md gives /docs/a/. Hugo looks
+ * a page up by that URL. It serves the page there too, but drops punctuation such as `,` and `&`.
+ */
+function pageUrl(mount: string): string {
+  const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
+  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-")}/`;
+}
+
 /** Lists the tmp/ paths of the pages that the site mounts individually, not as part of a folder. */
 function namedPages(row: Row): string[] {
   return mountsOf(row).map(([copy]) => copy).filter((copy) => copy.endsWith(".md"));
@@ -2510,6 +2600,10 @@ function isPageOf(name: string, { row, copy }: Owned): boolean {
 
 function isAtOrBelow(path: string, top: string): boolean {
   return path === top || path.startsWith(`${top}/`);
+}
+
+function basename(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
 }
 
 /**
@@ -3184,8 +3278,9 @@ export {
   type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Site, type Span,
   type Steps, type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
-  foldersAbove, originOf, originText, ownerOf, rootOf,
-  checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows, readableFiles,
+  PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
+  basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
+  readableFiles,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
   NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictsOf, whyUnproven,

@@ -1,6 +1,6 @@
 // How the link check reads Hugo's mounts. It never checks less without saying so.
 
-import { assertEquals, assertThrows } from "@std/assert";
+import { assertEquals, assertNotMatch, assertThrows } from "@std/assert";
 import { join } from "@std/path";
 import { copyFolder, writeFiles } from "../tools/site.ts";
 import { assertHas, SPEC, testUnless } from "./support/helpers.ts";
@@ -89,12 +89,15 @@ for (
     "files: ['*']",
     "files: ['! v[0-9]/**', '! {a,b}.md']",
     "files: ['! **/README.md', '! a?.md']",
-    "excludeFiles: [a.md]",
+    "files: ['**', '! a.md']",
+    "excludeFiles: ['*.md']",
+    "includeFiles: [a.md]",
   ]
 ) {
   Deno.test(`${filter} gets one warning, which points to 'exclude'`, () => {
     using site = mountedAs(`${MOUNT}    ${filter}\n`, { ...PAGES, [`${CANAL}/v1/b.md`]: "# T\n" });
     assertWarns(site, `${TEMPLATE}: cannot tell what the mount of tmp/canal/docs`, "'exclude'");
+    assertNotMatch(site.checkLinks().stderr, /remove|delete/);
   });
 }
 

@@ -37,7 +37,8 @@ for (
     [[pattern("old", "new"), IN_RANGE], true, "WARN"],
     [[pattern("old", "new"), IN_RANGE], false, "WARN"],
     [[pattern("old", "new"), ENDED], true, "INFO"],
-    [[pattern("old", "new"), ENDED], false, "INFO"],
+    [[pattern("old", "new"), ENDED], false, "WARN"],
+    [[text("old", "new"), ENDED], false, "WARN"],
     [[`context: "frontmatter"`, ENDED], true, "INFO"],
   ]
 ) {

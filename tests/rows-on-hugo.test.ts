@@ -285,6 +285,7 @@ Deno.test("a new language, section or mounted page of the site needs no change t
   const settings = "config/_default/hugo.yaml";
   writeFiles(site.path, {
     "content/en/learn/a.md": "",
+    "content/en/a.md": "",
     [settings]: HUGO_FILES[settings].replace("fr:", "de:"),
     [TEMPLATE]: HUGO_FILES[TEMPLATE] +
       "  - { source: content/en/a.md, target: content/docs/specs/otel/own.md }\n",

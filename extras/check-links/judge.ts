@@ -180,11 +180,12 @@ export class Judge {
   private compareOnSite(destination: string, { url, target }: Reached, meant: Meant): Verdict {
     const sound = meant.target ? this.anchorIn(meant.target, meant.id) : NOT_CHECKED;
     if (isBroken(sound)) return sound;
+    const { map, repositories: { settings } } = this.resolver;
     const isRight = meant.target
       ? target === meant.target && idOf(destination) === meant.id
-      : url === (standInFor(meant.origin!) ?? this.resolver.published(meant.origin!)?.url);
+      : url ===
+        (standInFor(meant.origin!, settings) ?? this.resolver.published(meant.origin!)?.url);
     if (isRight) return sound;
-    const { map } = this.resolver;
     const mayWork = target || map.isInOwnSection(url) || map.isAbsent(url);
     return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
   }

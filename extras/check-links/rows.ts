@@ -1,9 +1,16 @@
 // Reports what the site loses of its rows: each file that Hugo hides, leaves raw or stops at, and
 // each row whose `mount` field is wrong.
 
-import { type Copied, isAtOrBelow, isFolder, mountsOf, OR_EXCLUDE } from "../../adjust-pages.ts";
+import {
+  type Copied,
+  isAtOrBelow,
+  isFolder,
+  mountsOf,
+  OR_EXCLUDE,
+  PAGE_EXTENSION,
+  pageUrl,
+} from "../../adjust-pages.ts";
 import { isCheckedOut } from "../site/modules.ts";
-import { PAGE_EXTENSION, pageUrl } from "../site/mounts.ts";
 import type { SiteMap } from "../site/site-map.ts";
 import type { LinkChecker } from "./checker.ts";
 

@@ -13,6 +13,7 @@ import {
   print,
   splitLines,
   walk,
+  warning,
 } from "../../adjust-pages.ts";
 import type { Context } from "./context.ts";
 import { unifiedDiff } from "./diff.ts";
@@ -33,13 +34,22 @@ export function exportPatch({ settings, list }: Context, id: string): void {
   const checkout = settings.checkouts[settings.repos[patch.module]];
   const rows = settings.rows.filter((row) => row.name === patch.module && hasPages(row));
   const pages = listRows(rows, settings).filter((file) => file.isPage && covers(patch, file));
-  const files = patch.entry.file
-    ? [...new Set(pages.map(({ origin }) => origin))]
-    : filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
+  const all = filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
+  const files = new Set(patch.entry.file ? pages.map(({ origin }) => origin) : all);
+  const diff = [...files].map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join(
+    "",
+  );
 
-  const diff = files.map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join("");
+  // A page may be generated from one of these files. A fix to the page alone would then be undone.
+  const others = all.filter((file) => !files.has(file) && textToChange(file, patch));
+  const text = "has the text too, but is outside the patch's 'file', so the diff leaves it out; " +
+    "mend it by hand if it has the same mistake, or if a page is generated from it";
+  print(others.map((file) => warning(text, file)), "patch.ts");
   if (!diff) {
-    fail(`patch '${id}' changes nothing in ${checkout}; it may be fixed: try 'prune'`);
+    const advice = others.length
+      ? "correct 'file' if the text moved"
+      : "it may be fixed: try 'prune'";
+    fail(`patch '${id}' changes nothing in ${checkout}; ${advice}`);
   }
   console.log("%s", diff.slice(0, -1));
 }
@@ -56,19 +66,25 @@ function filesOf(checkout: string): string[] {
     .map(([path]) => path);
 }
 
-function diffOf(file: string, name: string, patch: LoadedPatch): string {
-  if (!existsSync(file) || !Deno.lstatSync(file).isFile) return "";
+/** Returns a file's text, if it is a text file that the patch would change. */
+function textToChange(file: string, patch: LoadedPatch): string | undefined {
+  if (!existsSync(file) || !Deno.lstatSync(file).isFile) return;
   const bytes = Deno.readFileSync(file);
   const encoding = encodingOf(bytes);
-  if (encoding === "utf-8" && bytes.includes(0)) return "";
-  const before = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
-  if (patch.apply(before) === before) return "";
-  if (isUtf8(bytes)) {
+  if (encoding === "utf-8" && bytes.includes(0)) return;
+  const text = new TextDecoder(encoding, { ignoreBOM: true }).decode(bytes);
+  if (patch.apply(text) !== text) return text;
+}
+
+function diffOf(file: string, name: string, patch: LoadedPatch): string {
+  const before = textToChange(file, patch);
+  if (!before) return "";
+  if (isUtf8(Deno.readFileSync(file))) {
     const lines = splitLines(before);
     return unifiedDiff(name, lines, lines.map(patch.apply));
   }
   const text = "has the text but is not UTF-8, so the diff leaves it out; mend it by hand";
-  print([{ level: "WARN", path: file, text }], "patch.ts");
+  print([warning(text, file)], "patch.ts");
   return "";
 }
 

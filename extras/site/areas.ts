@@ -1,8 +1,8 @@
 // Divides the site's URLs among the modules. A module's "area" is all that lies at or below a path
 // where the module is mounted. Areas may nest or coincide, since mounts can share a folder.
 
-import { mountsOf, type Row } from "../../adjust-pages.ts";
-import { type Mounts, pageUrl, targetAt } from "./mounts.ts";
+import { MODULES, mountsOf, pageUrl, type Row } from "../../adjust-pages.ts";
+import { type Mounts, targetAt } from "./mounts.ts";
 
 export interface Area {
   /** The path in Hugo's content at which the area starts. */
@@ -27,6 +27,19 @@ export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
   return [...sources].map(([mount, source]) => {
     return { mount, url: pageUrl(mount), source, module: row.name, row, isSeen };
   });
+}
+
+/**
+ * Lists the areas that a built-in module has left, if the site has moved it out of its `current`
+ * ones. Authors have written links to the old URLs, so those are still checked.
+ */
+export function formerAreasOf(row: Row, current: Area[]): Area[] {
+  const builtIn = MODULES.find(({ to }) => to === row.to);
+  const former = (builtIn ? mountsOf(builtIn) : []).map(([source, mount]) => {
+    // None of the module's files is in such an area, so we need no checkout to know what is there.
+    return { mount, url: pageUrl(mount), source, module: row.name, row, isSeen: true };
+  });
+  return former.filter(({ url }) => !current.some((area) => couldFill(area, url)));
 }
 
 export class Areas {

@@ -10,18 +10,21 @@ import {
   type Message,
   MODULE_FILE,
   mountsOf,
+  pageUrl,
   type Row,
   type Site,
   warning,
 } from "../../adjust-pages.ts";
-import { type Area, Areas, areasOf, couldFill, covers } from "./areas.ts";
+import { type Area, Areas, areasOf, couldFill, covers, formerAreasOf } from "./areas.ts";
 import { fileFilter } from "./filters.ts";
 import { type HugoConfig, MOUNT_FILE, readHugoConfig } from "./hugo-config.ts";
-import { isBuiltIn, type Mount, type Mounted, Mounts, pageUrl } from "./mounts.ts";
+import { isBuiltIn, type Mount, type Mounted, mountedBy, Mounts } from "./mounts.ts";
 import { CONTENT, KNOWN_MOUNT, OwnFiles } from "./own-files.ts";
 
 /** The site generates a mount for each README.md in this folder, which names it _index.md. */
 const SEMCONV = "tmp/semconv/docs";
+/** Those generated mounts are always below this path, even if the site moves semconv. */
+const SEMCONV_READMES = "/docs/specs/semconv";
 /** The filter that the site has on its mount of that folder. */
 const NO_READMES = fileFilter([{ key: "files", typed: "! **/README.md" }]);
 /** The `rank` of a mount that we assume, since Hugo's configuration is absent or lacks it. */
@@ -52,7 +55,11 @@ export function readContent(copied: Copied[], site: Site): Content {
   const mounts = new Mounts([...listed.filter(isOfRow), ...gaps.flatMap((gap) => gap.instead)]);
 
   const present = new Set(copied.map(({ row }) => row.name));
-  const areas = rows.flatMap((row) => areasOf(row, mounts, present.has(row.name)));
+  const areas = rows.flatMap((row) => {
+    const current = areasOf(row, mounts, present.has(row.name));
+    // With neither the row's `mount` nor Hugo's configuration, we cannot tell where the row is.
+    return row.mount || config.mounts ? [...current, ...formerAreasOf(row, current)] : current;
+  });
   const own = new OwnFiles(withContent(listed.filter((mount) => !isOfRow(mount))), areas, root);
   const ofRows = files.flatMap((file) => placesOf(file, mounts, config, site));
   const mounted = [...own.mounted, ...ofRows];
@@ -60,6 +67,7 @@ export function readContent(copied: Copied[], site: Site): Content {
   const warnings = [
     ...config.warnings,
     ...gaps.map((gap) => gap.warning),
+    ...strandedReadmes(ofRows, mounts, mountFile),
     ...missingSources(own.unseen, areas).map((text) => warning(text, mountFile)),
     ...unknownFilters(mounted, areas).map((text) => warning(text, mountFile)),
   ];
@@ -111,14 +119,12 @@ function gapsOf(row: Row, files: Copied[], hugo: Mounts, mountFile: string): Gap
 
 /** Lists the places of a row's file in Hugo's content. */
 function placesOf(file: Copied, mounts: Mounts, config: HugoConfig, site: Site): Mounted[] {
-  const { generatedRank } = config;
   const places = mounts.of(file.copy).map((place) => ({ ...place, file, origin: file.origin }));
-  const usual = hasGeneratedMount(file, site) &&
-    places.find(({ via }) => isAtOrBelow(SEMCONV, via.source));
-  if (!usual) return places;
+  if (!hasGeneratedMount(file, site)) return places;
   // Without a mark for their place, the generated mounts follow right after that of the folder.
-  const via = { ...usual.via, rank: generatedRank ?? usual.via.rank + 0.5, filter: undefined };
-  return [{ ...usual, via, isFiltered: false, isRenamed: true }, ...places];
+  const rank = config.generatedRank ?? (mounts.of(SEMCONV)[0]?.via.rank ?? LAST) + 0.5;
+  const generated = mountedBy({ source: SEMCONV, target: SEMCONV_READMES, rank }, file.copy);
+  return [{ ...generated, file, origin: file.origin, isRenamed: true }, ...places];
 }
 
 /**
@@ -128,6 +134,18 @@ function placesOf(file: Copied, mounts: Mounts, config: HugoConfig, site: Site):
 function hasGeneratedMount({ copy }: Copied, { checkouts, repos }: Site): boolean {
   if (!copy.endsWith("/README.md") || !isAtOrBelow(copy, SEMCONV)) return false;
   return isReadable(join(checkouts[repos.semconv], "docs", copy.slice(SEMCONV.length)));
+}
+
+/** Warns if the site has moved semconv, and the generated mounts keep its READMEs behind. */
+function strandedReadmes(mounted: Mounted[], mounts: Mounts, mountFile: string): Message[] {
+  const readmes = mounted.filter(({ isRenamed }) => isRenamed).map(({ file }) => file!);
+  const stranded = readmes.find((file) => {
+    return !mounts.show([file], { source: SEMCONV, target: SEMCONV_READMES });
+  });
+  if (!stranded) return [];
+  const text = `the READMEs in ${SEMCONV} stay behind at ${SEMCONV_READMES}, where the site ` +
+    `generates their mounts; give their row in ${MODULE_FILE} the field 'readme: _index.md'`;
+  return [warning(text, stranded.row?.place ?? mountFile)];
 }
 
 /** Describes each of the `unseen` mounts that could put files among those of the `modules`. */

@@ -1,6 +1,14 @@
 // Maps files in tmp/ to their "mounts", which are paths in Hugo's content, and mounts to URLs.
 
-import { isAtOrBelow, MODULES, type Origin, type Row, type Transfer } from "../../adjust-pages.ts";
+import {
+  isAtOrBelow,
+  MODULES,
+  type Origin,
+  pageUrl,
+  type Row,
+  type Site,
+  type Transfer,
+} from "../../adjust-pages.ts";
 import type { Filter } from "./filters.ts";
 
 /** Whether a row is one of MODULES, or is a site's replacement for one. */
@@ -11,9 +19,9 @@ export function isBuiltIn(row: Row): boolean {
 /**
  * A few files are not copied, but have a counterpart on the site. Returns that counterpart's URL.
  */
-export function standInFor({ row, path }: Origin): string | undefined {
+export function standInFor({ row, path }: Origin, { homes }: Site): string | undefined {
   if (row.name !== "spec") return;
-  if (path === "README.md") return "/docs/specs/otel/";
+  if (path === "README.md") return `${homes.spec}/`;
   if (path.startsWith("internal/img/")) return path.slice("internal".length);
 }
 
@@ -110,18 +118,6 @@ export class Mounts {
   isRenamed(mount: string): boolean {
     return mount.endsWith(".md") && this.byTarget.some(({ target }) => target === mount);
   }
-}
-
-/** Matches the extension of a file that the site's Hugo publishes as a page. */
-export const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
-
-/**
- * Returns the path by which Hugo looks up a page. That path is also the page's URL, unless the
- * page's name has punctuation, which `Publication` drops.
- */
-export function pageUrl(mount: string): string {
-  const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
-  return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-")}/`;
 }
 
 export function asIndex(path: string): string {

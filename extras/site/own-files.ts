@@ -2,10 +2,10 @@
 // other mount of Hugo's that no row fills.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { isAtOrBelow, isReadable } from "../../adjust-pages.ts";
+import { isAtOrBelow, isReadable, pageUrl } from "../../adjust-pages.ts";
 import type { Area } from "./areas.ts";
 import { ENGLISH } from "./hugo-config.ts";
-import { type Mount, type Mounted, mountedBy, pageUrl } from "./mounts.ts";
+import { type Mount, type Mounted, mountedBy } from "./mounts.ts";
 
 export const CONTENT = `content/${ENGLISH}`;
 export const TYPES = `${CONTENT}/docs/specs/otel-config/types.md`;

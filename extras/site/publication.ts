@@ -2,9 +2,16 @@
 // tests/publication.test.ts compares this model with the real Hugo.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
-import { foldersAbove, isReadable, kindOf, type Transfer } from "../../adjust-pages.ts";
+import {
+  foldersAbove,
+  isReadable,
+  kindOf,
+  PAGE_EXTENSION,
+  pageUrl,
+  type Transfer,
+} from "../../adjust-pages.ts";
 import { ENGLISH, MOUNT_FILE } from "./hugo-config.ts";
-import { asIndex, isIndex, type Mounted, PAGE_EXTENSION, pageUrl, type Target } from "./mounts.ts";
+import { asIndex, isIndex, type Mounted, type Target } from "./mounts.ts";
 
 interface Entry extends Mounted {
   /** The language in the file's name, such as "ja" in a.ja.md. By default it is English. */

@@ -1,7 +1,7 @@
 // Resolves a link in two ways: to the file that it opens on GitHub, and to its target on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import type { Origin, Owned } from "../../adjust-pages.ts";
+import { basename, type Origin, type Owned } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import { type Target, targetAt } from "./mounts.ts";
@@ -114,7 +114,8 @@ export class Resolver {
     }
     let path = join(this.origin.path, "..", typed);
     // Undo the rule spec-folder-to-otel, which rewrites ../specification/ to ../otel/.
-    if (row.name === "spec") path = path.replace(/^otel\//, "specification/");
+    const home = `${basename(this.repositories.settings.homes.spec)}/`;
+    if (row.name === "spec" && path.startsWith(home)) path = path.replace(home, "specification/");
     return /^\.\.(?:\/|$)/.test(path) ? undefined : { row, path };
   }
 }

@@ -4,11 +4,13 @@
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
+  basename,
   type Copied,
   copyOf,
   isReadable,
   type Message,
   type Origin,
+  pageUrl,
   type Row,
   type Settings,
 } from "../../adjust-pages.ts";
@@ -16,15 +18,7 @@ import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import type { Areas } from "./areas.ts";
 import { readContent } from "./content.ts";
-import {
-  asIndex,
-  isBuiltIn,
-  isIndex,
-  type Mounts,
-  pageUrl,
-  type Target,
-  targetAt,
-} from "./mounts.ts";
+import { asIndex, isBuiltIn, isIndex, type Mounts, type Target, targetAt } from "./mounts.ts";
 import type { OwnFiles } from "./own-files.ts";
 import { Publication } from "./publication.ts";
 
@@ -216,15 +210,17 @@ export class SiteMap {
   }
 }
 
+/** Lists the paths in Hugo's content at which Hugo looks for a linked page, in its order. */
 function mountsToTry(page: Target, path: string): string[] {
   if (!usesHook(page, "link")) return path.startsWith("/") ? [join(path)] : [];
   const name = asIndex(path);
-  const folder = dirname(page.mount);
   if (name.startsWith("/")) return [join(name)];
-  if (page.url === "/docs/specs/otlp/" && join(name) === "specification.md") return [page.mount];
-  if (/^\.\.?(?:\/|$)/.test(name)) return [join(folder, name)];
+  const folder = dirname(page.mount);
+  // A page also finds itself by its name in tmp/. OTLP's _index.md links to specification.md.
+  const itself = page.file && join(name) === basename(page.file.copy) ? [page.mount] : [];
+  if (/^\.\.?(?:\/|$)/.test(name)) return [join(folder, name), ...itself];
   // Hugo treats a/index.md like a.md. So on that page, a link such as `b.md` is looked up beside
   // the folder a/, not inside it.
   const start = page.mount.endsWith("/index.md") ? dirname(folder) : folder;
-  return [join(start, name), join("/", name)];
+  return [join(start, name), ...itself, join("/", name)];
 }
