@@ -1,17 +1,29 @@
-// On generated sites, our model and the real Hugo publish the same files at the same URLs.
+// On generated sites, our model and the real Hugo publish the same files at the same URLs, and the
+// link check reports just the links that Hugo serves dead.
 
 import { assert } from "@std/assert";
-import { testUnless } from "./support/helpers.ts";
+import { join } from "@std/path";
+import { ROOT } from "../tools/site.ts";
+import { assertHas, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
+import { LIMITS } from "./support/link-property.ts";
 import { checkPublication } from "./support/publication-property.ts";
 
-const SEEDS = Number(Deno.env.get("ADJUST_PAGES_SEEDS") ?? 8);
+const SEEDS = Number(Deno.env.get("ADJUST_PAGES_SEEDS") ?? 12);
 /** How many cases of each kind the average seed must have, for the test to mean something. */
-const AT_LEAST = { compared: 50, lost: 10, clashes: 5, warned: 1 };
+const AT_LEAST = {
+  compared: 50,
+  lost: 10,
+  clashes: 5,
+  warned: 1,
+  dead: 50,
+  working: 50,
+  inPullRequests: 15,
+};
 
 testUnless(
   NO_CURRENT_HUGO,
-  "Hugo publishes what the model says, and no loss is silent",
+  "Hugo publishes what the model says, and no lost page or dead link passes in silence",
   async () => {
     const counts = [];
     for (let seed = 0; seed < SEEDS; seed++) counts.push(await checkPublication(seed));
@@ -21,3 +33,8 @@ testUnless(
     }
   },
 );
+
+Deno.test("the docs list each limit that the generated sites may meet", () => {
+  const docs = Deno.readTextFileSync(join(ROOT, "docs/links.md"));
+  assertHas(docs.split("\n## Limits\n")[1].replace(/\s+/g, " "), ...Object.keys(LIMITS));
+});

@@ -57,10 +57,22 @@ export class Judge {
     const key = `${kind} ${typed} ${destination}`;
     if (!this.known.has(key)) {
       const verdict = this.judge(link);
-      const isUnsure = MISSES.includes(verdict.state) && this.mayReachUnseen(link);
+      const isUnsure = isBroken(verdict) && this.mayStayOnGitHub(link) ||
+        MISSES.includes(verdict.state) && this.mayReachUnseen(link);
       this.known.set(key, isUnsure ? NOT_CHECKED : verdict);
     }
     return this.known.get(key)!;
+  }
+
+  /**
+   * Corrections leave a GitHub URL as typed if the site excludes its file. Returns true if they may
+   * do so on the whole site, but cannot here, because that file's repository is not checked out.
+   */
+  private mayStayOnGitHub({ typed }: TracedLink): boolean {
+    const { map, repositories, origin } = this.resolver;
+    const isCorrected = repositories.settings.corrections || origin?.row.corrections;
+    const linked = isCorrected && repositories.originAt(typed);
+    return !!linked && !map.hasModule(linked.row);
   }
 
   /**
@@ -76,8 +88,9 @@ export class Judge {
       const { url, target } = this.resolver.reaches(partsOf(destination).path, kind);
       return !target && map.mayHaveUnseen(url);
     }
-    const { origin, mount } = this.resolver.names(path);
-    return !!origin && !mount && repositories.has(origin) && map.mayReplace(origin);
+    const { origin } = this.resolver.names(path);
+    if (!origin || this.resolver.published(origin)?.file) return false;
+    return repositories.has(origin) && map.mayReplace(origin);
   }
 
   private judge(link: TracedLink): Verdict {
@@ -124,7 +137,9 @@ export class Judge {
     const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
     // If the link is dead on GitHub, the author may have written it for the site. So first try the
     // page that it reaches on the site.
-    const targets = isOnGitHub ? [named] : [resolver.reaches(path, link.kind).target, named];
+    const targets = isOnGitHub
+      ? [named?.file ? named : resolver.pageMadeFrom(origin!)]
+      : [resolver.reaches(path, link.kind).target, named];
     const target = targets.find((target) => target?.file);
     if (target) return { origin, target, id: this.idMeant(link, target) };
     return isOnGitHub ? { origin, id: idOf(link.typed) } : undefined;
@@ -237,7 +252,9 @@ export class Judge {
     const { here, map, origin, repositories } = this.resolver;
     const { path } = partsOf(typed);
     const { url } = this.resolver.reaches(path, kind);
-    if (map.isAbsent(url) || this.resolver.works(path, kind)) return true;
+    // Hugo serves nothing at a URL that ends in .md, whatever the absent module has.
+    if (map.isAbsent(url) && !url.endsWith(".md")) return true;
+    if (this.resolver.works(path, kind)) return true;
     if (!path.startsWith("/")) {
       const sought = usesHook(here, kind) ? this.urlIfThere(path) : url;
       return map.isInOwnSection(sought) && !sought.endsWith(".md");

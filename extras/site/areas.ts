@@ -67,7 +67,7 @@ export class Areas {
 }
 
 export function covers(area: Area, url: string): boolean {
-  return `${url}/`.startsWith(area.url);
+  return `${url.toLowerCase()}/`.startsWith(area.url);
 }
 
 /** Hugo serves the files a.md, a/README.md, a/_index.md and a/index.md at the same URL, a/. */

@@ -1,11 +1,11 @@
 // Resolves a link in two ways: to the file that it opens on GitHub, and to its target on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { basename, type Origin, type Owned } from "../../adjust-pages.ts";
+import { basename, copyOf, type Origin, type Owned } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import { type Target, targetAt } from "./mounts.ts";
-import type { Repositories } from "./repositories.ts";
+import { pageShownAt, type Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
 /**
@@ -73,6 +73,12 @@ export class Resolver {
   published(origin: Origin): Target | undefined {
     const mount = this.map.mountOfOrigin(origin);
     return mount ? this.map.targets.get(this.map.named(join(decode(mount))).url) : undefined;
+  }
+
+  /** Returns the page that Hugo makes of a source file or of a folder's README, wherever it is. */
+  pageMadeFrom(origin: Origin): Target | undefined {
+    const copy = copyOf(pageShownAt(origin));
+    return copy ? this.map.publication.targetOf(decode(copy)) : undefined;
   }
 
   /**

@@ -197,16 +197,15 @@ export class SiteMap {
 
   /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
-    const urlOf = (mount: string) => {
+    for (const mount of mountsToTry(page, path)) {
       // Hugo does not take README.md for _index.md. Only the link hook does, in `mountsToTry`.
       const known = mount.endsWith("/README.md") ? undefined : this.publication.find(mount);
-      return known?.isPage ? known.url : pageUrl(mount);
-    };
-    return mountsToTry(page, path).map(urlOf).find((url) => {
-      if (this.targets.has(url) || url === assumed?.url) return true;
+      const url = known?.isPage ? known.url : pageUrl(mount);
+      if (this.targets.has(url) || url === assumed?.url) return url;
       // If the URL is in another module that is not checked out, assume that the page exists there.
-      return this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
-    });
+      const isElsewhere = this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
+      if (isElsewhere && targetAt(mount).isPage) return url;
+    }
   }
 }
 
@@ -215,12 +214,12 @@ function mountsToTry(page: Target, path: string): string[] {
   if (!usesHook(page, "link")) return path.startsWith("/") ? [join(path)] : [];
   const name = asIndex(path);
   if (name.startsWith("/")) return [join(name)];
-  const folder = dirname(page.mount);
+  // Hugo treats a/index.md like a.md. So on that page, a link such as `b.md` is looked up beside
+  // the folder a/, not inside it. The exception is a link to a file that starts with `../`.
+  const isFromParent = page.mount.endsWith("/index.md") && !/^\.\.\/.*\.md$/.test(name);
+  const start = isFromParent ? dirname(dirname(page.mount)) : dirname(page.mount);
   // A page also finds itself by its name in tmp/. OTLP's _index.md links to specification.md.
   const itself = page.file && join(name) === basename(page.file.copy) ? [page.mount] : [];
-  if (/^\.\.?(?:\/|$)/.test(name)) return [join(folder, name), ...itself];
-  // Hugo treats a/index.md like a.md. So on that page, a link such as `b.md` is looked up beside
-  // the folder a/, not inside it.
-  const start = page.mount.endsWith("/index.md") ? dirname(folder) : folder;
-  return [join(start, name), ...itself, join("/", name)];
+  const fromRoot = name.startsWith(".") ? [] : [join("/", name)];
+  return [join(start, name), ...itself, ...fromRoot];
 }

@@ -4,18 +4,23 @@ import { assert, assertEquals } from "@std/assert";
 import { relative } from "@std/path";
 import { assertHas } from "./helpers.ts";
 import { publish } from "./hugo-site.ts";
+import { checkLinks, isBelow, runLinkCheck } from "./link-property.ts";
 import { checkerOf } from "./links.ts";
 import { mountedSite } from "./mounted-sites.ts";
 
 /** Checks the site of one seed. Returns how many cases of each kind it had. */
 export async function checkPublication(seed) {
-  const { site, files, unknown } = mountedSite(seed);
+  const { site, plan } = mountedSite(seed);
   using _cleanUp = site;
-  assertEquals(site.adjust("--copy").code, 0);
+  const { unknown, missing, limits } = plan;
+  const files = Object.keys(plan.files);
+  const flags = seed % 2 ? ["--corrections"] : [];
+  assertEquals(site.adjust("--copy", ...flags).code, 0);
   const hugo = publish(site);
   const checker = await checkerOf(site.path);
-  const { stdout, stderr } = site.checkLinks("--strict", "--json");
-  const clashes = JSON.parse(stdout).filter(({ kind }) => kind === "clash");
+  const check = runLinkCheck(site, ...flags);
+  const { output, warned } = check;
+  const clashes = check.findings.filter(({ kind }) => kind === "clash");
   const inSite = (path) => relative(site.path, path);
 
   // The source file of each URL, as Hugo publishes it and as our model predicts it.
@@ -31,10 +36,10 @@ export async function checkPublication(seed) {
   );
 
   // The two may differ only where the link check says that it cannot tell.
-  const warned = stderr.match(/(?<=cannot tell what the mount of )\S+/g) ?? [];
   const unsure = clashes.filter(({ why }) => /cannot tell|usually/.test(why));
-  const inDoubt = unknown.filter(({ source }) => warned.includes(source)).map(({ url }) => url);
-  const hasKnownFilters = (url) => !inDoubt.some((top) => url.toLowerCase().startsWith(top));
+  const inDoubt = unknown.filter(({ source }) => warned.includes(source));
+  const hasKnownFilters = (url) => !inDoubt.some((mount) => isBelow(url, mount.url));
+  const isModelled = (url) => hasKnownFilters(url) && !limits.some((one) => isBelow(url, one.url));
   const dependsOn = (url, { destination, path, why }) => {
     if (url.endsWith("/")) return url === destination;
     // The page that wins a clash also decides the URLs of the images below it. And of two images
@@ -44,10 +49,12 @@ export async function checkPublication(seed) {
   };
   const isCertain = (url) => hasKnownFilters(url) && !unsure.some((clash) => dependsOn(url, clash));
   const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
-  const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain);
+  const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain).filter(
+    isModelled,
+  );
   const wrong = urls.filter((url) => ours.get(url) !== actual(url));
   assertEquals(wrong.map((url) => [url, ours.get(url), theirs.get(url)]), [], `seed ${seed}`);
-  const sources = unknown.map(({ source }) => source);
+  const sources = [...unknown, ...missing].map(({ source }) => source);
   assertEquals(warned.filter((source) => !sources.includes(source)), [], `seed ${seed}`);
 
   // A clash is reported at the file that Hugo drops, and names the file that Hugo keeps.
@@ -64,14 +71,17 @@ export async function checkPublication(seed) {
   const pages = Object.values(hugo.pages);
   let lost = 0;
   for (const { copy, origin, row, isPage } of checker.files) {
-    const mount = checker.map.mounts.of(copy)[0]?.mount;
-    if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !hasKnownFilters(mount)) continue;
+    const generated = /^tmp\/semconv\/docs(.*\/README\.md)$/.exec(copy)?.[1];
+    const mount = generated
+      ? `/docs/specs/semconv${generated}`
+      : checker.map.mounts.of(copy)[0]?.mount;
+    if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !isModelled(mount)) continue;
     const path = inSite(origin);
     const page = pages.find(({ file }) => file === copy);
     if (!page || !isPage) {
-      assert((stdout + stderr).includes(path), `seed ${seed}: ${path} is not reported`);
+      assert(output.includes(path), `seed ${seed}: ${path} is not reported`);
       lost++;
-    } else if (row.place) {
+    } else if (row.corrections) {
       const link = `https://github.com/open-telemetry/${row.repo}/tree/main/`;
       assertEquals(decodeURIComponent(page.source), path.replace(/^.*?\/.*?\//, link));
     }
@@ -84,9 +94,11 @@ export async function checkPublication(seed) {
     const url = path.slice("content/en".length).toLowerCase().replace(/(?:\/_?index)?\.md$/, "/");
     const hasOwnLeaf = files.some((other) => isOwnLeaf(other) && groupOf(other) === groupOf(path));
     if (actual(url) === "own" || hasOwnLeaf || !hasKnownFilters(url)) continue;
-    assert((stdout + stderr).includes(path), `seed ${seed}: ${path} is not reported`);
+    assert(output.includes(path), `seed ${seed}: ${path} is not reported`);
   }
+  const links = checkLinks({ site, plan, seed, flags, sources: theirs, check, isCertain });
   return {
+    ...links,
     compared: urls.length,
     lost,
     clashes: clashes.length - unsure.length,

@@ -1,0 +1,132 @@
+// Writes headings and links into the pages of a site that mounted-sites.ts has planned.
+
+import { dirname, join, relative } from "@std/path";
+import { GITHUB } from "./hugo-site.ts";
+
+/** Each heading that a page may have, with its id on GitHub. */
+const HEADINGS = { "## Locks": "locks", "## Settings {}": "settings-" };
+const ANCHORS = ["", "", "", "", "#locks", "#locks", "#settings-", "#settings", "#t", "#gone"];
+
+const isPage = (path) => path.endsWith(".md");
+const escaped = (path) => encodeURI(path).replaceAll("#", "%23");
+
+export function addHeadings({ below }, { files }) {
+  for (const path of Object.keys(files).filter(isPage)) {
+    for (const heading of Object.keys(HEADINGS)) if (below(3)) files[path] += `\n${heading}\n`;
+  }
+}
+
+/** Returns the file that GitHub shows at a path, or the folder itself if it has no README. */
+function shownAt({ files }, path) {
+  const readme = join(path, "README.md");
+  if (files[readme]) return readme;
+  if (files[path] || Object.keys(files).some((file) => file.startsWith(`${path}/`))) return path;
+}
+
+/** Whether GitHub has a file or folder, and has the `anchor` there. */
+export function isOnGitHub(plan, path, anchor) {
+  const shown = shownAt(plan, path.replace(/\/$/, ""));
+  if (!shown || !anchor) return !!shown;
+  const lines = isPage(shown) ? plan.files[shown].split("\n") : [];
+  return lines.some((line) => anchor === `#${{ "# T": "t", ...HEADINGS }[line]}`);
+}
+
+export const rootOf = ({ repo, from }) => `content-modules/${repo}/${from}`;
+const repositoryOf = (path) => path.split("/").slice(0, 2).join("/");
+
+/** Returns the path in Hugo's content that a row gives to a source path. */
+function mountOf(row, path) {
+  const inside = path.slice(rootOf(row).length);
+  return typeof row.mount === "string" ? row.mount + inside : Object.values(row.mount)[0];
+}
+
+export function urlOf(mount) {
+  if (/\.png$/.test(mount)) return mount;
+  const name = mount.toLowerCase().replaceAll(" ", "-");
+  return name.replace(/(?:\/(?:readme|_?index))?\.md$|\/?$/, "/");
+}
+
+/** Picks a page, an image, a folder or a missing page of a row. */
+function pickPath({ pick, below }, row, paths) {
+  const path = pick(paths);
+  if (isPage(row.from) || below(3)) return path;
+  return pick([dirname(path), dirname(path), join(dirname(path), "gone.md")]);
+}
+
+/** Writes a link to a file of the page's own repository, as an author on GitHub would. */
+function repositoryLink({ pick }, page, named) {
+  const near = relative(dirname(page), named) || ".";
+  const fromRoot = named.slice(repositoryOf(named).length);
+  const roundabout = `../${page.split("/").at(-2)}/${near}`;
+  const forms = [near, near, near.startsWith(".") ? near : `./${near}`, fromRoot];
+  if (dirname(page) !== repositoryOf(page)) forms.push(roundabout);
+  return escaped(pick(forms));
+}
+
+/** Writes a link to any row's file, by its place on the site. */
+function siteLink({ pick }, plan, row, path) {
+  // Authors also link to where the built-in modules are today, whether or not they have moved.
+  const today = { spec: "otel", semconv: "semconv", otlp: "otlp" }[row.name];
+  const mount = mountOf(row, path);
+  const old = today ? mount.replace(plan.homes[row.name], `/docs/specs/${today}`) : mount;
+  const place = pick([mount, old]);
+  const sought = urlOf(place);
+  const address = `https://opentelemetry.io${sought}`;
+  return { sought, path: escaped(pick([address, address, sought, place])) };
+}
+
+/** Describes what an author means by a link to the file or folder `named` of a row. */
+function meaning(row, named) {
+  const copy = (row.to + named.slice(rootOf(row).length)).replace(
+    /README\.md$/,
+    row.readme ?? "$&",
+  );
+  const isExcluded = !!row.exclude && new RegExp(row.exclude).test(copy);
+  return { named, isExcluded, sought: urlOf(mountOf(row, named)) };
+}
+
+function makeLink(choose, plan, page, row, pathsOf) {
+  const { pick, below } = choose;
+  const builtIns = plan.rows.filter(({ name }) => plan.homes[name]);
+  const other = pick([row, row, pick(plan.rows), pick(builtIns)]);
+  if (below(2)) {
+    const named = pickPath(choose, row, pathsOf(row));
+    const path = repositoryLink(choose, page, named);
+    const tried = urlOf(join(dirname(mountOf(row, page)), decodeURIComponent(path)));
+    return { ...meaning(row, named), path, tried };
+  }
+  const named = pickPath(choose, other, pathsOf(other));
+  if (builtIns.includes(other) && isPage(named) && !below(3)) {
+    const inside = named.slice(repositoryOf(named).length);
+    return {
+      ...meaning(other, named),
+      path: `${GITHUB}/${other.repo}/blob/main${escaped(inside)}`,
+    };
+  }
+  return siteLink(choose, plan, other, named);
+}
+
+/**
+ * Appends links to the rows' pages, each on a line of its own, and lists them in `plan.links`. A
+ * link has the URL that its author `sought`. One that was written for GitHub also has the path of
+ * the file or folder that it `named`, and the URL that Hugo has `tried` for that path.
+ */
+export function addLinks(choose, plan) {
+  const paths = Object.keys(plan.files).filter((path) => /\.(?:md|png)$/.test(path));
+  const pathsOf = (row) => paths.filter((path) => `${path}/`.startsWith(`${rootOf(row)}/`));
+  plan.links = [];
+  for (const row of plan.rows) {
+    for (const page of pathsOf(row).filter(isPage)) {
+      for (let left = plan.homes[row.name] ? 6 : 3; left; left--) {
+        const { path, ...meant } = makeLink(choose, plan, page, row, pathsOf);
+        const isImage = path.endsWith(".png");
+        const anchor = isImage ? "" : choose.pick(ANCHORS);
+        const text = `L${plan.links.length}`;
+        const typed = path + anchor;
+        plan.files[page] += `\n${isImage && choose.below(3) ? "!" : ""}[${text}](${typed})\n`;
+        const line = plan.files[page].split("\n").length - 1;
+        plan.links.push({ text, page, line, row, typed, anchor, ...meant });
+      }
+    }
+  }
+}
