@@ -83,6 +83,16 @@ for (
     ["## Ünï 2.0 🌊\n## ?\n##", "ünï-20-", "heading", "heading-1"],
     ["## A\n## A-1\n## A\n## a {#a-3}\n## A", "a", "a-1", "a-2", "a-3", "a-4"],
     ["## A {.wide #My-Id}\n## B {c}", "My-Id", "b-c"],
+    [
+      "## A {}\n## B{}\n## C { }\n## D {} {}\n## E `{}`\n## F \\{}\n## A",
+      "a",
+      "b",
+      "c--",
+      "d-",
+      "e-",
+      "f-",
+      "a-1",
+    ],
     ["> ## A\n\n- B\n  ---\n\nC\n===", "a", "b", "c"],
     ["```\n## A\n```\n<div>\n## B\n</div>\n\n<h2>C</h2>"],
     ["<p id=a><a name='b'></a><img name=c></p>", "a", "b"],
@@ -220,3 +230,53 @@ Deno.test("--github prints annotations, escaped, with paths from the repository'
     );
   }
 });
+
+Deno.test("a heading's final {} is in its id on GitHub, but not on the site", () => {
+  const links = "[a](#settings-)\n[b](#settings)\n";
+  using site = makeFullSite({ [`${SPEC}/a.md`]: `# The type {}\n## Settings {}\n${links}` });
+  const findings = JSON.parse(site.checkLinks("--json").stdout);
+  assertEquals(findings.map(({ destination }) => destination), ["#settings-"]);
+  site.adjust("--copy", "--corrections");
+  const page = site.read("tmp/otel/specification/a.md");
+  assertHas(page, "title: The type {}\n", "[a](#settings)\n[b](#settings)\n");
+});
+
+const SPEC_RAW = "opentelemetry-specification/raw/v1.59.0";
+
+for (
+  const [page, image, typed, raw] of [
+    [`${SPEC}/a.md`, `${SPEC}/../oteps/o.png`, "../oteps/o.png", `${SPEC_RAW}/oteps/o.png`],
+    [
+      `${SPEC}/a/a.md`,
+      `${SPEC}/../supplementary-guidelines/o.png`,
+      "../../supplementary-guidelines/o.png",
+      `${SPEC_RAW}/supplementary-guidelines/o.png`,
+    ],
+    [
+      `${SEMCONV}/a.md`,
+      `${SEMCONV}/../model/o.png`,
+      "/model/o.png",
+      "semantic-conventions/raw/v1.43.0/model/o.png",
+    ],
+    [
+      `${OTLP}/specification.md`,
+      `${OTLP}/../opentelemetry/proto/o.png`,
+      "../opentelemetry/proto/o.png",
+      "opentelemetry-proto/raw/v1.10.0/opentelemetry/proto/o.png",
+    ],
+  ]
+) {
+  Deno.test(`the image ${typed} needs a raw URL on GitHub, and corrections give it one`, () => {
+    const forms = (to) => `![a](${to})\n<img src="${to}">\n\n![b]\n\n[b]: ${to}\n`;
+    using site = makeFullSite({ [page]: `# T\n${forms(typed)}`, [image]: "" });
+    const address = `https://github.com/open-telemetry/${raw}`;
+    const [{ kind, why }] = JSON.parse(site.checkLinks("--json").stdout);
+    assertEquals(kind, "misdirected");
+    assertHas(why, `it should lead to ${address}; --corrections mends it`);
+
+    assertEquals(site.checkLinks("--strict", "--corrections").code, 0);
+    site.adjust("--copy", "--corrections");
+    const copies = listFiles(join(site.path, "tmp"), ".md").map((name) => site.read(`tmp/${name}`));
+    assertHas(copies.join(""), forms(address));
+  });
+}

@@ -5,9 +5,11 @@ import { join } from "@std/path";
 import { listFiles, readPages, run, writeFiles } from "../tools/site.ts";
 import {
   ADJUST,
+  AS_USER,
   assertHas,
   assertSilent,
   makeSite,
+  NO_MODES,
   patchList,
   testUnless,
 } from "./support/helpers.ts";
@@ -26,22 +28,18 @@ function assertOnlyBadPageSpared(site, { code, stderr }, cause, bad = RAW) {
   assertEquals(readPages(tmp), { "a.md": ADJUSTED, "b.md": bad, "c.md": ADJUSTED });
 }
 
-// File modes do not bind root, until it gives up the capabilities that override them.
-const asUser = Deno.uid() === 0 ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : [];
-const modesBind = run(["sh", "-c", '"$@" true', "sh", ...asUser], "/").code === 0;
-
-testUnless(!modesBind && "root, and setpriv cannot drop its rights", "an unreadable page", () => {
+testUnless(NO_MODES, "an unreadable page", () => {
   using site = threePages();
   Deno.chmodSync(join(site.path, "tmp/b.md"), 0o200);
-  const output = run([...asUser, ...ADJUST, "tmp"], site.path);
+  const output = run([...AS_USER, ...ADJUST, "tmp"], site.path);
   Deno.chmodSync(join(site.path, "tmp/b.md"), 0o600);
   assertOnlyBadPageSpared(site, output, "Permission denied");
 });
 
-testUnless(!modesBind && "root, and setpriv cannot drop its rights", "an unreadable folder", () => {
+testUnless(NO_MODES, "an unreadable folder", () => {
   using site = makeSite({ "tmp/a/a.md": RAW, "tmp/b/a.md": RAW, "tmp/c/a.md": RAW });
   Deno.chmodSync(join(site.path, "tmp/b"), 0o300);
-  const { code, stderr } = run([...asUser, ...ADJUST, "tmp"], site.path);
+  const { code, stderr } = run([...AS_USER, ...ADJUST, "tmp"], site.path);
   Deno.chmodSync(join(site.path, "tmp/b"), 0o700);
   assertEquals([code, site.read("tmp/a/a.md"), site.read("tmp/c/a.md")], [1, ADJUSTED, ADJUSTED]);
   assertHas(stderr, "tmp/b: cannot read it");

@@ -51,6 +51,42 @@ for (
   });
 }
 
+for (const make of [text, pattern]) {
+  Deno.test(`a ${make.name} patch past its range, on a renamed page, must get both fields corrected`, () => {
+    const pages = { "b.md": "# T\nold\n" };
+    const { build, prune } = judge([[make("old", "new"), ENDED, A]], pages);
+    for (const line of [build, prune]) {
+      assertHas(line, "both 'file' and 'maxVers'", "above '1.59.0'");
+    }
+    const corrected = [make("old", "new"), ENDED, `maxVers: "1.60.0"`, "file: /b\\.md/"];
+    assertMatch(judge([corrected], pages).build, /^INFO.*applying patch/);
+  });
+
+  for (const range of make === text ? [IN_RANGE, ENDED, NO_RANGE] : [IN_RANGE, ENDED]) {
+    for (const stays of [{}, { "a.md": "# T\n" }]) {
+      Deno.test(`between releases, a ${make.name} patch names the new page: ${range} ${Object.keys(stays)}`, () => {
+        const pin = { ".gitmodules": "spec-pin = v1.59.0-35-g0abcdef\n" };
+        const pages = { "b.md": "# T\nold\n", ...stays };
+        const { build, prune, goes } = judge([[make("old", "new"), range, A]], pages, pin);
+        assertEquals([build.slice(0, 4), goes], ["INFO", false]);
+        for (const line of [build, prune]) {
+          assertHas(line, `its text is in ${SPEC}/b.md`, "between releases", "keep the patch");
+          assertNotMatch(line, /main branch|remove/);
+        }
+      });
+    }
+  }
+}
+
+Deno.test("text in another module that is between releases gives an ended patch no warning", () => {
+  const files = {
+    ".gitmodules": "semconv-pin = v1.43.0-3-gabc\n",
+    [`${SEMCONV}/b.md`]: "# T\nold\n",
+  };
+  const { build } = judge([[pattern("old", "new"), ENDED, "file: /gone\\.md/"]], {}, files);
+  assertMatch(build, /^INFO.*its text is in \S+b\.md; semconv is pinned between releases/);
+});
+
 for (const file of ["/a(-v2)?\\.md/", "/a\\.md|gone\\.md/", "/(?:a|gone)\\.md/", "/sub\\//"]) {
   Deno.test(`the verdict does not depend on the spelling ${file}`, () => {
     const patch = [text("old", "new"), NO_RANGE, `file: ${file}`];
@@ -89,6 +125,15 @@ Deno.test("a patch for another page cannot break a chain by taking its text firs
   const chain = [[text("older", "old"), NO_RANGE, A], [text("old", "new"), NO_RANGE, A]];
   const pages = { "b.md": "# T\nolder\n", "c.md": "# T\n" };
   assertEquals(judge([rival, ...chain], pages).goes, false);
+});
+
+Deno.test("a chain of four patches is followed to its end, past a rival for its first text", () => {
+  const rival = [text("one", "other"), NO_RANGE, "file: /c\\.md/"];
+  const words = ["one", "two", "three", "four", "five"];
+  const chain = words.slice(1).map((word, i) => [text(words[i], word), NO_RANGE, A]);
+  const { build, goes } = judge([rival, ...chain], { "b.md": "# T\none\n", "c.md": "# T\n" });
+  assertHas(build, `its text is in ${SPEC}/b.md`);
+  assertEquals(goes, false);
 });
 
 Deno.test("a patch stays whose text two other patches write together", () => {
@@ -143,6 +188,17 @@ for (const hasSources of [true, false]) {
     assertMatch(site.adjust("--patches", "p.ts", ...paths).stdout, /its text is in \S+b\.md/);
   });
 }
+
+Deno.test("a page in tmp/ that has no source file is searched too", () => {
+  using site = makeFullSite({
+    ...inSpec({ "a.md": "# T\n" }),
+    "p.ts": patchList([text("old", "new"), NO_RANGE, A].join(", ")),
+    "tmp/otel/specification/generated.md": "# T\nold\n",
+  });
+  copyModules(site.path);
+  const { stdout } = site.adjust("--patches", "p.ts", "tmp/otel/specification");
+  assertHas(stdout, "its text is in tmp/otel/specification/generated.md");
+});
 
 Deno.test("a build of one page searches the rest of its module too", () => {
   for (const [other, wanted] of [["old", /its text is in \S+b\.md/], ["new", /obsolete/]]) {

@@ -344,6 +344,7 @@ for (
 Deno.test("export: with file, only those pages; with no git, every file", () => {
   using site = harbour({
     [`${REPO}/model/a.yaml`]: OLD,
+    [`${REPO}/CHANGELOG.md`]: OLD,
     [`${REPO}/b.txt`]: encode(`é ${OLD}`, "latin-1"),
   });
   const exported = (id, ...options) => {
@@ -352,10 +353,25 @@ Deno.test("export: with file, only those pages; with no git, every file", () => 
     return site.patch("export", id, "--patches", "p.ts");
   };
   const files = ({ stdout }) => stdout.match(/(?<=^--- a\/).*/gm);
-  assertEquals(files(exported("one", "--page", `${SEMCONV}/db/README.md`)), ["docs/db/README.md"]);
+  const one = exported("one", "--page", `${SEMCONV}/db/README.md`);
+  assertEquals([one.code, files(one)], [0, ["docs/db/README.md"]]);
+  const named = one.stderr.match(/\S+(?=: has the text too)/g);
+  assertEquals(named, [`${REPO}/b.txt`, `${SEMCONV}/db/b.md`, `${REPO}/model/a.yaml`]);
   const all = exported("all");
   assertEquals(files(all), ["docs/db/README.md", "docs/db/b.md", "model/a.yaml"]);
   assertHas(all.stderr, "b.txt: has the text but is not UTF-8");
+});
+
+Deno.test("export: names the new page if the patch's own page was renamed", () => {
+  const patch = `- { id: a, module: semconv, from: "${OLD}", to: "${NEW}", file: /database/ }\n`;
+  using site = harbour({ "p.yml": patch });
+  const { code, stdout, stderr } = site.patch("export", "a", "--patches", "p.yml");
+  assertEquals([code, stdout], [1, ""]);
+  assertHas(
+    stderr,
+    `${SEMCONV}/db/README.md: has the text too`,
+    "correct 'file' if the text moved",
+  );
 });
 
 Deno.test("export: says why it cannot, and prints no diff", () => {

@@ -249,6 +249,30 @@ Deno.test("a README that another row copies among semconv's pages is filtered ou
   assertWarns(site, "extra/README.md", `'files' in ${TEMPLATE}`);
 });
 
+for (const hasStub of [true, false]) {
+  const name = `another repository's README among semconv's pages, ${
+    hasStub ? "with" : "without"
+  } a stub`;
+  testUnless(NO_CURRENT_HUGO, name, () => {
+    const place = { from: "docs/c", to: "tmp/semconv/docs/c", mount: "/docs/specs/semconv/c" };
+    const semconv = { name: "semconv", repo: "semantic-conventions", mount: "/docs/specs/semconv" };
+    // The row of semconv may exclude the stub, but the site still generates a mount for it.
+    const stubless = row("docs", "tmp/semconv/docs", { ...semconv, exclude: "/c/" });
+    using site = configuredSite(stubless + canalRow({ ...place, readme: undefined }), {}, {
+      [`${CANAL}/c/README.md`]: "# T\n",
+      [`${SEMCONV}/c/${hasStub ? "README" : "a"}.md`]: "# Moved\n",
+    });
+    site.adjust("--copy");
+    assertEquals("/docs/specs/semconv/c/" in publish(site).pages, hasStub);
+    if (hasStub) return assertClean(site);
+    const { code, stderr } = site.checkLinks("--strict");
+    assertEquals(code, 1);
+    assertHas(stderr, `${CANAL}/c/README.md: Hugo does not publish`, "set 'readme: _index.md'");
+    writeFiles(site.path, { [FILE]: stubless + canalRow(place) });
+    assertClean(site);
+  });
+}
+
 // Landing pages, and the site's own files
 
 Deno.test("each remedy for a missing landing page works", () => {

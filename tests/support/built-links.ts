@@ -1,6 +1,7 @@
 // Reads the links of a site that Hugo has built, and follows them as a browser would.
 
 import { join } from "@std/path";
+import { publish } from "./hugo-site.ts";
 
 const LINK = /<a href="([^"]*)">([^<]*)<\/a>|<img src="([^"]*)" alt="([^"]*)"/g;
 
@@ -35,4 +36,14 @@ function isPublished(site, url) {
   } catch {
     return false;
   }
+}
+
+/** Builds the site with Hugo. Returns its `pages`, and the links within the site that are `dead`. */
+export function publishAndFollow(site) {
+  const { pages } = publish(site);
+  const dead = Object.keys(pages).flatMap((url) => {
+    const hrefs = linksOn(site, url).map(({ href }) => href);
+    return hrefs.filter((href) => !href.startsWith("https:") && !follow(site, url, href).arrives);
+  });
+  return { pages, dead };
 }

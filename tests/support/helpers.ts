@@ -126,6 +126,14 @@ export function missingTool(name) {
   return toolPath(name) ? "" : `${name} is not installed`;
 }
 
+/** File modes do not bind root, until it gives up the capabilities that override them. */
+export const AS_USER = Deno.uid() === 0
+  ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"]
+  : [];
+/** The reason to skip a test that needs an unreadable file, if there is one. */
+export const NO_MODES = run(["sh", "-c", '"$@" true', "sh", ...AS_USER], "/").code !== 0 &&
+  "root, and setpriv cannot drop its rights";
+
 const IDENTITY = ["user.name=test", "user.email=test@example.com", "commit.gpgSign=false"];
 
 /** Runs git in `folder`, and gives what it prints. */

@@ -3,7 +3,7 @@
 import { assertEquals } from "@std/assert";
 import { existsSync } from "@std/fs";
 import { join } from "@std/path";
-import { listFiles, mustRun, ROOT, writeFiles } from "../../tools/site.ts";
+import { copyFolder, listFiles, mustRun, ROOT, writeFiles } from "../../tools/site.ts";
 import { assertHas, assertSilent, makeFullSite, SEMCONV } from "./helpers.ts";
 
 export const TEMPLATE = "config/_default/module-template.yaml";
@@ -42,7 +42,18 @@ export function configuredSite(rows, mounts, files) {
 }
 
 export const canalSite = (files, more) => configuredSite(canalRow(more), CANAL_MOUNT, files);
-export const findings = (site) => JSON.parse(site.checkLinks("--json").stdout);
+export const findings = (site, ...args) => JSON.parse(site.checkLinks("--json", ...args).stdout);
+
+/**
+ * Copies the part of a site that the workflow in docs/specifications.md checks out. Returns the
+ * options with which that workflow checks one module.
+ */
+export function asPullRequest(site, { name, repo }) {
+  for (const folder of ["data", "config/_default", "content/en"]) {
+    copyFolder(join(site.path, folder), join(site.path, ".site", folder));
+  }
+  return ["--site", ".site", "--source", `${name}=content-modules/${repo}`];
+}
 
 export function assertClean(site) {
   assertSilent(site.adjust("--copy", "--strict"));

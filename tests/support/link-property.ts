@@ -5,11 +5,10 @@
 
 import { assert } from "@std/assert";
 import { dirname, join } from "@std/path";
-import { copyFolder } from "../../tools/site.ts";
 import { follow, linksOn } from "./built-links.ts";
 import { isOnGitHub, rootOf, urlOf } from "./generated-links.ts";
 import { SEMCONV } from "./helpers.ts";
-import { GITHUB } from "./hugo-site.ts";
+import { asPullRequest, GITHUB } from "./hugo-site.ts";
 
 export const isBelow = (url, top) => `${url.toLowerCase()}/`.startsWith(top);
 
@@ -89,15 +88,6 @@ export function runLinkCheck(site, ...args) {
   return { output: stdout + stderr, findings: JSON.parse(stdout), warned: warned ?? [] };
 }
 
-/** Runs the link check as the workflow in docs/specifications.md does, with one module present. */
-function runAsPullRequest(site, { name, repo }, flags) {
-  for (const folder of ["data", "config/_default", "content/en"]) {
-    copyFolder(join(site.path, folder), join(site.path, ".site", folder));
-  }
-  const source = `${name}=content-modules/${repo}`;
-  return runLinkCheck(site, "--site", ".site", "--source", source, ...flags);
-}
-
 /** Whether a row could publish something at a URL, for all that its fields say. */
 function couldPublish({ mount, to, exclude }, url) {
   const target = typeof mount === "string" ? mount : Object.values(mount)[0];
@@ -160,7 +150,11 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
         [sought, tried, url].every((one) => !absent.some((other) => couldPublish(other, one)));
     });
     inPullRequests += demanded.length;
-    const found = mismatches(demanded, runAsPullRequest(site, row, flags), plan);
+    const found = mismatches(
+      demanded,
+      runLinkCheck(site, ...asPullRequest(site, row), ...flags),
+      plan,
+    );
     for (const link of found) {
       const fault = `in a pull request, ${link.fault}`;
       wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check) });
