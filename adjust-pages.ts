@@ -17,7 +17,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.7.1";
+const TOOL_VERSION = "1.7.2";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -149,11 +149,12 @@ type Homes = Record<"spec" | "semconv" | "otlp", string>;
 
 /** Works out where the site publishes those modules. A site moves one by replacing its row. */
 function homesOf(rows: Row[]): Homes {
-  // `to` selects the module's row, and `path` is what the links point to in its repository.
+  // `to` selects the module's row. `path` is the file or folder, in the module's repository, that
+  // the links point to. If the row has no single place for that, the rules keep the usual URL.
   const homeOf = (to: string, path: string) => {
     const row = rows.find((row) => row.to === to);
-    const mount = row && singleMount(row, path);
-    return mount && pageUrl(mount).slice(0, -1);
+    const contentPath = row && singlePathOf(row, path);
+    return contentPath && pageUrl(contentPath).slice(0, -1);
   };
   const spec = homeOf("tmp/otel/specification", "specification") ?? "/docs/specs/otel";
   const semconv = homeOf("tmp/semconv/docs", "docs") ?? "/docs/specs/semconv";
@@ -1414,7 +1415,7 @@ export interface Change {
  * Whether a patch applies to a page. The patch's `file` pattern may have the g flag, which makes
  * `RegExp.test` unreliable, so we use `String.search`.
  */
-function covers(patch: LoadedPatch, page: Owned): boolean {
+function appliesTo(patch: LoadedPatch, page: Owned): boolean {
   if (patch.entry.file != null && page.copy.search(patch.file) < 0) return false;
   return mayCrossModules(patch) || isPageOf(patch.module, page);
 }
@@ -1428,7 +1429,9 @@ function mayCrossModules({ context, entry }: LoadedPatch): boolean {
 }
 
 function patchesFor(page: Page, context: LoadedPatch["context"]): LoadedPatch[] {
-  return page.settings.patches.filter((patch) => patch.context === context && covers(patch, page));
+  return page.settings.patches.filter((patch) =>
+    patch.context === context && appliesTo(patch, page)
+  );
 }
 
 /** Runs a text patch on each source line that contains its `from` text. */
@@ -1550,10 +1553,12 @@ function changedLines(change: Change): Change[] {
 
 // ── A patch's verdict ───────────────────────────────────────────────────────
 
-// A patch is given up only on proof of three facts. Without that proof, the patch stays.
-// 1. The checkout is a release, and is the pinned one.
-// 2. Every page of the patch's module was searched to its end.
-// 3. None of those pages has the patch's text, before or after the other patches.
+// We call a patch obsolete, or remove it, only on proof of three facts. Otherwise the patch stays.
+// 1. The submodule is checked out at a release, and at the one that the site pins.
+// 2. Every page of the patch's module could be read and searched.
+// 3. The patch matches in none of those pages, either before or after the other patches run.
+//
+// Below, "a patch's text" is any text that the patch would change.
 
 /** What a run shows of one patch: the pages that it applies to, and what it did there. */
 interface Evidence {
@@ -1562,37 +1567,38 @@ interface Evidence {
   failures: Message[];
 }
 
-/** What to do about a patch. `describeVerdict` has the words for each name. */
+/** The conclusion about one patch. `describeVerdict` turns it into a message. */
 interface Ruling {
   name:
-    | "pending"
-    | "elsewhere"
+    | "pending" // The pin is still below the patch's `minVers`.
+    | "elsewhere" // Another call of this script builds the patch's pages.
     | "applied"
-    | "still needed"
-    | "failed"
-    | "unread"
-    | "not a release"
-    | "unsure"
-    | "moved"
-    | "too wide"
-    | "no page"
-    | "no match"
+    | "still needed" // The patch's range has ended, but it still matches.
+    | "failed" // The patch threw an error.
+    // With each name below, the patch matched nothing.
+    | "unread" // One of its pages could not be adjusted.
+    | "not a release" // Its module is known to differ from the pinned release.
+    | "unsure" // One of the three facts could not be shown.
+    | "moved" // A page outside its `file` has its text.
+    | "too wide" // Its `file` could match in another module, which may differ from its release.
+    | "no page" // Its `file` matches no page.
+    | "no match" // It is within its version range, so it may be mistyped.
     | "obsolete";
-  /** The fact that keeps a patch which matches nothing. */
+  /** For a patch that matches nothing: why it must stay all the same. */
   reason?: string;
-  /** For moved text: why the checkout that has the text may not be the pinned release. */
+  /** For "moved": why the searched pages may differ from the pinned release, if they may. */
   doubt?: Doubt;
 }
 
 type Verdict = Evidence & Ruling;
 
-/** Judges each patch of a run, in order. The build and `patch.ts prune` both ask here. */
+/** Judges each patch of a run, in order. Both the build and `patch.ts prune` use this. */
 function verdictsOf(run: Run): Verdict[] {
   const cases = run.settings.patches.map((patch) => {
     const evidence = evidenceOf(patch, run);
     return { patch, evidence, ruling: rulingBeforeSearch(patch, evidence, run) };
   });
-  // One search serves all the patches that need it, since it builds many pages again.
+  // The search is slow, since it builds many pages again. So search for all these patches at once.
   const sought = cases.filter(({ ruling }) => !ruling).map(({ patch }) => patch);
   const searched = searchModules(sought, run);
   return cases.map(({ patch, evidence, ruling }) => {
@@ -1601,13 +1607,13 @@ function verdictsOf(run: Run): Verdict[] {
 }
 
 function evidenceOf(patch: LoadedPatch, { outcomes }: Run): Evidence {
-  const pages = [...outcomes.values()].filter((page) => covers(patch, page));
+  const pages = [...outcomes.values()].filter((page) => appliesTo(patch, page));
   const changes = pages.flatMap((page) => page.changes).filter(({ id }) => id === patch.id);
   const failures = pages.flatMap((page) => page.failures.get(patch) ?? []);
   return { pages, changes, failures };
 }
 
-/** Rules on a patch from the run alone. Returns nothing if its text must be searched for. */
+/** Judges a patch by what it did in this run. Returns nothing if we must search for its text. */
 function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): Ruling | undefined {
   const { pages, changes, failures } = evidence;
   const { outcomes } = run;
@@ -1619,16 +1625,16 @@ function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): R
   if (changes.length) return { name: patch.state === "active" ? "applied" : "still needed" };
   if (failures.length) return { name: "failed" };
 
-  const sources = run.sources.filter((file) => file.isPage && covers(patch, file));
+  const sources = run.sources.filter((file) => file.isPage && appliesTo(patch, file));
   if (!sources.every(({ copy }) => outcomes.has(copy))) return { name: "elsewhere" };
   if (!pages.every(({ isComplete }) => isComplete)) return { name: "unread" };
 
-  // Even in a doubtful checkout, search for a patch that has a `file`. Its page may have moved, and
-  // the site should hear of that before the release.
+  // Between releases, no search can prove a patch obsolete. We still search if the patch has a
+  // `file`: upstream may have renamed that page, and the site should know before the release.
   if (patch.entry.file == null) return rulingOnCheckout(patch, evidence, run);
 }
 
-/** Keeps a patch if its module, or a module of its pages, may not be at the pinned release. */
+/** Keeps a patch if one of its modules may differ from the pinned release of that module. */
 function rulingOnCheckout(patch: LoadedPatch, { pages }: Evidence, run: Run): Ruling | undefined {
   const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(pages)], run);
   return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: explain(doubt) };
@@ -1638,7 +1644,7 @@ function modulesOf(files: Owned[]): string[] {
   return files.flatMap(({ row }) => row?.name ?? []);
 }
 
-/** Rules on a patch that matched nothing in its pages. Each step demands its part of the proof. */
+/** Judges a patch that matched nothing, given the `searched` pages of its modules. */
 function rulingAfterSearch(
   patch: LoadedPatch,
   evidence: Evidence,
@@ -1648,14 +1654,14 @@ function rulingAfterSearch(
   const pathsOf = (found: Searched[]) => firstFive(found.map(({ file }) => file.origin));
   const inReach = searched.filter(({ patches }) => patches.includes(patch));
   const holders = inReach.filter(({ hasText }) => hasText.get(patch.id));
-  const own = holders.filter(({ file }) => covers(patch, file));
+  const own = holders.filter(({ file }) => appliesTo(patch, file));
   if (holders.length && !own.length) {
     const files = [...evidence.pages, ...holders.map(({ file }) => file)];
     const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(files)], run);
     return { name: "moved", reason: `its text is in ${pathsOf(holders)}`, doubt };
   }
-  const unreleased = rulingOnCheckout(patch, evidence, run);
-  if (unreleased) return unreleased;
+  const onCheckout = rulingOnCheckout(patch, evidence, run);
+  if (onCheckout) return onCheckout;
   if (own.length) {
     const reason = `it still matches ${pathsOf(own)}, where another patch or a fault hides it`;
     return { name: "unsure", reason };
@@ -1675,7 +1681,7 @@ function rulingAfterSearch(
   return { name: patch.maxVers ? "no match" : "obsolete" };
 }
 
-/** Checks that each of the `modules` is whole, and is checked out at its pinned release. */
+/** Returns the first reason why one of the `modules` may differ from its pinned release, if any. */
 function firstDoubt(modules: string[], run: Run): Doubt | undefined {
   const { doubts, settings } = run;
   for (const name of modules) {
@@ -1686,7 +1692,7 @@ function firstDoubt(modules: string[], run: Run): Doubt | undefined {
   }
 }
 
-/** Checks that each row of a module gave the run its files. */
+/** Returns a doubt if the run found no files for a row of a module, as in a missing submodule. */
 function doubtAboutRows(name: string, { settings, sources }: Run): Doubt | undefined {
   const rows = settings.rows.filter((row) => row.name === name);
   const empty = rows.find((row) => {
@@ -1699,7 +1705,7 @@ function doubtAboutRows(name: string, { settings, sources }: Run): Doubt | undef
   return { fact: gap, remedy: "initialise the submodule, or correct its row" };
 }
 
-/** Whether a row must give at least one page. Other rows may rightly copy only images. */
+/** Whether it is a fault if a row copies no page. Some rows rightly copy only images. */
 function mustGivePage(row: Row, rowsOfModule: Row[]): boolean {
   const replacesPages = MODULES.some(({ to, pages }) => to === row.to && pages);
   const moduleHasNoPages = !rowsOfModule.some(hasPages);
@@ -1709,9 +1715,9 @@ function mustGivePage(row: Row, rowsOfModule: Row[]): boolean {
 // ── The modules that a patch can reach ──────────────────────────────────────
 
 interface Reach {
-  /** The patch's own module, and each module whose folder the patch's `file` starts with. */
+  /** The patch's own module, and each module that `file` names, as `^tmp/otlp/` names otlp. */
   named: string[];
-  /** Those, and every other module in which the patch's `file` could match a page. */
+  /** The `named` modules, and every other module in which the patch's `file` could match a page. */
   possible: string[];
 }
 
@@ -1745,17 +1751,17 @@ function alternativesOf({ source }: RegExp): string[] {
 }
 
 /**
- * Returns the start of an anchored regular expression, as one pattern for each character of a path.
- * The start ends before the first special or optional character, so `^a\/bc?` gives a, \/ and b.
+ * Takes a regular expression that starts with `^`. Returns the characters that every match must
+ * start with, each as the expression writes it. For `^a\/bc?`, those are `a`, `\/` and `b`.
  */
 function fixedStart(source: string): string[] {
   if (!source.startsWith("^")) return [];
   return source.slice(1).match(/(?:[\w.-]|\\\W)(?![?*{])/gy) ?? [];
 }
 
-/** Whether a path that has this `fixedStart` could lie in a row's folder. */
+/** Whether a path that starts with the characters from `fixedStart` could be in a row's folder. */
 function fitsRow(start: string[], row: Row): boolean {
-  const folder = `${areaOf(row)}/`;
+  const folder = `${ownedPathOf(row)}/`;
   return new RegExp(`^${start.slice(0, folder.length).join("")}`, "i").test(folder);
 }
 
@@ -1778,15 +1784,16 @@ function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
   const { settings, sources, outcomes } = run;
   const modules = new Map(settings.patches.map((one) => [one, reachOf(one, settings).possible]));
   const reaches = (patch: LoadedPatch, page: Owned) =>
-    covers(patch, page) || modules.get(patch)!.some((name) => isPageOf(name, page));
-  // A page that was named on the command line may have no source file.
+    appliesTo(patch, page) || modules.get(patch)!.some((name) => isPageOf(name, page));
+  // Search the pages of this run too, since a page in tmp/ may have no file in content-modules/.
   const files = new Map(outcomes.values().map(({ file }) => [file.copy, file]));
   for (const file of sources) if (file.isPage) files.set(file.copy, file);
 
   return [...files.values()].flatMap((file) => {
     const patches = sought.filter((patch) => reaches(patch, file));
     if (!patches.length) return [];
-    // Only a text patch, or a patch for the same part of the page, can write a sought patch's text.
+    // Another patch may write the text that a sought patch looks for, so try those too. Only a text
+    // patch can do that, or a patch for the same part of the page.
     const contexts = ["source", ...patches.map(({ context }) => context)];
     const all = settings.patches.filter((one) =>
       contexts.includes(one.context) && reaches(one, file)
@@ -1797,15 +1804,16 @@ function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
   });
 }
 
-/** Returns a page's text from before it was adjusted, or nothing if the page proves nothing. */
+/** Returns a page's original text. Returns nothing if the page has an error, or is adjusted. */
 function textToSearch(file: Transfer, { outcomes, settings }: Run): string | undefined {
-  // The run may have skipped this page, or have read an edited copy of it. Then build `file` now.
+  // The run may have skipped this page, or have read only an edited copy in tmp/. In those cases,
+  // build the source file now, to find out whether it has an error.
   const known = outcomes.get(file.copy);
   const { isComplete, source } = known?.isComplete ? known : adjustFile(file, settings)[0];
   return isComplete ? source ?? readPage(file) : undefined;
 }
 
-/** Tries the `patches` on one page, whatever their `file` and state. Returns its `hasText`. */
+/** Tries each of the `patches` on one page, ignoring their `file` and version range. */
 function searchPage(
   file: Transfer,
   source: string,
@@ -1817,7 +1825,7 @@ function searchPage(
   const matched = new Set<string>();
   const failed = new Set<string>();
 
-  /** Applies some patches, and then tries all. Returns those that match for the first time. */
+  /** Runs the `applied` patches, and tries every patch on the result. Returns the new matches. */
   const tryAfter = (applied: LoadedPatch[]): LoadedPatch[] => {
     const trial = { ...settings, isTrial: true, patches: [...applied, ...dryRuns] };
     const { changes, failures } = buildPage(file, source, trial);
@@ -1826,8 +1834,9 @@ function searchPage(
     for (const { id } of fresh) matched.add(id);
     return fresh;
   };
-  // One patch can write the text that another looks for. So follow each chain of matching patches.
-  // The chains stay apart, since a patch outside its `file` could destroy the text of another.
+  // If patch A turns x into y, and patch B turns y into z, then B matches only after A. So whenever
+  // a patch matches, apply it and try again. We do not just apply all the patches at once: a patch
+  // that is meant for another page could change x first, and hide the match of A and B.
   const follow = (chain: LoadedPatch[]) => {
     for (const next of tryAfter(chain)) follow([...chain, next]);
   };
@@ -1877,14 +1886,15 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   const finding = `patch '${id}' ${pages.length ? nothing : "matches no page"}`;
   const stays = `${finding}; however, ${whyUnproven(patch, verdict)}` +
     (pages.length ? "" : "; a README.md may be _index.md in tmp/");
-  // When an active patch stays for lack of proof, warn in two cases. A patch with a version range
-  // should match throughout that range. And a patch that applies to no page is probably mistyped.
+  // An active patch may match nothing, and yet not be proven obsolete. That is a warning in two
+  // cases. A patch with a version range should match throughout that range. And a patch whose
+  // `file` matches no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
   const unproven = mustMatch ? warning(stays) : info(stays);
-  // If the pinned release has the text on a renamed page, warn even after the range has ended. The
-  // patch would have been "still needed" if the page had kept its name.
+  // If the pinned release has renamed the patch's page, warn even after its range has ended.
+  // Had the page kept its name, the patch would get the warning "still matches".
   const { doubt } = verdict;
-  const mustFollow = doubt ? mustMatch && !doubt.isNotRelease : mustMatch || !pages.length;
+  const mustCorrect = doubt ? mustMatch && !doubt.isNotRelease : mustMatch || !pages.length;
   return {
     "pending": info(
       `skipping patch '${id}' since ${version} < '${minVers}'; ` +
@@ -1913,10 +1923,10 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
         "or copy them afresh with cp-pages.sh",
     ),
     "unsure": unproven,
-    "moved": mustFollow ? warning(stays) : info(stays),
+    "moved": mustCorrect ? warning(stays) : info(stays),
     "too wide": unproven,
     "failed": undefined, // `reportPatch` reports the failure.
-    "elsewhere": undefined, // The call that has the patch's pages reports it.
+    "elsewhere": undefined, // The call that builds the patch's pages reports it.
   }[verdict.name];
 }
 
@@ -2531,10 +2541,10 @@ function checkRow(row: Row, rows: Row[]): void {
   if (repo !== rows.find((other) => other.name === name)!.repo) {
     refuse(`'${name}' has another repo; correct 'repo', or give this row its own 'name'`);
   }
-  for (const [copy, mount] of mountsOf(row)) {
+  for (const [copy, contentPath] of mountsOf(row)) {
     if (!INNER_PATH.test(copy)) refuse(`'mount' names ${copy}; give a path inside 'to'`);
-    if (copy.endsWith(".md") === mount.endsWith(".md")) continue;
-    refuse(`'mount' is '${mount}' for ${copy}; end both in .md for a page, or neither`);
+    if (copy.endsWith(".md") === contentPath.endsWith(".md")) continue;
+    refuse(`'mount' is '${contentPath}' for ${copy}; end both in .md for a page, or neither`);
   }
 }
 
@@ -2543,7 +2553,7 @@ function placeOf({ place, from }: Row): string {
 }
 
 /** Lists what a row publishes, as pairs of a path in tmp/ and its path in Hugo's content. */
-function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
+function mountsOf({ to, mount = {} }: Row): [copy: string, contentPath: string][] {
   if (typeof mount === "string") return [[to, mount]];
   return Object.entries(mount).map(([inside, path]) => [`${to}/${inside}`, path]);
 }
@@ -2552,13 +2562,13 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, mount: string][] {
  * Returns the path in Hugo's content that a row gives to the file or folder `path` of its
  * repository. Returns nothing if the row has no single path for it.
  */
-function singleMount(row: Row, path: string): string | undefined {
+function singlePathOf(row: Row, path: string): string | undefined {
   const mounts = mountsOf(row);
-  // If the row copies from elsewhere, upstream has moved the path. The row then stands for it.
+  // If the row does not copy `path`, upstream must have moved it to where the row copies from.
   const copy = copyOf({ row, path }) ?? row.to;
   const [source, target] = mounts.findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
   if (source) return target + copy.slice(source.length);
-  // Upstream may also have renamed a page. If the row names just one page, that is the new one.
+  // Upstream may also have renamed the page `path`. If the row mounts just one page, use that one.
   const pages = mounts.filter(([source]) => source.endsWith(".md"));
   if (path.endsWith(".md") && pages.length === 1) return pages[0][1];
 }
@@ -2570,8 +2580,8 @@ const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
  * Takes a page's path in Hugo's content, and returns its URL: /docs/A.md gives /docs/a/. Hugo looks
  * a page up by that URL. It serves the page there too, but drops punctuation such as `,` and `&`.
  */
-function pageUrl(mount: string): string {
-  const name = mount.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
+function pageUrl(contentPath: string): string {
+  const name = contentPath.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");
   return `${name.replace(/\/_?index$/, "").replaceAll(" ", "-")}/`;
 }
 
@@ -2610,7 +2620,7 @@ function basename(path: string): string {
  * Returns the path in tmp/ that a row owns, which is normally the path in its `to` field. But a row
  * that copies one file to tmp/NAME/index.md, as OpAMP's does, owns the whole folder tmp/NAME.
  */
-function areaOf({ name, to }: Row): string {
+function ownedPathOf({ name, to }: Row): string {
   return to === `tmp/${name}/index.md` ? dirname(to) : to;
 }
 
@@ -2622,9 +2632,9 @@ function areaOf({ name, to }: Row): string {
  * - the row that copies to the deepest folder.
  */
 function ownerOf(copy: string, site: Site): Row | undefined {
-  const rows = site.rows.filter((row) => isAtOrBelow(copy, areaOf(row)));
+  const rows = site.rows.filter((row) => isAtOrBelow(copy, ownedPathOf(row)));
   if (rows.length < 2) return rows[0];
-  rows.sort((a, b) => areaOf(b).length - areaOf(a).length);
+  rows.sort((a, b) => ownedPathOf(b).length - ownedPathOf(a).length);
   const copying = rows.filter((row) => originFile({ row, copy }, site));
   return copying.find((row) => isPageOf(row.name, { row, copy })) ?? copying[0] ?? rows[0];
 }
@@ -2888,7 +2898,7 @@ function prepareCopy(settings: Settings, write: boolean): Transfer[] {
  */
 function removeStale(wanted: Map<string, string>, rows: Row[]): Set<string> {
   // The site keeps files of its own in tmp/, so delete only inside the folders that we copy.
-  const ours = rows.map(areaOf).filter((area) => wanted.get(area) === "folder");
+  const ours = rows.map(ownedPathOf).filter((path) => wanted.get(path) === "folder");
   const isOurs = (path: string) => ours.some((top) => isAtOrBelow(path, top));
   const kept = new Set<string>();
   const sweep = (folder: string) => {
@@ -3283,7 +3293,7 @@ export {
   readableFiles,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
-  NODE_PORT_LIST, compilePatch, covers, formatOf, quote, total, verdictsOf, whyUnproven,
+  NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
   escapeRegExp, finder, lineCounter, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, warning,

@@ -122,20 +122,20 @@ Deno.test("without Hugo's mounts, a clash names both pages and does not guess", 
   assertHas(`${path} ${why}`, STUB, REAL, "cannot tell which");
 });
 
-Deno.test("a clash that Hugo decides by a race is not called certain", () => {
+Deno.test("either of a.md and a/README.md may win", () => {
   const pages = ["README.md", "a.md", "a/README.md"].map((name) => [`${CANAL}/${name}`, "# T\n"]);
   using site = canalSite(Object.fromEntries(pages));
   const [{ path, why }] = findings(site);
   assertEquals(path, `${CANAL}/a.md`);
-  assertHas(why, `Hugo usually keeps ${CANAL}/a/README.md`);
+  assertHas(why, `${CANAL}/a/README.md has this URL too, and either may win`);
 });
 
 for (
   const [first, second, says] of [
     ["g.md", "g.md", "Hugo keeps"],
-    ["g.markdown", "g.md", "Hugo usually keeps"],
+    ["g.markdown", "g.md", "either may win"],
     ["Sub/g.md", "sub/g.md", "Hugo keeps"],
-    ["Sub/j.png", "sub/j.png", "cannot tell which"],
+    ["Sub/j.png", "sub/j.png", "either may win"],
   ]
 ) {
   Deno.test(`of ${first} and ${second} in two mounts, the clash says '${says}'`, () => {

@@ -130,11 +130,11 @@ export class Adviser {
   private inImageFolder(broken: Case): string | undefined {
     const { resolver } = broken.judge;
     const path = broken.origin.path.replace(/^(?:.*\/)?/, "img/");
-    const { origin, mount } = resolver.names(path);
-    if (!mount || resolver.repositories.has(origin!)) return;
+    const { origin, contentPath } = resolver.names(path);
+    if (!contentPath || resolver.repositories.has(origin!)) return;
     return [path, `./${path}`].find((typed) =>
       this.tryOut(broken, typed).links.some(({ destination }) => {
-        return resolver.reaches(destination, "image").url === decode(mount);
+        return resolver.reaches(destination, "image").url === decode(contentPath);
       })
     );
   }

@@ -1,4 +1,4 @@
-// Explains a clash: which of two files Hugo keeps at their URL, and how to end the conflict.
+// Explains a clash, in which two files would get one URL: which file Hugo keeps, and the remedy.
 
 import { isSameFile, MODULE_FILE } from "../../adjust-pages.ts";
 import type { Clash } from "../site/publication.ts";
@@ -10,14 +10,12 @@ export function isLoss({ target, kept, dropped }: Clash): boolean {
 
 /** Returns the cause and the remedy, for a finding that is reported at the dropped file. */
 export function explainClash(clash: Clash, isForAuthor: boolean): string {
-  const { target, kept, dropped, certainty } = clash;
+  const { target, kept, dropped, isCertain } = clash;
   const noun = target.isPage ? "page" : "file";
   const rival = kept.file ? kept.origin : `${kept.origin}, a ${noun} of the site's own,`;
-  const cause = {
-    always: `Hugo keeps ${rival} at this URL, and drops this ${noun}`,
-    usually: `Hugo usually keeps ${rival} at this URL, and drops this ${noun}`,
-    unknown: `${rival} has this URL too, and we cannot tell which of the two Hugo keeps`,
-  }[certainty];
+  const cause = isCertain
+    ? `Hugo keeps ${rival} at this URL, and drops this ${noun}`
+    : `${rival} has this URL too, and either may win: we cannot tell which Hugo keeps`;
   const exclude = `with 'exclude' in ${MODULE_FILE}`;
 
   if (kept.file && dropped.file) {

@@ -65,8 +65,9 @@ export class Judge {
   }
 
   /**
-   * Corrections leave a GitHub URL as typed if the site excludes its file. Returns true if they may
-   * do so on the whole site, but cannot here, because that file's repository is not checked out.
+   * The rules turn some GitHub URLs into links within the site. Corrections undo that if the file
+   * exists but the site excludes it. Returns true if we cannot tell whether that happens to this
+   * link, because the file's repository is not checked out.
    */
   private mayStayOnGitHub({ typed }: TracedLink): boolean {
     const { map, repositories, origin } = this.resolver;
@@ -131,15 +132,15 @@ export class Judge {
   private meantBy(link: TracedLink): Meant | undefined {
     const { resolver } = this;
     const { path } = partsOf(link.typed);
-    const { origin, mount }: Named = path ? resolver.names(path) : {};
-    const named = mount === undefined ? undefined : resolver.map.named(join(decode(mount)));
+    const { origin, contentPath }: Named = path ? resolver.names(path) : {};
+    const named = contentPath === undefined
+      ? undefined
+      : resolver.map.named(join(decode(contentPath)));
     const isListed = origin && named?.file && named.file.copy === copyOf(origin);
     const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
     // If the link is dead on GitHub, the author may have written it for the site. So first try the
     // page that it reaches on the site.
-    const targets = isOnGitHub
-      ? [named?.file ? named : resolver.pageMadeFrom(origin!)]
-      : [resolver.reaches(path, link.kind).target, named];
+    const targets = isOnGitHub ? [named] : [resolver.reaches(path, link.kind).target, named];
     const target = targets.find((target) => target?.file);
     if (target) return { origin, target, id: this.idMeant(link, target) };
     return isOnGitHub ? { origin, id: idOf(link.typed) } : undefined;
@@ -187,22 +188,34 @@ export class Judge {
     if (target) return this.anchorInOwnPage(target, idOf(destination));
     const { resolver } = this;
     const { path } = partsOf(destination);
-    const { origin, mount } = resolver.names(path);
-    if (origin && !mount && resolver.repositories.has(origin)) return { state: "not published" };
+    const { origin, contentPath } = resolver.names(path);
+    if (origin && !contentPath && resolver.repositories.has(origin)) {
+      return { state: "not published" };
+    }
     return isMissing ? { state: "no target", url, meant: this.urlIfThere(path) } : NOT_CHECKED;
   }
 
   private compareOnSite(destination: string, { url, target }: Reached, meant: Meant): Verdict {
     const sound = meant.target ? this.anchorIn(meant.target, meant.id) : NOT_CHECKED;
     if (isBroken(sound)) return sound;
-    const { map, repositories: { settings } } = this.resolver;
     const isRight = meant.target
       ? target === meant.target && idOf(destination) === meant.id
-      : url ===
-        (standInFor(meant.origin!, settings) ?? this.resolver.published(meant.origin!)?.url);
+      : this.standsFor(meant.origin!, url, target);
     if (isRight) return sound;
+    const { map } = this.resolver;
     const mayWork = target || map.isInOwnSection(url) || map.isAbsent(url);
     return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
+  }
+
+  /**
+   * A link names a file or folder that has no page at its usual place on the site. Returns true if
+   * the `url` that the link reaches is right all the same.
+   */
+  private standsFor(origin: Origin, url: string, target?: Target): boolean {
+    const { repositories } = this.resolver;
+    const standIn = standInFor(origin, repositories.settings);
+    if (url === (standIn ?? this.resolver.published(origin)?.url)) return true;
+    return !!target && repositories.isMadeFrom(target, origin);
   }
 
   private compareOnGitHub({ destination, typed, kind }: TracedLink, meant: Meant): Verdict {
@@ -214,9 +227,8 @@ export class Judge {
       return { state: "misdirected", url: destination, meant: nameOf(meant) };
     }
     const needed = isImage({ kind }) ? asRaw(destination) : destination;
-    return needed === destination
-      ? arrival
-      : { state: "misdirected", url: destination, meant: needed };
+    if (needed === destination) return arrival;
+    return { state: "misdirected", url: destination, meant: needed };
   }
 
   /** Returns the id that the site gives to the heading that the author linked to. */
@@ -252,7 +264,7 @@ export class Judge {
     const { here, map, origin, repositories } = this.resolver;
     const { path } = partsOf(typed);
     const { url } = this.resolver.reaches(path, kind);
-    // Hugo serves nothing at a URL that ends in .md, whatever the absent module has.
+    // A module that is not checked out may have any page, but no URL on the site ends in .md.
     if (map.isAbsent(url) && !url.endsWith(".md")) return true;
     if (this.resolver.works(path, kind)) return true;
     if (!path.startsWith("/")) {
@@ -269,7 +281,7 @@ export class Judge {
 
   /** Returns the URL that the site would give to the file at `path`, if that file existed. */
   private urlIfThere(path: string): string {
-    const from = path.startsWith("/") ? "/" : `${this.resolver.here.mount}/..`;
+    const from = path.startsWith("/") ? "/" : `${this.resolver.here.contentPath}/..`;
     return targetAt(join(from, decode(path))).url;
   }
 }

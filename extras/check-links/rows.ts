@@ -1,5 +1,5 @@
-// Reports what the site loses of its rows: each file that Hugo hides, leaves raw or stops at, and
-// each row whose `mount` field is wrong.
+// Reports each copied file that Hugo does not publish as intended, and each row whose `mount` field
+// is wrong.
 
 import {
   type Copied,
@@ -23,9 +23,9 @@ export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
   for (const row of settings.rows.filter((row) => row.place && isCheckedOut(row, settings))) {
     const subject = { origin: row.place!, copy: row.to };
     if (row.mount && !mountsOf(row).length) faults.push([subject, "'mount' is empty; fill it in"]);
-    for (const [copy, mount] of mountsOf(row)) {
+    for (const [copy, contentPath] of mountsOf(row)) {
       const inside = files.filter((file) => !isFolder(file) && isAtOrBelow(file.copy, copy));
-      const text = mountFault(copy, mount, inside, map);
+      const text = mountFault(copy, contentPath, inside, map);
       if (text) faults.push([subject, text]);
     }
   }
@@ -33,20 +33,21 @@ export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
 }
 
 /**
- * Checks a row's claim that Hugo publishes the path `copy`, which holds `files`, at `mount`.
- * Returns the fault and its remedy, or "" if the claim holds.
+ * A row's `mount` field says that Hugo publishes the path `copy`, which holds the `files`, at
+ * `contentPath`. Returns the fault in that and its remedy, or "" if there is none.
  */
-function mountFault(copy: string, mount: string, files: Copied[], map: SiteMap): string {
+function mountFault(copy: string, contentPath: string, files: Copied[], map: SiteMap): string {
   if (!files.length) return `'mount' publishes nothing: no file is copied to ${copy}; correct it`;
   const isFile = files[0].copy === copy;
-  if (isFile && files[0].isPage && !PAGE_EXTENSION.test(mount)) {
+  if (isFile && files[0].isPage && !PAGE_EXTENSION.test(contentPath)) {
     return `'mount' publishes no page: ${copy} is not named .md; end 'to' and 'mount' in .md`;
   }
-  // The site map has a warning for a row that Hugo does not mount.
-  if (!map.mounts.show(files, { source: copy, target: mount })) return "";
-  const url = pageUrl(`${mount}/`);
+  // If Hugo does not mount the files there, `gapsOf` has already given a warning.
+  if (!map.mounts.agreeWith({ source: copy, target: contentPath }, files)) return "";
+  const url = pageUrl(`${contentPath}/`);
   if (isFile || !files.some(({ isPage }) => isPage) || map.at(url)) return "";
   const hasReadme = files.some((file) => file.copy === `${copy}/README.md`);
-  const supply = `add a README.md upstream, or write content/en${mount}/_index.md in the site`;
+  const supply =
+    `add a README.md upstream, or write content/en${contentPath}/_index.md in the site`;
   return `${url} has no landing page; ${hasReadme ? "set 'readme: _index.md'" : supply}`;
 }

@@ -7,7 +7,7 @@ import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage, type Link } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import type { AnchorsFor, PageIds } from "../site/page-ids.ts";
-import { isSameOrigin, pageShownAt, SOURCE_VIEW } from "../site/repositories.ts";
+import { pageShownAt, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import { isLastResort } from "./rules.ts";
@@ -59,9 +59,9 @@ export class DestinationFixer {
    */
   private path(typed: string, kind: Kind, isSourceView: boolean, id: string): string {
     const { map, repositories } = this.resolver;
-    const { origin, mount } = this.named(typed);
-    const wanted = mount === undefined ? undefined : map.named(decode(mount));
-    if (!origin) return wanted ? this.pathTo(wanted, mount!, typed, kind) : typed;
+    const { origin, contentPath } = this.named(typed);
+    const wanted = contentPath === undefined ? undefined : map.named(decode(contentPath));
+    if (!origin) return wanted ? this.pathTo(wanted, contentPath!, typed, kind) : typed;
     if (wanted && this.replacementLacks(id, origin, wanted)) {
       return this.onGitHub(origin, kind, "blob");
     }
@@ -76,7 +76,7 @@ export class DestinationFixer {
       repositories.has(origin);
     if (isBareFolder) return this.onGitHub(origin, kind, "tree");
     if (!wanted || isSourceView) return this.onGitHub(origin, kind, "blob");
-    return this.pathTo(wanted, mount!, typed, kind);
+    return this.pathTo(wanted, contentPath!, typed, kind);
   }
 
   /**
@@ -84,11 +84,9 @@ export class DestinationFixer {
    * that file. Returns true if `wanted` is such a page, and we cannot see the anchor `id` there.
    */
   private replacementLacks(id: string, origin: Origin, wanted: Target): boolean {
-    if (!id || !wanted.isPage) return false;
     const { repositories } = this.resolver;
-    const source = wanted.file && repositories.originOf(wanted.file);
-    if (source && isSameOrigin(source, origin)) return false;
-    // A link to a folder with no README has no anchors on GitHub, so it gains nothing there.
+    if (!id || !wanted.isPage || repositories.isMadeFrom(wanted, origin)) return false;
+    // If GitHub has no page to show either, as for a folder with no README, keep the link here.
     return repositories.has(pageShownAt(origin)) && !this.ids.has(wanted, id);
   }
 
@@ -98,18 +96,20 @@ export class DestinationFixer {
    */
   private named(path: string): Named {
     const { resolver } = this;
-    const { origin, mount } = resolver.names(path);
+    const { origin, contentPath } = resolver.names(path);
     if (path.startsWith("/")) {
       // A path that starts with / names a specification's file if it is inside a Hugo mount, or if
       // the repository has it. Otherwise it is for another part of the site, such as /blog/.
-      const isFile = mount === path || origin && resolver.repositories.has(origin);
-      return isFile ? { origin, mount } : {};
+      const isFile = contentPath === path || origin && resolver.repositories.has(origin);
+      return isFile ? { origin, contentPath } : {};
     }
     // Some pages are copied to tmp/ but not published, so they have no URL. Resolve such a page's
     // relative links against its folder in tmp/ instead.
     const isCopied = origin && origin.row.from !== "." && copyOf(origin);
     const staysBeside = !resolver.isPublished && (isCopied || !resolver.origin);
-    return staysBeside ? { mount: join(resolver.here.mount, "..", path) } : { origin, mount };
+    return staysBeside
+      ? { contentPath: join(resolver.here.contentPath, "..", path) }
+      : { origin, contentPath };
   }
 
   /**
@@ -132,7 +132,7 @@ export class DestinationFixer {
    * Returns a path that leads to the page or file `wanted` on the site. It stays as close as
    * possible to the author's path, `typed`.
    */
-  private pathTo(wanted: Target, mount: string, typed: string, kind: Kind): string {
+  private pathTo(wanted: Target, contentPath: string, typed: string, kind: Kind): string {
     const { resolver } = this;
     const leadsThere = (path: string) => {
       const reached = resolver.reaches(path, kind, wanted);
@@ -141,12 +141,13 @@ export class DestinationFixer {
     if (leadsThere(typed) || wanted.isPage && !resolver.isPublished) return typed;
     const url = wanted.url.replace(/[ %#?<>]/g, encodeURIComponent);
     if (wanted.isPage) {
-      const isByName = usesHook(resolver.here, kind) && !resolver.map.mounts.isRenamed(mount);
-      return isByName && leadsThere(mount) ? mount : url;
+      const isByName = usesHook(resolver.here, kind) &&
+        !resolver.map.mounts.isMountedAlone(contentPath);
+      return isByName && leadsThere(contentPath) ? contentPath : url;
     }
     // Hugo serves a.md at a/, one level deeper than the file. So try one more `../`.
     const oneUp = `../${typed.replace(/^\.\//, "")}`;
-    return [oneUp, mount].find(leadsThere) ?? (wanted.file ? url : mount);
+    return [oneUp, contentPath].find(leadsThere) ?? (wanted.file ? url : contentPath);
   }
 
   private fragment(path: string, typed: string, kind: Kind, isForSite: boolean): string {

@@ -102,9 +102,9 @@ export function applyToLink(rules: Rule[], link: Link, resolver: Resolver): stri
  */
 function namesOwnFile({ destination }: Link, resolver: Resolver): boolean {
   const { repositories } = resolver;
-  const { origin, mount } = resolver.names(partsOf(destination).path);
+  const { origin, contentPath } = resolver.names(partsOf(destination).path);
   if (!origin) return false;
-  if (origin.row.name === "spec") return !!mount && repositories.has(origin);
+  if (origin.row.name === "spec") return !!contentPath && repositories.has(origin);
   const spec = repositories.settings.rows.find(({ name }) => name === "spec");
   const isGuideline = origin.path.startsWith("supplementary-guidelines/");
   return repositories.has(origin) ||

@@ -3,7 +3,7 @@
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
-  covers,
+  appliesTo,
   encodingOf,
   fail,
   git,
@@ -33,7 +33,7 @@ export function exportPatch({ settings, list }: Context, id: string): void {
   }
   const checkout = settings.checkouts[settings.repos[patch.module]];
   const rows = settings.rows.filter((row) => row.name === patch.module && hasPages(row));
-  const pages = listRows(rows, settings).filter((file) => file.isPage && covers(patch, file));
+  const pages = listRows(rows, settings).filter((file) => file.isPage && appliesTo(patch, file));
   const all = filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
   const files = new Set(patch.entry.file ? pages.map(({ origin }) => origin) : all);
   const diff = [...files].map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join(

@@ -1,10 +1,10 @@
 // Shows what a new text patch changes, and what the build then makes of each changed line.
 
 import {
+  appliesTo,
   applyRules,
   buildPage,
   type Change,
-  covers,
   escapeRegExp,
   type LoadedPatch,
   print,
@@ -28,7 +28,8 @@ export function previewsOf(patch: LoadedPatch, pages: SourcePage[], old: Setting
   // Building a page is slow. The new patch can match only if some text patch matches the source.
   const mayChange = ({ text }: SourcePage) =>
     patches.some(({ context, entry }) => context === "source" && text.includes(`${entry.from}`));
-  return pages.filter((source) => covers(patch, source) && mayChange(source)).flatMap((source) => {
+  const candidates = pages.filter((source) => appliesTo(patch, source) && mayChange(source));
+  return candidates.flatMap((source) => {
     const page = buildPage(source, source.text, { ...old, patches });
     const own = page.changes.filter(({ id }) => id === patch.id);
     if (!own.length) return [];

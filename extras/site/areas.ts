@@ -1,12 +1,13 @@
-// Divides the site's URLs among the modules. A module's "area" is all that lies at or below a path
-// where the module is mounted. Areas may nest or coincide, since mounts can share a folder.
+// Says which module a URL belongs to. A module's "area" is a URL where the module is mounted, such
+// as /docs/specs/otel/, with all the URLs below it. Areas may nest or coincide, since several
+// mounts can fill one folder.
 
 import { MODULES, mountsOf, pageUrl, type Row } from "../../adjust-pages.ts";
 import { type Mounts, targetAt } from "./mounts.ts";
 
 export interface Area {
   /** The path in Hugo's content at which the area starts. */
-  mount: string;
+  contentPath: string;
   url: string;
   /** The file or folder that is mounted there, by its path from the site's root. */
   source: string;
@@ -18,32 +19,36 @@ export interface Area {
   isSeen: boolean;
 }
 
-/** Lists a row's areas: the paths in the row's `mount`, and those where Hugo mounts the row. */
+/** Lists a row's areas: the paths in the row's `mount` field, and those where Hugo mounts it. */
 export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
   const sources = new Map<string, string>();
-  for (const [copy, mount] of mountsOf(row)) sources.set(mount, copy);
-  for (const { mount } of mounts.of(row.to)) sources.set(mount, row.to);
+  for (const [copy, contentPath] of mountsOf(row)) sources.set(contentPath, copy);
+  for (const { contentPath } of mounts.of(row.to)) sources.set(contentPath, row.to);
   for (const { source, target } of mounts.inside(row.to)) sources.set(target, source);
-  return [...sources].map(([mount, source]) => {
-    return { mount, url: pageUrl(mount), source, module: row.name, row, isSeen };
-  });
+  return [...sources].map(([contentPath, source]) => rowArea(row, source, contentPath, isSeen));
 }
 
 /**
- * Lists the areas that a built-in module has left, if the site has moved it out of its `current`
- * ones. Authors have written links to the old URLs, so those are still checked.
+ * If the site has moved a built-in module, lists the areas that the module has left. `current`
+ * lists those that it has now. Authors have written links to the old URLs, so we go on checking
+ * links there.
  */
 export function formerAreasOf(row: Row, current: Area[]): Area[] {
   const builtIn = MODULES.find(({ to }) => to === row.to);
-  const former = (builtIn ? mountsOf(builtIn) : []).map(([source, mount]) => {
-    // None of the module's files is in such an area, so we need no checkout to know what is there.
-    return { mount, url: pageUrl(mount), source, module: row.name, row, isSeen: true };
-  });
-  return former.filter(({ url }) => !current.some((area) => couldFill(area, url)));
+  if (!builtIn) return [];
+  // The module has no files left there, so the area counts as seen even without a checkout.
+  const usual = mountsOf(builtIn).map(([copy, contentPath]) =>
+    rowArea(row, copy, contentPath, true)
+  );
+  return usual.filter(({ url }) => !current.some((area) => couldFill(area, url)));
+}
+
+function rowArea(row: Row, source: string, contentPath: string, isSeen: boolean): Area {
+  return { contentPath, url: pageUrl(contentPath), source, module: row.name, row, isSeen };
 }
 
 export class Areas {
-  /** Sorted innermost first. Of two areas at one URL, one that we can see comes first. */
+  /** Sorted innermost first. Of two areas at one URL, one that is checked out comes first. */
   readonly all: Area[];
 
   constructor(areas: Area[]) {
@@ -53,34 +58,35 @@ export class Areas {
   }
 
   /**
-   * Returns the innermost area that has a URL, if any. An area that is not checked out counts only
-   * if its files could fill that URL.
+   * Returns the innermost area that contains a URL, if any. An area that is not checked out counts
+   * only if one of its files could be served at that URL.
    */
   at(url: string): Area | undefined {
-    return this.all.find((area) => area.isSeen ? covers(area, url) : couldFill(area, url));
+    return this.all.find((area) => area.isSeen ? isInArea(area, url) : couldFill(area, url));
   }
 
-  /** Whether any files that are not checked out could fill a URL. */
+  /** Whether a file that is not checked out could be served at a URL. */
   hasUnseen(url: string): boolean {
     return this.all.some((area) => !area.isSeen && couldFill(area, url));
   }
 }
 
-export function covers(area: Area, url: string): boolean {
+export function isInArea(area: Area, url: string): boolean {
   return `${url.toLowerCase()}/`.startsWith(area.url);
 }
 
-/** Hugo serves the files a.md, a/README.md, a/_index.md and a/index.md at the same URL, a/. */
+/** The files a.md, a/README.md, a/_index.md and a/index.md can each be served at the URL a/. */
 const PAGE_ENDINGS = [".md", "/README.md", "/_index.md", "/index.md"];
 
 /**
- * Whether an area's source could have a file that Hugo serves at a URL. A mount of one page can
- * fill only that page's URL, and a row cannot fill a URL whose files it excludes.
+ * Whether an area's source could have a file that Hugo serves at a URL. The answer needs no
+ * checkout. It is no in two cases: the source is a single page with another URL, or the row's
+ * `exclude` matches every file that could have this URL.
  */
 export function couldFill(area: Area, typed: string): boolean {
-  if (!covers(area, typed)) return false;
+  if (!isInArea(area, typed)) return false;
   const { url, isPage } = targetAt(typed.replace(/\/index\.html$/, "/"));
-  if (area.mount.endsWith(".md")) return pageUrl(url) === area.url;
+  if (area.contentPath.endsWith(".md")) return pageUrl(url) === area.url;
   const path = area.source + url.slice(area.url.length - 1).replace(/\/$/, "");
   const copies = isPage ? PAGE_ENDINGS.map((ending) => path + ending) : [path];
   return copies.some((copy) => !area.row?.exclude?.test(copy));

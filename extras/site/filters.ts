@@ -1,16 +1,16 @@
 // Reads the globs with which a Hugo mount selects its files and languages.
 //
 // Hugo's globs have quirks that we do not reproduce. So we know only a few plain forms, which
-// tests/publication.test.ts compares with the real Hugo. Any other glob is reported as unknown.
+// tests/publication.test.ts compares with the real Hugo. Any other glob gets a warning.
 
 import { escapeRegExp } from "../../adjust-pages.ts";
 
 export interface Filter {
   /** Whether the mount leaves out a file, given by its path inside the mount, such as /a/b.md. */
   leavesOut(path: string): boolean;
-  /** The keys of the mount that hold the globs, for messages: "'files'". */
+  /** The mount's keys that have globs, worded for a message, such as `'files'`. */
   keys: string;
-  /** The settings that we cannot interpret, for messages: "'*.md' in 'files'". */
+  /** The settings that we cannot interpret, worded for a message, such as `'*.md' in 'files'`. */
   unknown: string[];
 }
 
@@ -18,8 +18,8 @@ const NAME = /\w[\w.-]*/.source;
 const FILE = `${NAME}\\.[a-z]+`;
 
 /**
- * Each form of a `files` glob that we know. `paths` takes the glob's variable part, and gives a
- * regular expression for the paths that the glob leaves out.
+ * The forms of glob that we know, each with an example. `glob` recognises the form and captures
+ * its name or path. `paths` turns that into a regular expression for the files that are left out.
  */
 const FORMS: { glob: RegExp; paths(text: string): string }[] = [
   // ! a/b.md

@@ -42,7 +42,7 @@ export interface SourcePage extends Copied {
   text: string;
 }
 
-/** Reads the pages among `listSources`, and warns of each one that cannot be read. */
+/** Reads each page that `listSources` lists, and warns of each one that cannot be read. */
 export function readSources(settings: Settings, program: string): SourcePage[] {
   const files = listSources(settings).filter(({ stat }) => kindOf(stat) === "file");
   return files.filter(({ isPage }) => isPage).flatMap((file) => {

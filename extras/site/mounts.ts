@@ -1,6 +1,10 @@
-// Maps files in tmp/ to their "mounts", which are paths in Hugo's content, and mounts to URLs.
+// Follows a file from tmp/ to its URL. Three terms are used throughout this folder:
+// - A "mount" is an entry in Hugo's configuration, which adds a file or folder to Hugo's content.
+// - A "content path" is the path that a file has there, such as /docs/specs/otel/trace/api.md.
+// - A "row" is an entry of MODULES or data/spec-modules.yml, which copies files to tmp/.
 
 import {
+  basename,
   isAtOrBelow,
   MODULES,
   type Origin,
@@ -17,7 +21,8 @@ export function isBuiltIn(row: Row): boolean {
 }
 
 /**
- * A few files are not copied, but have a counterpart on the site. Returns that counterpart's URL.
+ * The site does not publish the specification's top-level README.md or its internal/img/ in their
+ * own right. The link rules send links to those files elsewhere on the site. Returns that URL.
  */
 export function standInFor({ row, path }: Origin, { homes }: Site): string | undefined {
   if (row.name !== "spec") return;
@@ -27,7 +32,7 @@ export function standInFor({ row, path }: Origin, { homes }: Site): string | und
 
 /** A page or file on the site. */
 export interface Target {
-  mount: string;
+  contentPath: string;
   url: string;
   isPage: boolean;
   /**
@@ -41,42 +46,45 @@ export interface Target {
   owner?: Target;
 }
 
-/** Hugo shows the file or folder `source` at the path `target` in its content. */
+/** An entry of Hugo's `mounts`. It gives the file or folder `source` the content path `target`. */
 export interface Mount {
   source: string;
   target: string;
-  /** The mount's place in Hugo's list. Of two files at one path, Hugo keeps the lower rank's. */
+  /** The mount's position in Hugo's list. Of two files at one path, the lower rank's is kept. */
   rank: number;
   filter?: Filter;
 }
 
-/** A path in Hugo's content that the mount `via` gives to a file. */
-interface Place {
-  mount: string;
-  via: Mount;
+/** The `rank` of a mount that we assume, because Hugo's configuration is absent or lacks it. */
+export const ASSUMED_RANK = 1_000_000;
+
+/** The content path that one mount gives to one file. */
+interface Placement {
+  contentPath: string;
+  mount: Mount;
   /** True if the mount's filter leaves the file out. */
   isFiltered: boolean;
 }
 
-/** A file at one of its paths in Hugo's content. */
-export interface Mounted extends Place {
+/** A file at one of its content paths. A file that is inside two mounts has two such records. */
+export interface Mounted extends Placement {
   /** The path of the source file on disk. */
   origin: string;
-  /** Undefined for one of the site's own files. */
+  /** The file as a row copies it. Undefined for one of the site's own files. */
   file?: Transfer;
-  /** True for a README.md that Hugo gets under the name _index.md. */
-  isRenamed?: boolean;
+  /** True for a README.md of semconv's, if this mount gives it the name _index.md. */
+  becomesIndex?: boolean;
 }
 
-/** Returns the place that a mount gives to `path`, which is at or below the mount's source. */
-export function mountedBy(via: Mount, path: string): Place {
-  const inside = path.slice(via.source.length);
+/** Returns where a mount puts the file at `path`, which must be at or below the mount's source. */
+export function mountedBy(mount: Mount, path: string): Placement {
+  const inside = path.slice(mount.source.length);
   // For a mount of a single file, Hugo tests the filter against that file's name.
-  const isFiltered = !!via.filter?.leavesOut(inside || path.slice(path.lastIndexOf("/")));
-  return { mount: via.target + inside, via, isFiltered };
+  const isFiltered = !!mount.filter?.leavesOut(inside || `/${basename(path)}`);
+  return { contentPath: mount.target + inside, mount, isFiltered };
 }
 
-/** Translates between paths in tmp/ and paths in Hugo's content. */
+/** Translates between paths in tmp/ and content paths. */
 export class Mounts {
   // Both lists are sorted longest path first, so that a nested mount is found before its parent.
   private readonly bySource: Mount[];
@@ -87,10 +95,10 @@ export class Mounts {
     this.byTarget = this.bySource.toSorted((a, b) => b.target.length - a.target.length);
   }
 
-  /** Lists the places in Hugo's content for a path in tmp/. A file inside two mounts has two. */
-  of(copy: string): Place[] {
+  /** Lists where the mounts put a path in tmp/. A file inside two mounts gets two results. */
+  of(copy: string): Placement[] {
     const mounts = this.bySource.filter(({ source }) => isAtOrBelow(copy, source));
-    return mounts.map((via) => mountedBy(via, copy));
+    return mounts.map((mount) => mountedBy(mount, copy));
   }
 
   /** Lists the mounts whose source is at or below a path in tmp/. */
@@ -98,25 +106,27 @@ export class Mounts {
     return this.bySource.filter(({ source }) => isAtOrBelow(source, copy));
   }
 
-  /** Whether these mounts show each of the `files` where a mount of `source` at `target` would. */
-  show(files: Transfer[], { source, target }: Pick<Mount, "source" | "target">): boolean {
+  /** Whether these mounts put each of the `files` where a mount of `source` at `target` would. */
+  agreeWith({ source, target }: Pick<Mount, "source" | "target">, files: Transfer[]): boolean {
     return files.every(({ copy }) => {
-      return this.of(copy).some(({ mount }) => mount === target + copy.slice(source.length));
+      const expected = target + copy.slice(source.length);
+      return this.of(copy).some(({ contentPath }) => contentPath === expected);
     });
   }
 
-  /** Lists the paths in tmp/ that Hugo would show at a path in its content, if they existed. */
-  copiesAt(mount: string): string[] {
-    const mounts = this.byTarget.filter(({ target }) => isAtOrBelow(mount, target));
-    return mounts.map(({ source, target }) => source + mount.slice(target.length));
+  /** Lists the paths in tmp/ that would get this content path. The files need not exist. */
+  copiesAt(contentPath: string): string[] {
+    const mounts = this.byTarget.filter(({ target }) => isAtOrBelow(contentPath, target));
+    return mounts.map(({ source, target }) => source + contentPath.slice(target.length));
   }
 
   /**
-   * Whether a page may have another name on the site than in its repository. That is so if the site
-   * has a Hugo mount for this one page, rather than for its folder.
+   * Whether Hugo has a mount for this one page, rather than for its folder. Such a mount may give
+   * the page another name than it has in its repository.
    */
-  isRenamed(mount: string): boolean {
-    return mount.endsWith(".md") && this.byTarget.some(({ target }) => target === mount);
+  isMountedAlone(contentPath: string): boolean {
+    if (!contentPath.endsWith(".md")) return false;
+    return this.byTarget.some(({ target }) => target === contentPath);
   }
 }
 
@@ -125,14 +135,14 @@ export function asIndex(path: string): string {
 }
 
 /**
- * Returns the page or file that a link to a path in Hugo's content asks for. Unless the caller says
- * otherwise, the path is a page if it ends in `.md` or has no extension.
+ * Describes the page or file that would be at a content path, without looking whether it exists.
+ * By default, the path is taken for a page if it ends in `.md` or has no extension.
  */
 export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed)): Target {
-  const mount = asIndex(typed);
-  return { mount, url: isPage ? pageUrl(mount) : mount, isPage };
+  const contentPath = asIndex(typed);
+  return { contentPath, url: isPage ? pageUrl(contentPath) : contentPath, isPage };
 }
 
-export function isIndex(mount: string): boolean {
-  return /\/_?index\.\w+$/i.test(mount);
+export function isIndex(contentPath: string): boolean {
+  return /\/_?index\.\w+$/i.test(contentPath);
 }

@@ -17,9 +17,9 @@ import type { Target } from "./mounts.ts";
 import { TYPES } from "./own-files.ts";
 
 /**
- * A function that belongs to one page. Given an anchor id on GitHub, it returns the page's anchors,
- * with which the caller can translate that id for the site. It returns nothing if the id needs no
- * translation.
+ * A heading's id can differ between GitHub and the site. A function of this type belongs to one
+ * page. It returns that page's anchors, with which the caller can translate `id` for the site. It
+ * returns nothing if `id` is surely the same on both, which saves parsing the page.
  */
 export type AnchorsFor = (id: string) => Anchors | undefined;
 
@@ -63,7 +63,7 @@ export class PageIds {
     return anchors ? idOnSite(anchors, id) : id;
   }
 
-  /** Whether a page has an anchor on the site. Returns undefined if we cannot tell. */
+  /** Whether a page has the anchor `id` on the site. Returns undefined if we cannot tell. */
   has({ file, origin }: Target, id: string): boolean | undefined {
     if (file) return this.ofFile(file)(id)?.onSite.has(id) ?? true;
     if (!origin || !isReadable(origin)) return;
@@ -76,8 +76,8 @@ export class PageIds {
   private readAnchors(file: Transfer): Anchors | undefined {
     if (!file.isPage) return;
     const { settings } = this;
-    // Skip link rewriting, which anchors do not depend on. With --corrections it also looks up the
-    // anchors of linked pages, which could lead back here for ever.
+    // Build the page without rewriting its links, since its anchors do not depend on them. With
+    // --corrections, that step reads the anchors of linked pages, and could recurse for ever.
     const steps = { ...stepsOf(file, settings), links: () => "" };
     const patches = settings.patches.filter(({ context }) => context === "source");
     // An unreadable page has no anchors here. Its error is reported when that page itself is built.

@@ -1,8 +1,12 @@
 // Works out what Hugo does with each mounted file: where it publishes the file, or why it does not.
 // tests/publication.test.ts compares this model with the real Hugo.
+//
+// Hugo calls a folder that has an index.md a "leaf bundle". It publishes that index.md, and the
+// images and other files beside it, but no other page in or below that folder.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
+  basename,
   foldersAbove,
   isReadable,
   kindOf,
@@ -13,59 +17,63 @@ import {
 import { ENGLISH, MOUNT_FILE } from "./hugo-config.ts";
 import { asIndex, isIndex, type Mounted, type Target } from "./mounts.ts";
 
+/** A file at one path in Hugo's content, together with its language. */
 interface Entry extends Mounted {
   /** The language in the file's name, such as "ja" in a.ja.md. By default it is English. */
   language: string;
-  /** The path that decides the page's URL: `mount`, without a language in the file's name. */
+  /** The path that decides the page's URL. It is `contentPath`, without a language in its name. */
   path: string;
 }
 
-/** Two pages, or two other files, that want one URL. At least one of them belongs to a row. */
+/** Two pages, or two other files, that would get one URL. At least one of them belongs to a row. */
 export interface Clash {
   target: Target;
   kept: Mounted;
   dropped: Mounted;
-  certainty: Certainty;
+  /** False if Hugo may keep either file. `kept` is then only the one that this model uses. */
+  isCertain: boolean;
 }
 
-/** How far Hugo can be relied on to keep the file that we expect. */
-type Certainty = typeof LEAST_CERTAIN_FIRST[number];
-const LEAST_CERTAIN_FIRST = ["unknown", "usually", "always"] as const;
-
-/** Matches the page formats that the site does not allow. Hugo stops at such a file. */
+/** Matches the page formats that the site does not allow. Hugo's build stops at such a file. */
 const STOPS_HUGO = /\.(?:html?|ad|adoc|asciidoc|rst)$/i;
-/** Matches a path that Hugo skips. The site's configuration adds the pages in `_includes`. */
+/**
+ * Matches a path that Hugo does not publish. Hugo itself skips a name that starts with `.` or `#`,
+ * or ends in `~`. The site also configures it to skip the pages in any folder named `_includes`.
+ */
 const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\/(?=.*\.md$)/;
 /** Matches the characters that Hugo drops from a page's URL. */
 const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
 
-/** The site's own remedy for an index.md that hides other pages. */
+/** The end of a message about an index.md that hides other pages. It needs no change upstream. */
 export const OR_RENAME_COPY = ", or publish it as _index.md in the way that docs/modules.md shows";
 
 export class Publication {
   /** The published pages and files, by URL. */
   readonly targets = new Map<string, Target>();
-  /** The cause and the remedy, for each file that stops Hugo, and each hidden or raw page. */
+  /**
+   * The rows' files that Hugo does not publish as intended, each with the cause and the remedy.
+   * Such a file stops the build, is left off the site, or is published without being adjusted.
+   */
   readonly faults: [file: Transfer, text: string][] = [];
   readonly clashes: Clash[] = [];
-  /** The index.md of each leaf bundle, by its folder. Hugo makes no other page in such a folder. */
+  /** The index.md of each leaf bundle, by the bundle's folder. */
   private readonly leaves = new Map<string, Entry>();
-  /** The entries that Hugo publishes, and those that only a clash keeps off the site. */
-  private readonly shown = new Set<Entry>();
-  /** The entries of each file of a row, by the file's path in tmp/. */
+  /** The entries that Hugo publishes, and those that it would publish if they had no clash. */
+  private readonly eligible = new Set<Entry>();
+  /** The entries of each file that a row copies, by the file's path in tmp/. */
   private readonly byCopy: Map<string, Entry[]>;
   private readonly published = new Map<Entry, Target>();
-  private readonly byMount = new Map<string, Target>();
-  /** The published pages, by `keyOf`. */
+  private readonly byContentPath = new Map<string, Target>();
+  /** The published pages, by the key that `keyOf` returns. */
   private readonly pages = new Map<string, Target>();
-  /** The pages that Hugo moves to another language, by `keyOf`. */
+  /** The keys of the pages that Hugo publishes in another language, such as a.ja.md. */
   private readonly translations: Set<string>;
 
   constructor(mounted: Mounted[], languages: string[]) {
     const entries = mounted.map((entry) => withLanguage(entry, languages));
     const admitted = entries.filter((entry) => !entry.isFiltered && !isSymlink(entry));
     for (const entry of admitted.filter(isLeaf)) {
-      const folder = dirname(entry.mount);
+      const folder = dirname(entry.contentPath);
       if (entry.language === ENGLISH || !this.leaves.has(folder)) this.leaves.set(folder, entry);
     }
     const shown = admitted.filter((entry) => !this.whyHidden(entry));
@@ -80,16 +88,19 @@ export class Publication {
     for (const rivals of files.values()) this.addFile(rivals);
 
     this.byCopy = Map.groupBy(entries.filter(({ file }) => file), ({ file }) => file!.copy);
-    for (const own of this.byCopy.values()) {
-      const fault = this.faultOf(own);
-      if (fault) this.faults.push([own[0].file!, fault]);
+    for (const ofFile of this.byCopy.values()) {
+      const fault = this.faultOf(ofFile);
+      if (fault) this.faults.push([ofFile[0].file!, fault]);
     }
     for (const entry of admitted) if (!entry.file) this.blameLeaf(entry);
   }
 
-  /** Returns the page or file at a path in Hugo's content. A page's path may be in any form. */
-  find(mount: string): Target | undefined {
-    return this.byMount.get(mount) ?? this.pages.get(pageUrl(asIndex(mount)));
+  /**
+   * Returns the page or file at a path in Hugo's content. A page is also found by another spelling
+   * of its path: /a/B.md, /a/b/ and /a/b/README.md all find the same page.
+   */
+  find(contentPath: string): Target | undefined {
+    return this.byContentPath.get(contentPath) ?? this.pages.get(pageUrl(asIndex(contentPath)));
   }
 
   /** Returns the page or file that Hugo makes of a path in tmp/, if any. */
@@ -98,29 +109,30 @@ export class Publication {
   }
 
   /**
-   * Whether a file in tmp/ belongs at the path `mount`. A file belongs where Hugo publishes it. If
-   * Hugo publishes it nowhere, it belongs where it lost a clash. A missing file belongs anywhere.
+   * Mounts can give a file in tmp/ several paths in Hugo's content. Returns true for the one that
+   * links to the file should use: where Hugo publishes the file, or else where the file lost a
+   * clash. If `copy` is a folder or does not exist, returns true for any path.
    */
-  belongsAt(copy: string, mount: string): boolean {
-    const own = this.byCopy.get(copy);
-    if (!own) return true;
-    const best = own.find((entry) => this.published.has(entry)) ??
-      own.find((entry) => this.shown.has(entry));
-    return best?.mount === mount;
+  belongsAt(copy: string, contentPath: string): boolean {
+    const entries = this.byCopy.get(copy);
+    if (!entries) return true;
+    const best = entries.find((entry) => this.published.has(entry)) ??
+      entries.find((entry) => this.eligible.has(entry));
+    return best?.contentPath === contentPath;
   }
 
-  /** Says what is wrong with a row's file, if anything. `own` lists that file's entries. */
-  private faultOf(own: Entry[]): string | undefined {
-    const file = own[0].file!;
-    // The build already warns of a symlinked page, and the link check of an unknown filter.
-    if (isSymlink(own[0]) || own.some(hasUnknownFilter)) return;
-    const isRead = ({ mount, isFiltered }: Entry) => !isFiltered && !SKIPPED.test(mount);
-    if (own.some((entry) => STOPS_HUGO.test(entry.mount) && isRead(entry))) {
+  /** Takes all the entries of one file of a row. Says what is wrong with that file, if anything. */
+  private faultOf(entries: Entry[]): string | undefined {
+    const file = entries[0].file!;
+    // A page that is a symlink, and a filter that we cannot interpret, each have their own warning.
+    if (isSymlink(entries[0]) || entries.some(hasUnknownFilter)) return;
+    const read = entries.filter((entry) => !entry.isFiltered && !SKIPPED.test(entry.contentPath));
+    if (read.some(({ contentPath }) => STOPS_HUGO.test(contentPath))) {
       return "Hugo stops at a file of this format; convert it to a .md page";
     }
-    const pages = own.filter(isPage);
-    // A page in two mounts may be hidden in one mount and shown in the other. That is no loss.
-    if (pages.length && !pages.some((entry) => this.shown.has(entry))) {
+    const pages = entries.filter(isPage);
+    // A page that is inside two mounts is lost only if Hugo leaves it out in both.
+    if (pages.length && !pages.some((entry) => this.eligible.has(entry))) {
       return `Hugo does not publish this page: ${this.whyHidden(pages[0])}`;
     }
     if (!file.isPage && pages.some((entry) => this.published.has(entry))) {
@@ -129,21 +141,23 @@ export class Publication {
     }
   }
 
-  /** If a row's index.md hides one of the site's own pages, records that as the index's fault. */
+  /** If a row's index.md hides the site's own page `own`, records a fault of that index.md. */
   private blameLeaf(own: Entry): void {
-    const leaf = !SKIPPED.test(own.mount) && this.leafThatHides(own);
+    const leaf = !SKIPPED.test(own.contentPath) && this.leafThatHides(own);
     if (!leaf || !leaf.file || hasUnknownFilter(leaf) || hasUnknownFilter(own)) return;
-    const fault = `as content${leaf.mount}, this page hides the site's own page ${own.origin}`;
-    this.faults.push([leaf.file, `${fault}; rename it to README.md upstream${OR_RENAME_COPY}`]);
+    const fault = `as content${leaf.contentPath}, this page hides the site's own page`;
+    const remedy = `rename it to README.md upstream${OR_RENAME_COPY}`;
+    this.faults.push([leaf.file, `${fault} ${own.origin}; ${remedy}`]);
   }
 
   private whyHidden(entry: Entry): string | undefined {
-    const { mount, via, language, isFiltered } = entry;
+    const { contentPath, mount, language, isFiltered } = entry;
     if (isFiltered) {
-      const rename = mount.endsWith("/README.md") ? "set 'readme: _index.md' in its row, or " : "";
-      return `${via.filter!.keys} in ${MOUNT_FILE} filters it out; ${rename}change that filter`;
+      const isReadme = contentPath.endsWith("/README.md");
+      const rename = isReadme ? "set 'readme: _index.md' in its row, or " : "";
+      return `${mount.filter!.keys} in ${MOUNT_FILE} filters it out; ${rename}change that filter`;
     }
-    const skipped = SKIPPED.exec(mount)?.[0];
+    const skipped = SKIPPED.exec(contentPath)?.[0];
     if (skipped) return `it skips a path that has '${skipped}'; rename the file or its folder`;
     if (language !== ENGLISH) return `'${language}' in its name is a site language; rename it`;
 
@@ -151,73 +165,86 @@ export class Publication {
     if (!leaf) return;
     const hides = "hides every other page in or below its folder";
     if (!leaf.file) return `the site's own ${leaf.origin} ${hides}; rename that to _index.md`;
-    return `content${leaf.mount} ${hides}; ` +
+    return `content${leaf.contentPath} ${hides}; ` +
       `rename that index page to README.md upstream${OR_RENAME_COPY}`;
   }
 
-  /** A leaf bundle keeps the files that are no pages, and one page, which `addPage` picks. */
+  /** If a page lies in a leaf bundle, returns the index.md that keeps the page off the site. */
   private leafThatHides(entry: Entry): Entry | undefined {
     if (!isPage(entry)) return;
-    const leaf = foldersAbove(entry.mount).map((folder) => this.leaves.get(folder)).find(Boolean);
+    const folders = foldersAbove(entry.contentPath);
+    const leaf = folders.map((folder) => this.leaves.get(folder)).find(Boolean);
     if (!leaf || keyOf(entry) !== keyOf(leaf)) return leaf;
+    // This page has the same URL as the index.md, as an _index.md beside it does. If both are in
+    // one language, `addPage` records a clash instead. And one index.md never hides another.
     return isLeaf(entry) || entry.language === leaf.language ? undefined : leaf;
   }
 
+  /** `rivals` lists the pages that would get this URL. Publishes the one that Hugo keeps. */
   private addPage(url: string, rivals: Entry[]): void {
-    // An index.md makes the _index.md beside it a mere resource, whichever mount comes first.
-    const isResource = (entry: Entry) => !isLeaf(entry) && this.leaves.has(dirname(entry.mount));
-    const candidates = rivals.filter((entry) => !isResource(entry)).sort(byPreference);
+    // Hugo prefers an index.md to an _index.md in the same folder, whichever mount comes first.
+    const candidates = rivals
+      .filter((entry) => isLeaf(entry) || !this.leaves.has(dirname(entry.contentPath)))
+      .sort(byPreference);
     const [kept] = candidates;
-    const page = { mount: kept.path, url, isPage: true, file: kept.file, origin: kept.origin };
-    // Pages whose names differ in punctuation have one URL, but Hugo knows each by its own key.
+    const { file, origin } = kept;
+    const page = { contentPath: kept.path, url, isPage: true, file, origin };
+    // The pages x1.md and x(1).md share a URL, but Hugo still finds each by its own name. So a link
+    // to either name must lead to that URL.
     for (const [key, [first]] of Map.groupBy(candidates, keyOf)) {
-      this.pages.set(key, first === kept ? page : { ...page, mount: first.path });
+      this.pages.set(key, first === kept ? page : { ...page, contentPath: first.path });
     }
     this.publish(kept, page, rivals);
     const dropped = shadowedBy(kept);
-    if (dropped) this.clashes.push({ target: page, kept, dropped, certainty: "always" });
+    if (dropped) this.clashes.push({ target: page, kept, dropped, isCertain: true });
   }
 
-  /** Hugo serves a file below the URL of the nearest page that is named like a folder above it. */
+  /**
+   * Publishes an image or other file. Hugo attaches it to the page of the nearest folder above it,
+   * and serves it below that page's URL. So Sub/J.png is at sub/J.png if Sub/_index.md exists.
+   */
   private addFile(rivals: Entry[]): void {
     const [kept] = rivals.toSorted(byPreference);
-    const { mount, file } = kept;
-    const key = foldersAbove(mount).map((folder) => pageUrl(`${folder}/`))
+    const { contentPath, file } = kept;
+    const key = foldersAbove(contentPath).map((folder) => pageUrl(`${folder}/`))
       .findLast((key) => this.pages.has(key) || this.translations.has(key));
     const owner = this.pages.get(key ?? "/");
-    // If that page exists only in another language, the file moves there with it.
+    // If the folder's page exists only in another language, so does the file.
     if (key && !owner) return;
-    const folder = owner?.mount.replace(/(?:\/_?index)?\.\w+$/i, "") ?? "";
-    // If the page's name and the folder's differ in case, Hugo appends the file's whole path.
-    const inside = mount.slice(mount.startsWith(`${folder}/`) ? folder.length + 1 : 1);
+    const folder = owner?.contentPath.replace(/(?:\/_?index)?\.\w+$/i, "") ?? "";
+    // The page sub.md also counts as the page of the folder Sub/. Since the two names differ in
+    // case, Hugo then appends the file's whole content path to the page's URL.
+    const inside = contentPath.slice(contentPath.startsWith(`${folder}/`) ? folder.length + 1 : 1);
     const url = (owner?.url ?? "/") + inside;
-    this.publish(kept, { mount, url, isPage: false, file, owner }, rivals);
+    this.publish(kept, { contentPath, url, isPage: false, file, owner }, rivals);
   }
 
   /** Publishes the entry `kept` as `target`, and records a clash with each of its `rivals`. */
   private publish(kept: Entry, target: Target, rivals: Entry[]): void {
     this.published.set(kept, target);
     this.targets.set(target.url, target);
-    // A README may be published both as _index.md and under its own name. Links open the first.
-    if (kept.isRenamed || !this.byMount.has(kept.mount)) this.byMount.set(kept.mount, target);
-    for (const rival of rivals) this.shown.add(rival);
+    // If no filter leaves out a README of semconv's, Hugo publishes it twice: as _index.md, and
+    // under its own name. A link to that README opens the _index.md.
+    if (kept.becomesIndex || !this.byContentPath.has(kept.contentPath)) {
+      this.byContentPath.set(kept.contentPath, target);
+    }
+    for (const rival of rivals) this.eligible.add(rival);
 
-    // Two mounts may show the same file. And two files of the site's own are not our concern.
+    // A rival is no loss if it is the same file, by way of another mount. Nor do we report a clash
+    // between two of the site's own files, which both have no `file`.
     const losers = rivals.filter(({ file }) => file !== kept.file);
-    // Hugo keeps `kept` only if it beats every rival, so the least certain of those contests counts.
-    const contests = losers.map((dropped) => certaintyOf(kept, dropped));
-    const certainty = LEAST_CERTAIN_FIRST.find((one) => contests.includes(one))!;
+    const isCertain = losers.every((dropped) => alwaysWins(kept, dropped));
     for (const dropped of losers) {
       if (hasUnknownFilter(kept) || hasUnknownFilter(dropped)) continue;
-      this.clashes.push({ target, kept, dropped, certainty });
+      this.clashes.push({ target, kept, dropped, isCertain });
     }
   }
 }
 
-/** Sorts files that want one URL, so that the one which Hugo keeps comes first. */
+/** Sorts the files that would get one URL, so that the one most likely to be kept comes first. */
 function byPreference(a: Entry, b: Entry): number {
-  if (a.via.rank !== b.via.rank) return a.via.rank - b.via.rank;
-  // Within one mount, a/README.md wins over a.md, and a.md wins over a.markdown.
+  if (a.mount.rank !== b.mount.rank) return a.mount.rank - b.mount.rank;
+  // Within one mount, a/_index.md comes before a.md, and a.md comes before a.markdown.
   if (isIndex(a.path) !== isIndex(b.path)) return isIndex(a.path) ? -1 : 1;
   return extensionOf(b).localeCompare(extensionOf(a));
 }
@@ -226,34 +253,27 @@ function extensionOf({ path }: Entry): string {
   return path.slice(path.lastIndexOf(".")).toLowerCase();
 }
 
-/** Says how reliably Hugo keeps the first of two rivals, which `byPreference` has put in order. */
-function certaintyOf(kept: Entry, dropped: Entry): Certainty {
-  // Hugo builds both of two pages whose names differ in punctuation. One overwrites the other.
-  if (keyOf(kept) !== keyOf(dropped)) return "unknown";
-  // Hugo reads the files of one folder in a fixed order, but different folders in parallel.
+/**
+ * Whether Hugo always keeps the first of two files that `byPreference` has put in order. This is
+ * true only in the cases that we have seen to be reliable on the real Hugo.
+ */
+function alwaysWins(kept: Entry, dropped: Entry): boolean {
+  if (keyOf(kept) !== keyOf(dropped)) return false;
   const isOneFolder = dirname(kept.path) === dirname(dropped.path);
-  if (kept.via.rank !== dropped.via.rank) {
-    // Between folders such as Sub/ and sub/, the order of the mounts decides only for pages.
-    if (!isOneFolder) return isPage(kept) ? "always" : "unknown";
-    // Hugo sorts a folder's files both by mount and by extension. Where those two orders disagree,
-    // the result depends on the folder's other files.
-    return extensionOf(kept) === extensionOf(dropped) ? "always" : "usually";
-  }
-  // Two mounts have one rank if we had to assume both.
-  if (kept.via.source !== dropped.via.source) return "unknown";
-  if (isOneFolder) return "always";
-  // In one mount, a/README.md races with a.md, and nearly always wins.
-  return isIndex(kept.path) !== isIndex(dropped.path) ? "usually" : "unknown";
+  // Mounts that we had to assume all have one rank, so the sources must be compared too.
+  const isOneRank = kept.mount.rank === dropped.mount.rank;
+  if (isOneRank) return isOneFolder && kept.mount.source === dropped.mount.source;
+  return isOneFolder ? extensionOf(kept) === extensionOf(dropped) : isPage(kept);
 }
 
 function withLanguage(entry: Mounted, languages: string[]): Entry {
-  const { mount, isRenamed } = entry;
-  if (isRenamed) return { ...entry, language: ENGLISH, path: asIndex(mount) };
-  const parts = mount.replace(/.*\//, "").toLowerCase().split(".").slice(0, -1);
+  const { contentPath, becomesIndex } = entry;
+  if (becomesIndex) return { ...entry, language: ENGLISH, path: asIndex(contentPath) };
+  const parts = basename(contentPath).toLowerCase().split(".").slice(0, -1);
   const language = parts.length > 1 && parts.findLast((part) => languages.includes(part));
-  if (!language) return { ...entry, language: ENGLISH, path: mount };
+  if (!language) return { ...entry, language: ENGLISH, path: contentPath };
   const suffix = new RegExp(`\\.${language}(?:\\.[^/]*)?(?=\\.[^./]*$)`, "i");
-  return { ...entry, language, path: mount.replace(suffix, "") };
+  return { ...entry, language, path: contentPath.replace(suffix, "") };
 }
 
 /** Hugo identifies a page or file by this key, which ignores letter case and a page's extension. */
@@ -261,17 +281,17 @@ function keyOf({ path }: Entry): string {
   return pageUrl(path);
 }
 
-function isPage({ mount }: Entry): boolean {
-  return PAGE_EXTENSION.test(mount);
+function isPage({ contentPath }: Entry): boolean {
+  return PAGE_EXTENSION.test(contentPath);
 }
 
-/** Hugo skips a symlink. */
+/** Hugo does not publish a symlink. */
 function isSymlink({ file }: Entry): boolean {
   return !!file && kindOf(file.stat) === "symlink";
 }
 
-function hasUnknownFilter({ via }: Entry): boolean {
-  return !!via.filter?.unknown.length;
+function hasUnknownFilter({ mount }: Entry): boolean {
+  return !!mount.filter?.unknown.length;
 }
 
 function isLeaf(entry: Entry): boolean {

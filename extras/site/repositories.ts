@@ -16,6 +16,7 @@ import {
 import { idsOnGitHub } from "../markdown/anchors.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
 import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
+import type { Target } from "./mounts.ts";
 
 const OTHER_VIEW =
   /^https:\/\/github\.com\/[^/]+\/[^/]+\/(?:commits?\/|blame\/|edit\/|raw\/[^?#]*\.md)/;
@@ -30,16 +31,15 @@ export function isGitHubView(address: string): boolean {
   return OTHER_VIEW.test(address) || SOURCE_VIEW.test(address);
 }
 
+const FILE_PAGE = /^(?<repo>https:\/\/github\.com\/[^/]+\/[^/]+)\/(?:tree|blob)\/(?<ref>[^/]+)\/+/;
+
 /**
  * Turns the URL of a file's page on GitHub into the URL of the file itself, which an image needs.
  * A URL with `?raw=true` already gives the file.
  */
 export function asRaw(address: string): string {
   if (/[?&]raw=/.test(address)) return address;
-  return address.replace(
-    /^(https:\/\/github\.com\/[^/]+\/[^/]+)\/(?:tree|blob)(\/[^/]+)\/+/,
-    "$1/raw$2/",
-  );
+  return address.replace(FILE_PAGE, "$<repo>/raw/$<ref>/");
 }
 
 /** Returns the Markdown file that GitHub shows at a path. For a folder, that is its README.md. */
@@ -70,9 +70,15 @@ export class Repositories {
     return originOf({ copy, row }, this.settings);
   }
 
+  /** Whether the site makes the page `target` from a source file, or from a folder's README. */
+  isMadeFrom({ file }: Target, origin: Origin): boolean {
+    const source = file && this.originOf(file);
+    return !!source && isSameOrigin(source, origin);
+  }
+
   /**
-   * Whether a file has an anchor on GitHub. Returns true if we cannot tell, to avoid a false
-   * finding.
+   * Whether a file has the anchor `id` on GitHub. Returns true if we cannot tell, so that the link
+   * check does not report a link that may work.
    */
   hasAnchor(origin: Origin, id: string): boolean {
     const path = this.onDisk(pageShownAt(origin));
@@ -113,7 +119,7 @@ export class Repositories {
 
 /**
  * Reads the anchor ids of a Markdown file. Returns nothing for a file that is unreadable or empty,
- * since an empty file may be only a placeholder.
+ * since an empty file may only stand in for one whose text is not checked out.
  */
 function readIds(path: string): Set<string> | undefined {
   try {

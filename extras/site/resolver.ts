@@ -1,16 +1,16 @@
 // Resolves a link in two ways: to the file that it opens on GitHub, and to its target on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { basename, copyOf, type Origin, type Owned } from "../../adjust-pages.ts";
+import { basename, type Origin, type Owned } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import type { Link } from "../markdown/read.ts";
 import { type Target, targetAt } from "./mounts.ts";
-import { pageShownAt, type Repositories } from "./repositories.ts";
+import type { Repositories } from "./repositories.ts";
 import type { SiteMap } from "./site-map.ts";
 
 /**
  * The file that a link points to, given by its path in the repository and its path in Hugo's
- * content. The file need not exist. Neither path is percent-decoded yet.
+ * content. The file need not exist. Both paths are still percent-encoded, as in the link.
  */
 export interface Named {
   /**
@@ -19,7 +19,7 @@ export interface Named {
    */
   origin?: Origin;
   /** The file's path in Hugo's content. Undefined if the site does not publish it. */
-  mount?: string;
+  contentPath?: string;
 }
 
 export interface Reached {
@@ -42,17 +42,18 @@ export class Resolver {
   /** This page's source file. Undefined if the page belongs to no module. */
   readonly origin?: Origin;
   /**
-   * This page's place on the site. For an unpublished page, its path in tmp/ serves as a stand-in.
+   * This page as the site serves it. If the site does not publish the page, we use its path in
+   * tmp/ as if that were its path on the site.
    */
   readonly here: Target;
   readonly isPublished: boolean;
 
   constructor(page: Owned, readonly map: SiteMap, readonly repositories: Repositories) {
-    const mount = map.mountOf(page.copy);
+    const contentPath = map.contentPathOf(page.copy);
     this.origin = repositories.originOf(page);
     this.here = map.publication.targetOf(page.copy) ??
-      targetAt(mount ?? join("/", page.copy), true);
-    this.isPublished = !!mount;
+      targetAt(contentPath ?? join("/", page.copy), true);
+    this.isPublished = !!contentPath;
   }
 
   /**
@@ -61,9 +62,9 @@ export class Resolver {
    */
   names(path: string): Named {
     const copies = path.startsWith("/") ? this.map.mounts.copiesAt(join(path)) : [];
-    if (copies.length) return { origin: this.likeliestOrigin(copies), mount: path };
+    if (copies.length) return { origin: this.likeliestOrigin(copies), contentPath: path };
     const origin = this.inRepository(path);
-    return { origin, mount: origin && this.map.mountOfOrigin(origin) };
+    return { origin, contentPath: origin && this.map.contentPathOfOrigin(origin) };
   }
 
   /**
@@ -71,14 +72,10 @@ export class Resolver {
    * have a landing page that the site wrote itself.
    */
   published(origin: Origin): Target | undefined {
-    const mount = this.map.mountOfOrigin(origin);
-    return mount ? this.map.targets.get(this.map.named(join(decode(mount))).url) : undefined;
-  }
-
-  /** Returns the page that Hugo makes of a source file or of a folder's README, wherever it is. */
-  pageMadeFrom(origin: Origin): Target | undefined {
-    const copy = copyOf(pageShownAt(origin));
-    return copy ? this.map.publication.targetOf(decode(copy)) : undefined;
+    const contentPath = this.map.contentPathOfOrigin(origin);
+    return contentPath
+      ? this.map.targets.get(this.map.named(join(decode(contentPath))).url)
+      : undefined;
   }
 
   /**
@@ -101,8 +98,9 @@ export class Resolver {
   }
 
   /**
-   * If mounts share a folder, one path on the site stands for several `copies`. Returns the source
-   * file that this page most likely means: one that exists, and then one in its own repository.
+   * If several mounts fill one folder, a path on the site can stand for several files in tmp/, the
+   * `copies`. Returns the source file that this page's author most likely means. We prefer a file
+   * that exists, and among those, one in the page's own repository.
    */
   private likeliestOrigin(copies: string[]): Origin | undefined {
     const origins = copies.flatMap((copy) => this.repositories.originOf({ copy }) ?? []);
@@ -119,7 +117,8 @@ export class Resolver {
       return SITE_PATHS.test(typed) ? undefined : { row, path: join(".", typed) };
     }
     let path = join(this.origin.path, "..", typed);
-    // Undo the rule spec-folder-to-otel, which rewrites ../specification/ to ../otel/.
+    // The rule spec-folder-to-otel has replaced ../specification/ by the folder's name on the site,
+    // such as ../otel/. Undo that.
     const home = `${basename(this.repositories.settings.homes.spec)}/`;
     if (row.name === "spec" && path.startsWith(home)) path = path.replace(home, "specification/");
     return /^\.\.(?:\/|$)/.test(path) ? undefined : { row, path };

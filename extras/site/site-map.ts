@@ -22,7 +22,8 @@ import { asIndex, isBuiltIn, isIndex, type Mounts, type Target, targetAt } from 
 import type { OwnFiles } from "./own-files.ts";
 import { Publication } from "./publication.ts";
 
-// The site's own sections that we know of even without content/en/. Others are found there.
+// The sections that the site writes itself. These lists serve if content/en/ is not checked out.
+// If it is, we also find any newer section there.
 const TOP_SECTIONS = "announcements|blog|community|ecosystem|img|schemas|site|status|training";
 const DOCS_SECTIONS =
   "collector|compatibility|concepts|contributing|demo|getting-started|guidance|" +
@@ -30,14 +31,14 @@ const DOCS_SECTIONS =
 const OWN_SECTION = new RegExp(`^/(?:${TOP_SECTIONS}|docs/(?:${DOCS_SECTIONS}))(?:/|\\.md$|$)`);
 
 /**
- * Whether the site's link render hook, a Hugo template, resolves this link as a file path, the way
- * GitHub does. It does so only for Markdown links on pages below /docs/specs/.
+ * The site's "link hook" is a Hugo template that resolves a link as a file path, as GitHub does.
+ * It does so only for Markdown links on pages below /docs/specs/. Returns true for such a link.
  */
 export function usesHook(page: Target, kind: Link["kind"]): boolean {
-  return kind === "link" && page.mount.startsWith("/docs/specs/");
+  return kind === "link" && page.contentPath.startsWith("/docs/specs/");
 }
 
-/** The published files of the modules that are checked out. */
+/** What the site publishes, as far as the modules and pages that are checked out can show. */
 export class SiteMap {
   /** Every known page and file, by URL. */
   readonly targets: Map<string, Target>;
@@ -49,7 +50,7 @@ export class SiteMap {
   private readonly present: Set<string>;
   private readonly areas: Areas;
   private readonly own: OwnFiles;
-  /** True if the site is checked out without its pages and without its submodules. */
+  /** True if neither content/en/ nor content-modules/ is checked out. */
   private readonly isSparse: boolean;
 
   /**
@@ -69,41 +70,43 @@ export class SiteMap {
     for (const target of this.targets.values()) {
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
-    // If we cannot see the site's own pages, assume that the site writes each missing landing page.
-    for (const { row, mount } of this.isSparse ? areas.all : []) {
-      const landing = targetAt(mount, true);
-      const isMissing = row?.place && !mount.endsWith(".md") && !this.at(landing.url);
+    // A row's folder may have no README, and get its landing page from content/en/. In a sparse
+    // checkout we cannot see that page, so assume that it exists.
+    for (const { row, contentPath } of this.isSparse ? areas.all : []) {
+      const landing = targetAt(contentPath, true);
+      const isMissing = row?.place && !contentPath.endsWith(".md") && !this.at(landing.url);
       if (isMissing) this.targets.set(landing.url, landing);
     }
   }
 
   /** Returns the path in Hugo's content for a path in tmp/, or nothing if it is not published. */
-  mountOf(copy: string): string | undefined {
-    const mounts = this.mounts.of(copy).map(({ mount }) => mount);
-    return mounts.find((mount) => this.publication.belongsAt(decode(copy), decode(mount)));
+  contentPathOf(copy: string): string | undefined {
+    const paths = this.mounts.of(copy).map(({ contentPath }) => contentPath);
+    return paths.find((path) => this.publication.belongsAt(decode(copy), decode(path)));
   }
 
   /**
-   * Returns the path in Hugo's content for a source file, or nothing if it is not published. A file
-   * that is left out keeps its path if another row, or the site, publishes something in its place.
+   * Returns the path in Hugo's content for a source file, or nothing if it is not published. If a
+   * row excludes the file, another row or the site may publish a replacement at the same URL. The
+   * path is then still returned, so that links to the file open that replacement.
    */
-  mountOfOrigin(origin: Origin): string | undefined {
+  contentPathOfOrigin(origin: Origin): string | undefined {
     for (const { row, copy } of this.copiesOf(origin)) {
-      const mount = !row.exclude?.test(decode(copy)) && this.mountOf(copy);
-      if (mount) return mount;
+      const contentPath = !row.exclude?.test(decode(copy)) && this.contentPathOf(copy);
+      if (contentPath) return contentPath;
     }
-    const replaced = this.placesOf(origin).find(({ row, url }) => {
+    const replaced = this.intendedPathsOf(origin).find(({ row, url }) => {
       return this.targets.has(url) && this.targets.get(url)!.file?.row !== row;
     });
-    return replaced?.mount;
+    return replaced?.contentPath;
   }
 
-  /** Whether files that are not checked out could take the place of a source file. */
+  /** Whether a file that is not checked out could be served at the URL of this source file. */
   mayReplace(origin: Origin): boolean {
-    return this.placesOf(origin).some(({ url }) => this.areas.hasUnseen(url));
+    return this.intendedPathsOf(origin).some(({ url }) => this.areas.hasUnseen(url));
   }
 
-  /** Lists the paths in tmp/ that the rows have for a source file, even if they exclude it. */
+  /** Lists the path in tmp/ that each row would copy a source file to, ignoring `exclude`. */
   private *copiesOf({ row: own, path }: Origin): Generator<{ row: Row; copy: string }> {
     for (const row of new Set([own, ...this.settings.rows])) {
       const copy = row.repo === own.repo && copyOf({ row, path });
@@ -111,11 +114,11 @@ export class SiteMap {
     }
   }
 
-  /** Lists where the site would show a source file, if nothing left that file out. */
-  private placesOf(origin: Origin): { row: Row; mount: string; url: string }[] {
+  /** Lists where the site would publish a source file, if no `exclude` or filter left it out. */
+  private intendedPathsOf(origin: Origin): { row: Row; contentPath: string; url: string }[] {
     return [...this.copiesOf(origin)].flatMap(({ row, copy }) => {
-      return this.mounts.of(copy).map(({ mount }) => {
-        return { row, mount, url: this.named(join(decode(mount))).url };
+      return this.mounts.of(copy).map(({ contentPath }) => {
+        return { row, contentPath, url: this.named(join(decode(contentPath))).url };
       });
     });
   }
@@ -129,8 +132,8 @@ export class SiteMap {
    * Returns the page or file at a path in Hugo's content. If nothing is there, it still returns the
    * URL that such a page would have, but with no `file`.
    */
-  named(mount: string): Target {
-    return this.publication.find(mount) ?? targetAt(mount);
+  named(contentPath: string): Target {
+    return this.publication.find(contentPath) ?? targetAt(contentPath);
   }
 
   /** Whether a URL is in a section that the site writes itself, such as /blog/. */
@@ -142,7 +145,7 @@ export class SiteMap {
     return !!section && this.own.has(section);
   }
 
-  /** Returns the name of the module that a URL belongs to. Of two, it is the inner one. */
+  /** Returns the name of the module that a URL belongs to. If modules nest, it is the inner one. */
   moduleAt(url: string): string | undefined {
     return this.areas.at(url)?.module;
   }
@@ -156,22 +159,26 @@ export class SiteMap {
     return this.areas.at(url)?.isSeen === false;
   }
 
-  /** Whether a URL belongs to a module that is checked out, and is no page of the site's own. */
+  /**
+   * Whether we can judge a link to this URL. That is so if a row publishes something there. If
+   * nothing is there, it is so if the URL belongs to a module that is checked out.
+   */
   knows(url: string): boolean {
     const target = this.at(url);
     return target ? !!target.file : !!this.areas.at(url)?.isSeen;
   }
 
   /**
-   * Whether a URL in a module's area may be filled from files that are not checked out. Those are
-   * the files of another mount that shares the folder, or the pages in content/en/.
+   * We found nothing at a module's URL. Returns true if the real site may still serve something
+   * there, from files that are not checked out: those of another mount, or those of content/en/.
    */
   mayHaveUnseen(url: string): boolean {
     if (this.areas.hasUnseen(url)) return true;
-    const { row, mount = "" } = this.areas.at(url) ?? {};
-    // We know which pages the site has among the built-in modules.
+    const { row, contentPath = "" } = this.areas.at(url) ?? {};
+    // Even without content/en/, `OwnFiles` knows the site's own pages among the built-in modules.
     if (this.own.isSeen || !row || isBuiltIn(row)) return false;
-    return this.isSparse || mount.endsWith(".md") || OWN_SECTION.test(url);
+    // Around a row that the site added, content/en/ may have pages that we do not know of.
+    return this.isSparse || contentPath.endsWith(".md") || OWN_SECTION.test(url);
   }
 
   /**
@@ -186,40 +193,45 @@ export class SiteMap {
 
     const hooked = usesHook(page, kind);
     const url = join(page.url, path);
-    if (isIndex(page.mount) && (hooked || kind === "image") && url.startsWith(page.url)) {
+    // On an index page, Hugo finds the files of that page's own folder in any letter case.
+    if (isIndex(page.contentPath) && (hooked || kind === "image") && url.startsWith(page.url)) {
       const file = this.filesInAnyCase.get(url.toLowerCase());
       return file?.owner?.url === page.url ? file.url : url;
     }
-    const isPlain = !isIndex(page.mount) && !page.mount.endsWith("/README.md");
+    // The page a.md is served as the folder a/. So the link hook turns ./b.png into ../b.png.
+    const isPlain = !isIndex(page.contentPath) && !page.contentPath.endsWith("/README.md");
     const gainsDot = hooked && isPlain && path.startsWith("./") && !path.endsWith(".md");
     return gainsDot ? join(page.url, "..", path) : url;
   }
 
   /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
-    for (const mount of mountsToTry(page, path)) {
-      // Hugo does not take README.md for _index.md. Only the link hook does, in `mountsToTry`.
-      const known = mount.endsWith("/README.md") ? undefined : this.publication.find(mount);
-      const url = known?.isPage ? known.url : pageUrl(mount);
+    for (const contentPath of pathsToTry(page, path)) {
+      // Only the link hook reads README.md as _index.md, and `pathsToTry` has then renamed it. Hugo
+      // itself finds no page by that name.
+      const isReadme = contentPath.endsWith("/README.md");
+      const known = isReadme ? undefined : this.publication.find(contentPath);
+      const url = known?.isPage ? known.url : pageUrl(contentPath);
       if (this.targets.has(url) || url === assumed?.url) return url;
       // If the URL is in another module that is not checked out, assume that the page exists there.
       const isElsewhere = this.isAbsent(url) && this.moduleAt(url) !== this.moduleAt(page.url);
-      if (isElsewhere && targetAt(mount).isPage) return url;
+      if (isElsewhere && targetAt(contentPath).isPage) return url;
     }
   }
 }
 
-/** Lists the paths in Hugo's content at which Hugo looks for a linked page, in its order. */
-function mountsToTry(page: Target, path: string): string[] {
+/** Lists the paths in Hugo's content at which Hugo looks for a linked page, first to last. */
+function pathsToTry(page: Target, path: string): string[] {
   if (!usesHook(page, "link")) return path.startsWith("/") ? [join(path)] : [];
   const name = asIndex(path);
   if (name.startsWith("/")) return [join(name)];
   // Hugo treats a/index.md like a.md. So on that page, a link such as `b.md` is looked up beside
-  // the folder a/, not inside it. The exception is a link to a file that starts with `../`.
-  const isFromParent = page.mount.endsWith("/index.md") && !/^\.\.\/.*\.md$/.test(name);
-  const start = isFromParent ? dirname(dirname(page.mount)) : dirname(page.mount);
-  // A page also finds itself by its name in tmp/. OTLP's _index.md links to specification.md.
-  const itself = page.file && join(name) === basename(page.file.copy) ? [page.mount] : [];
+  // the folder a/, not inside it. The exception is a link such as `../b.md`.
+  const isFromParent = page.contentPath.endsWith("/index.md") && !/^\.\.\/.*\.md$/.test(name);
+  const start = isFromParent ? dirname(dirname(page.contentPath)) : dirname(page.contentPath);
+  // A mount may rename a page, but the page still finds itself by its old name. For example, OTLP's
+  // specification.md is mounted as _index.md, and has links to specification.md.
+  const itself = page.file && join(name) === basename(page.file.copy) ? [page.contentPath] : [];
   const fromRoot = name.startsWith(".") ? [] : [join("/", name)];
   return [join(start, name), ...itself, ...fromRoot];
 }

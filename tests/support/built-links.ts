@@ -38,7 +38,7 @@ function isPublished(site, url) {
   }
 }
 
-/** Builds the site with Hugo. Returns its `pages`, and the links within the site that are `dead`. */
+/** Builds the site with Hugo. Returns its `pages`, and its internal links that are `dead`. */
 export function publishAndFollow(site) {
   const { pages } = publish(site);
   const dead = Object.keys(pages).flatMap((url) => {

@@ -36,7 +36,7 @@ export async function checkPublication(seed) {
   );
 
   // The two may differ only where the link check says that it cannot tell.
-  const unsure = clashes.filter(({ why }) => /cannot tell|usually/.test(why));
+  const unsure = clashes.filter(({ why }) => why.includes("either may win"));
   const inDoubt = unknown.filter(({ source }) => warned.includes(source));
   const hasKnownFilters = (url) => !inDoubt.some((mount) => isBelow(url, mount.url));
   const isModelled = (url) => hasKnownFilters(url) && !limits.some((one) => isBelow(url, one.url));
@@ -74,7 +74,7 @@ export async function checkPublication(seed) {
     const generated = /^tmp\/semconv\/docs(.*\/README\.md)$/.exec(copy)?.[1];
     const mount = generated
       ? `/docs/specs/semconv${generated}`
-      : checker.map.mounts.of(copy)[0]?.mount;
+      : checker.map.mounts.of(copy)[0]?.contentPath;
     if (!mount || !/\.(?:md|markdown)$/i.test(copy) || !isModelled(mount)) continue;
     const path = inSite(origin);
     const page = pages.find(({ file }) => file === copy);
