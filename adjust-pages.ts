@@ -144,13 +144,16 @@ const MODULES: Row[] = [
   },
 ];
 
-/** For each module that the rules link to: its URL on the site, with no final slash. */
+/** The URL on the site of each module that the link rules point to, with no final slash. */
 type Homes = Record<"spec" | "semconv" | "otlp", string>;
 
-/** Works out where the site publishes those modules. A site moves one by replacing its row. */
+/**
+ * Works out the URLs of the spec, semconv and OTLP on the site. A site can move one of them by
+ * replacing its row in data/spec-modules.yml.
+ */
 function homesOf(rows: Row[]): Homes {
-  // `to` selects the module's row. `path` is the file or folder, in the module's repository, that
-  // the links point to. If the row has no single place for that, the rules keep the usual URL.
+  // Finds the row that copies to `to`, and returns the URL that this row gives to the repository's
+  // file or folder `path`. If it gives none, the link rules keep the default URL below.
   const homeOf = (to: string, path: string) => {
     const row = rows.find((row) => row.to === to);
     const contentPath = row && singlePathOf(row, path);
@@ -1580,13 +1583,13 @@ interface Ruling {
     | "not a release" // Its module is known to differ from the pinned release.
     | "unsure" // One of the three facts could not be shown.
     | "moved" // A page outside its `file` has its text.
-    | "too wide" // Its `file` could match in another module, which may differ from its release.
+    | "too wide" // Its `file` could also match in a module that may be off its pinned release.
     | "no page" // Its `file` matches no page.
     | "no match" // It is within its version range, so it may be mistyped.
     | "obsolete";
   /** For a patch that matches nothing: why it must stay all the same. */
   reason?: string;
-  /** For "moved": why the searched pages may differ from the pinned release, if they may. */
+  /** Only for "moved". Set if the searched pages may differ from the pinned release. */
   doubt?: Doubt;
 }
 
@@ -1629,12 +1632,16 @@ function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): R
   if (!sources.every(({ copy }) => outcomes.has(copy))) return { name: "elsewhere" };
   if (!pages.every(({ isComplete }) => isComplete)) return { name: "unread" };
 
-  // Between releases, no search can prove a patch obsolete. We still search if the patch has a
-  // `file`: upstream may have renamed that page, and the site should know before the release.
+  // If the checkout may differ from the pinned release, no search can prove a patch obsolete, so
+  // skip the search. But always search for a patch that has a `file`. Upstream may have renamed
+  // that page, and the site should learn of it before the next release.
   if (patch.entry.file == null) return rulingOnCheckout(patch, evidence, run);
 }
 
-/** Keeps a patch if one of its modules may differ from the pinned release of that module. */
+/**
+ * Returns a ruling that the patch must stay, if a module that it applies to may differ from the
+ * pinned release. Otherwise returns nothing.
+ */
 function rulingOnCheckout(patch: LoadedPatch, { pages }: Evidence, run: Run): Ruling | undefined {
   const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(pages)], run);
   return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: explain(doubt) };
@@ -1724,7 +1731,8 @@ interface Reach {
 /**
  * Lists the modules that a patch could apply to. We cannot go by the pages that the patch's `file`
  * matches now, since a page may be missing from a checkout. So a pattern patch with a `file` can
- * reach every module, unless `file` starts with a folder's name, as `^tmp/semconv/` does.
+ * reach every module. The exception is a `file` that starts with `^` and a module's folder, such as
+ * `^tmp/semconv/`.
  */
 function reachOf(patch: LoadedPatch, { rows }: Site): Reach {
   const starts = mayCrossModules(patch) ? alternativesOf(patch.file).map(fixedStart) : [];
@@ -1792,8 +1800,8 @@ function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
   return [...files.values()].flatMap((file) => {
     const patches = sought.filter((patch) => reaches(patch, file));
     if (!patches.length) return [];
-    // Another patch may write the text that a sought patch looks for, so try those too. Only a text
-    // patch can do that, or a patch for the same part of the page.
+    // A sought patch may match only text that another patch writes. So also try each patch that
+    // could write such text: every text patch, and every patch with the same `context`.
     const contexts = ["source", ...patches.map(({ context }) => context)];
     const all = settings.patches.filter((one) =>
       contexts.includes(one.context) && reaches(one, file)
@@ -1804,7 +1812,10 @@ function searchModules(sought: LoadedPatch[], run: Run): Searched[] {
   });
 }
 
-/** Returns a page's original text. Returns nothing if the page has an error, or is adjusted. */
+/**
+ * Returns a page's original text. Returns nothing if the page has an error, or if we have only a
+ * copy that an earlier run has already adjusted.
+ */
 function textToSearch(file: Transfer, { outcomes, settings }: Run): string | undefined {
   // The run may have skipped this page, or have read only an edited copy in tmp/. In those cases,
   // build the source file now, to find out whether it has an error.
@@ -1891,8 +1902,8 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   // `file` matches no page is probably mistyped.
   const mustMatch = isActive && (maxVers || !pages.length);
   const unproven = mustMatch ? warning(stays) : info(stays);
-  // If the pinned release has renamed the patch's page, warn even after its range has ended.
-  // Had the page kept its name, the patch would get the warning "still matches".
+  // The pinned release may have renamed the patch's page, and still have the patch's text. The
+  // patch is then still needed. So warn even if the patch's version range has ended.
   const { doubt } = verdict;
   const mustCorrect = doubt ? mustMatch && !doubt.isNotRelease : mustMatch || !pages.length;
   return {
@@ -2560,11 +2571,15 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, contentPath: string][
 
 /**
  * Returns the path in Hugo's content that a row gives to the file or folder `path` of its
- * repository. Returns nothing if the row has no single path for it.
+ * repository. Returns nothing if no entry of the row's `mount` includes all of `path`. For example,
+ * the row may publish only some files of that folder.
  */
 function singlePathOf(row: Row, path: string): string | undefined {
+  const copiesOnlyPart = row.from.startsWith(`${path}/`);
+  if (copiesOnlyPart) return;
   const mounts = mountsOf(row);
-  // If the row does not copy `path`, upstream must have moved it to where the row copies from.
+  // Upstream may have renamed a folder, say docs/ to spec/, and the site's row copies the new one.
+  // `path` is then outside the row's `from`, so use the row's whole folder instead.
   const copy = copyOf({ row, path }) ?? row.to;
   const [source, target] = mounts.findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
   if (source) return target + copy.slice(source.length);
@@ -2577,8 +2592,9 @@ function singlePathOf(row: Row, path: string): string | undefined {
 const PAGE_EXTENSION = /\.(?:md|markdown|mdown|org|pdc|pandoc)$/i;
 
 /**
- * Takes a page's path in Hugo's content, and returns its URL: /docs/A.md gives /docs/a/. Hugo looks
- * a page up by that URL. It serves the page there too, but drops punctuation such as `,` and `&`.
+ * Returns the URL for a page's path in Hugo's content: /docs/A.md gives /docs/a/. The result keeps
+ * punctuation such as `,` and `&`, as Hugo does when it looks up a page. Hugo drops that
+ * punctuation only from the URL at which it serves the page.
  */
 function pageUrl(contentPath: string): string {
   const name = contentPath.toLowerCase().replace(/\/$/, "").replace(PAGE_EXTENSION, "");

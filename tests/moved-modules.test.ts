@@ -89,6 +89,7 @@ for (
       SPEC_URL,
       "/docs/specs/otel/",
     ],
+    [specRow("/docs/specs/otel/trace", "specification/trace"), SPEC_URL, "/docs/specs/otel/"],
     [semconvRow(undefined, { pages: "." }), `${SEMCONV_URL}/a.md`, "/docs/specs/semconv/a.md"],
     [semconvRow({ db: "/docs/specs/db" }), `${SEMCONV_URL}/a.md`, "/docs/specs/semconv/a.md"],
     [otlpRow({ "specification.md": "/docs/specs/Wire.md" }), OTLP_URL, "/docs/specs/wire/"],
@@ -103,6 +104,7 @@ for (
     const pages = ["a.md", "b.md", "wire/a.md"].map((name) => [`${OTLP}/${name}`, "# T\n"]);
     using site = siteWith(rows, {
       ...Object.fromEntries(pages),
+      [`${SPEC}/trace/a.md`]: "# T\n",
       "content-modules/opamp-spec/specification.md": `# T\n[a](${typed})\n`,
     });
     assertEquals(site.adjust("--copy").code, 0);

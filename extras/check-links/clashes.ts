@@ -3,7 +3,10 @@
 import { isSameFile, MODULE_FILE } from "../../adjust-pages.ts";
 import type { Clash } from "../site/publication.ts";
 
-/** Whether the site loses anything by a clash. It does not if two images are the same. */
+/**
+ * Whether the site loses anything by a clash. Two pages always mean a loss. Two other files, such
+ * as images, mean a loss only if their contents differ.
+ */
 export function isLoss({ target, kept, dropped }: Clash): boolean {
   return target.isPage || !isSameFile(kept.origin, dropped.origin);
 }
@@ -19,7 +22,8 @@ export function explainClash(clash: Clash, isForAuthor: boolean): string {
   const exclude = `with 'exclude' in ${MODULE_FILE}`;
 
   if (kept.file && dropped.file) {
-    // A built-in row has no `exclude`, and a clash within such a row is for upstream to end.
+    // Suggest `exclude` only if one of the files comes from a row in data/spec-modules.yml. A clash
+    // between files of built-in rows should be fixed upstream.
     const mayExclude = !isForAuthor && (kept.file.row?.place || dropped.file.row?.place);
     return `${cause}; rename one of the two${mayExclude ? `, or leave one out ${exclude}` : ""}`;
   }

@@ -77,8 +77,9 @@ export class Judge {
   }
 
   /**
-   * Whether a link that misses its page here may work on the whole site, because files that are not
-   * checked out share the folder. A link that is dead on GitHub too gets no such benefit of doubt.
+   * A link did not arrive at its target. Returns true if that target could come from files that are
+   * not checked out, such as those of an absent module in the same folder. A link that is written
+   * as a path in the repository qualifies only if the repository has that file.
    */
   private mayReachUnseen({ typed, destination, kind }: TracedLink): boolean {
     if (isExternal(destination)) return false;
@@ -208,8 +209,9 @@ export class Judge {
   }
 
   /**
-   * A link names a file or folder that has no page at its usual place on the site. Returns true if
-   * the `url` that the link reaches is right all the same.
+   * A link points to the file or folder `origin`, and we found no page of a row for it. Returns
+   * true if `url` is right all the same. It may be the URL from `standInFor`, a landing page that
+   * the site wrote for that folder, or the file's own page at another URL.
    */
   private standsFor(origin: Origin, url: string, target?: Target): boolean {
     const { repositories } = this.resolver;

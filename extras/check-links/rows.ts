@@ -14,7 +14,10 @@ import { isCheckedOut } from "../site/modules.ts";
 import type { SiteMap } from "../site/site-map.ts";
 import type { LinkChecker } from "./checker.ts";
 
-/** A warning about a file or a row. --base recognises an old one by its `copy` and its text. */
+/**
+ * A warning about a file or a row. With --base, a warning counts as old if the earlier checkout has
+ * one with the same text and the same path in tmp/.
+ */
 type RowFault = [subject: Pick<Copied, "origin" | "copy">, text: string];
 
 export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
@@ -33,8 +36,8 @@ export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
 }
 
 /**
- * A row's `mount` field says that Hugo publishes the path `copy`, which holds the `files`, at
- * `contentPath`. Returns the fault in that and its remedy, or "" if there is none.
+ * Checks one entry of a row's `mount` field, which puts the path `copy` at `contentPath`. `files`
+ * lists the files at or below `copy`. Returns the fault and its remedy, or "" if there is none.
  */
 function mountFault(copy: string, contentPath: string, files: Copied[], map: SiteMap): string {
   if (!files.length) return `'mount' publishes nothing: no file is copied to ${copy}; correct it`;

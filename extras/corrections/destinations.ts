@@ -81,12 +81,14 @@ export class DestinationFixer {
 
   /**
    * The site may publish another page in place of the file `origin`, for example if a row excludes
-   * that file. Returns true if `wanted` is such a page, and we cannot see the anchor `id` there.
+   * that file. Returns true if `wanted` is such a replacement, and its Markdown lacks the anchor
+   * `id` or cannot be read.
    */
   private replacementLacks(id: string, origin: Origin, wanted: Target): boolean {
     const { repositories } = this.resolver;
     if (!id || !wanted.isPage || repositories.isMadeFrom(wanted, origin)) return false;
-    // If GitHub has no page to show either, as for a folder with no README, keep the link here.
+    // The caller would send the link to GitHub. That helps only if GitHub shows a page there, which
+    // it does not for a folder with no README.
     return repositories.has(pageShownAt(origin)) && !this.ids.has(wanted, id);
   }
 

@@ -40,7 +40,8 @@ export function exportPatch({ settings, list }: Context, id: string): void {
     "",
   );
 
-  // A page may be generated from one of these files. A fix to the page alone would then be undone.
+  // Find the files outside the diff that have the patch's text too. A page may be generated from
+  // one of them, and generating it again would undo a fix to the page alone.
   const others = all.filter((file) => !files.has(file) && textToChange(file, patch));
   const text = "has the text too, but is outside the patch's 'file', so the diff leaves it out; " +
     "mend it by hand if it has the same mistake, or if a page is generated from it";

@@ -19,7 +19,10 @@ export interface Area {
   isSeen: boolean;
 }
 
-/** Lists a row's areas: the paths in the row's `mount` field, and those where Hugo mounts it. */
+/**
+ * Lists a row's areas. There is one for each path in the row's `mount` field, and one for each path
+ * at which Hugo's configuration mounts the row's files.
+ */
 export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
   const sources = new Map<string, string>();
   for (const [copy, contentPath] of mountsOf(row)) sources.set(contentPath, copy);
@@ -36,7 +39,8 @@ export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
 export function formerAreasOf(row: Row, current: Area[]): Area[] {
   const builtIn = MODULES.find(({ to }) => to === row.to);
   if (!builtIn) return [];
-  // The module has no files left there, so the area counts as seen even without a checkout.
+  // A moved module has no files at its old URLs. We know that without a checkout, so `isSeen` is
+  // true for these areas.
   const usual = mountsOf(builtIn).map(([copy, contentPath]) =>
     rowArea(row, copy, contentPath, true)
   );

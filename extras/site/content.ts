@@ -1,5 +1,6 @@
-// Assembles Hugo's content: each file of the rows and of the site, at each path where a mount puts
-// it. Several mounts can fill one folder. `Publication` then decides which files Hugo keeps.
+// Assembles Hugo's content: the files that the build copies to tmp/, and the site's own files. Each
+// file is listed at every path where a mount puts it. If two files get one URL, `Publication`
+// decides which of them Hugo keeps. mounts.ts explains the terms "mount" and "row".
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
@@ -47,7 +48,7 @@ export function readContent(copied: Copied[], site: Site): Content {
   const present = new Set(copied.map(({ row }) => row.name));
   const areas = rows.flatMap((row) => {
     const current = areasOf(row, mounts, present.has(row.name));
-    // If the row has no `mount` and Hugo's configuration is absent, we cannot tell if it has moved.
+    // To tell whether a module has moved, we need either its row's `mount` or Hugo's configuration.
     return row.mount || config.mounts ? [...current, ...formerAreasOf(row, current)] : current;
   });
   const own = new OwnFiles(withContent(listed.filter((mount) => !isOfRow(mount))), areas, root);

@@ -38,7 +38,8 @@ export function gapsOf(
     const isUnmounted = inside.some(({ copy }) => !hugo.of(copy).length);
     if (!row.place && !isUnmounted) return [];
 
-    // The site surely means to publish a built-in module, so we go on checking that module's pages.
+    // If Hugo mounts some files of a built-in module nowhere, that is surely a mistake in its
+    // configuration. So check that module's pages as if the mount existed.
     const instead = isUnmounted && isBuiltIn(row) ? [mount] : [];
     const effect = instead.length ? "is checked as if it did" : "is not checked there";
     const text = `Hugo does not mount ${source} at ${target}, so that copy ${effect}; ` +
@@ -49,8 +50,8 @@ export function gapsOf(
 }
 
 /**
- * `missing` has an area for each mount whose source we cannot find. Returns a warning's text for
- * each of those that overlaps the area of one of the `modules`.
+ * Returns a warning's text for each mount whose source is missing, if that mount's URLs overlap
+ * those of a module. `missing` has the URLs of such mounts, and `modules` those of the modules.
  */
 export function missingSources(missing: Area[], modules: Area[]): string[] {
   const overlapping = missing.filter((own) => {

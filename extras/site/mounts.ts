@@ -21,8 +21,9 @@ export function isBuiltIn(row: Row): boolean {
 }
 
 /**
- * The site does not publish the specification's top-level README.md or its internal/img/ in their
- * own right. The link rules send links to those files elsewhere on the site. Returns that URL.
+ * Returns the URL that stands in for a file which the site does not publish, if there is one. The
+ * link rules send the specification's top-level README.md to its front page on the site, and
+ * internal/img/ to /img/.
  */
 export function standInFor({ row, path }: Origin, { homes }: Site): string | undefined {
   if (row.name !== "spec") return;
@@ -50,7 +51,9 @@ export interface Target {
 export interface Mount {
   source: string;
   target: string;
-  /** The mount's position in Hugo's list. Of two files at one path, the lower rank's is kept. */
+  /**
+   * The mount's position in Hugo's list. If two mounts put a file at one path, the earlier wins.
+   */
   rank: number;
   filter?: Filter;
 }

@@ -1,5 +1,6 @@
-// Lists the files that the site writes itself, as far as they lie among the modules' pages. They
-// come from content/en/, and from any other mount of Hugo's whose source no row copies to.
+// Lists the site's own files, meaning those that come from no specification. Most are in
+// content/en/, but the files of any mount outside the rows' folders in tmp/ count too. We list only
+// the files below /docs/specs/ or below a module's URL, and the index pages above those.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { isAtOrBelow, isReadable, pageUrl } from "../../adjust-pages.ts";
@@ -12,8 +13,8 @@ export const CONTENT = `content/${ENGLISH}`;
 export const TYPES = `${CONTENT}/docs/specs/otel-config/types.md`;
 
 /**
- * The site mounts that page a second time, among the specification's pages. If Hugo's configuration
- * is not checked out, we assume that it still has this mount.
+ * The site mounts the page TYPES a second time, among the specification's pages. If Hugo's
+ * configuration is not checked out, we assume that it still has this mount.
  */
 export const TYPES_MOUNT = {
   source: TYPES,
@@ -45,7 +46,8 @@ export class OwnFiles {
   constructor(mounts: Mount[], modules: Area[], private readonly root: string) {
     this.isSeen = isReadable(this.onDisk(CONTENT));
     this.urlsToList = ["/docs/specs/", ...modules.map(({ url }) => url)];
-    // If content/en/ is not checked out, also assume each page that a mount names as its source.
+    // If content/en/ is not checked out, we assume that the KNOWN_PAGES exist. We assume the same
+    // of each page that is the source of a mount.
     const named = mounts.map(({ source }) => source).filter((source) => source.endsWith(".md"));
     const known = [...new Set([...KNOWN_PAGES, ...named])];
 

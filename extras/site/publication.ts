@@ -44,7 +44,10 @@ const SKIPPED = /\/[.#]|~(?:\/|$)|\/_includes\/(?=.*\.md$)/;
 /** Matches the characters that Hugo drops from a page's URL. */
 const NOT_IN_URL = /[^\p{L}\p{Nd}\p{M}./\\_#+~@%-]|%(?![\da-f]{2})/gu;
 
-/** The end of a message about an index.md that hides other pages. It needs no change upstream. */
+/**
+ * A second remedy for an index.md that hides other pages, to end a message with. The site can apply
+ * this remedy without a change upstream.
+ */
 export const OR_RENAME_COPY = ", or publish it as _index.md in the way that docs/modules.md shows";
 
 export class Publication {
@@ -109,9 +112,11 @@ export class Publication {
   }
 
   /**
-   * Mounts can give a file in tmp/ several paths in Hugo's content. Returns true for the one that
-   * links to the file should use: where Hugo publishes the file, or else where the file lost a
-   * clash. If `copy` is a folder or does not exist, returns true for any path.
+   * Mounts can give a file in tmp/ several paths in Hugo's content. Returns true if links to the
+   * file should use `contentPath`:
+   * - If Hugo publishes the file, they use the path at which it does.
+   * - If Hugo drops the file in a clash, they use the path of that clash.
+   * - If `copy` is a folder or does not exist, any path will do.
    */
   belongsAt(copy: string, contentPath: string): boolean {
     const entries = this.byCopy.get(copy);
@@ -175,8 +180,9 @@ export class Publication {
     const folders = foldersAbove(entry.contentPath);
     const leaf = folders.map((folder) => this.leaves.get(folder)).find(Boolean);
     if (!leaf || keyOf(entry) !== keyOf(leaf)) return leaf;
-    // This page has the same URL as the index.md, as an _index.md beside it does. If both are in
-    // one language, `addPage` records a clash instead. And one index.md never hides another.
+    // This page has the same URL as the index.md. For example, it is an _index.md beside it. The
+    // page is hidden only if the two differ in language, and it is not an index.md itself. If they
+    // share a language, `addPage` records a clash instead.
     return isLeaf(entry) || entry.language === leaf.language ? undefined : leaf;
   }
 
@@ -189,8 +195,8 @@ export class Publication {
     const [kept] = candidates;
     const { file, origin } = kept;
     const page = { contentPath: kept.path, url, isPage: true, file, origin };
-    // The pages x1.md and x(1).md share a URL, but Hugo still finds each by its own name. So a link
-    // to either name must lead to that URL.
+    // Hugo drops punctuation from URLs, so x1.md and x(1).md are both at x1/. But it looks up each
+    // page by its own name. So a link to either name must lead to that URL.
     for (const [key, [first]] of Map.groupBy(candidates, keyOf)) {
       this.pages.set(key, first === kept ? page : { ...page, contentPath: first.path });
     }
@@ -212,8 +218,8 @@ export class Publication {
     // If the folder's page exists only in another language, so does the file.
     if (key && !owner) return;
     const folder = owner?.contentPath.replace(/(?:\/_?index)?\.\w+$/i, "") ?? "";
-    // The page sub.md also counts as the page of the folder Sub/. Since the two names differ in
-    // case, Hugo then appends the file's whole content path to the page's URL.
+    // Hugo also attaches /a/Sub/J.png to the page /a/sub.md. Since `Sub` and `sub` differ in case,
+    // it then appends the file's whole content path to the page's URL: /a/sub/a/Sub/J.png.
     const inside = contentPath.slice(contentPath.startsWith(`${folder}/`) ? folder.length + 1 : 1);
     const url = (owner?.url ?? "/") + inside;
     this.publish(kept, { contentPath, url, isPage: false, file, owner }, rivals);
@@ -230,8 +236,8 @@ export class Publication {
     }
     for (const rival of rivals) this.eligible.add(rival);
 
-    // A rival is no loss if it is the same file, by way of another mount. Nor do we report a clash
-    // between two of the site's own files, which both have no `file`.
+    // Report no clash if one file reaches this URL through two mounts. Report none between two of
+    // the site's own files either. One test covers both, since the site's files have no `file`.
     const losers = rivals.filter(({ file }) => file !== kept.file);
     const isCertain = losers.every((dropped) => alwaysWins(kept, dropped));
     for (const dropped of losers) {
@@ -260,7 +266,8 @@ function extensionOf({ path }: Entry): string {
 function alwaysWins(kept: Entry, dropped: Entry): boolean {
   if (keyOf(kept) !== keyOf(dropped)) return false;
   const isOneFolder = dirname(kept.path) === dirname(dropped.path);
-  // Mounts that we had to assume all have one rank, so the sources must be compared too.
+  // Without Hugo's configuration, each row's mount has ASSUMED_RANK. So equal ranks do not prove
+  // that two files share a mount, and we compare the mounts' sources too.
   const isOneRank = kept.mount.rank === dropped.mount.rank;
   if (isOneRank) return isOneFolder && kept.mount.source === dropped.mount.source;
   return isOneFolder ? extensionOf(kept) === extensionOf(dropped) : isPage(kept);

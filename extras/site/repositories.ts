@@ -70,7 +70,10 @@ export class Repositories {
     return originOf({ copy, row }, this.settings);
   }
 
-  /** Whether the site makes the page `target` from a source file, or from a folder's README. */
+  /**
+   * Whether the page `target` is made from the file `origin`. If `origin` is a folder, its
+   * README.md counts.
+   */
   isMadeFrom({ file }: Target, origin: Origin): boolean {
     const source = file && this.originOf(file);
     return !!source && isSameOrigin(source, origin);
@@ -118,8 +121,8 @@ export class Repositories {
 }
 
 /**
- * Reads the anchor ids of a Markdown file. Returns nothing for a file that is unreadable or empty,
- * since an empty file may only stand in for one whose text is not checked out.
+ * Reads the anchor ids of a Markdown file. Returns nothing if the file is unreadable or empty. An
+ * empty file may be a placeholder for a file whose text was not checked out.
  */
 function readIds(path: string): Set<string> | undefined {
   try {

@@ -19,7 +19,10 @@ import { ASSUMED_RANK, type Mounted, mountedBy, type Mounts } from "./mounts.ts"
 export const SEMCONV = "tmp/semconv/docs";
 /** The filter that the site has on its mount of that folder. */
 export const NO_READMES = fileFilter([{ key: "files", typed: "! **/README.md" }]);
-/** Where the generated mounts put the READMEs. The script has this typed in, so it never moves. */
+/**
+ * Where the generated mounts put the READMEs. The site's script has this target hard-coded. So the
+ * READMEs stay here even if the site moves semconv.
+ */
 const GENERATED = { source: SEMCONV, target: "/docs/specs/semconv" };
 
 /** Lists each of the `files` that gets a generated mount, at the path that this mount gives it. */
@@ -44,7 +47,7 @@ export function generatedMounts(
   });
 }
 
-/** Warns if the site has moved semconv, but the generated mounts keep the `readmes` behind. */
+/** Warns if the site has moved semconv, but its READMEs are still mounted at their old URLs. */
 export function strandedReadmes(readmes: Mounted[], mounts: Mounts, mountFile: string): Message[] {
   const stranded = readmes.find(({ file }) => !mounts.agreeWith(GENERATED, [file!]));
   if (!stranded) return [];

@@ -160,8 +160,9 @@ export class SiteMap {
   }
 
   /**
-   * Whether we can judge a link to this URL. That is so if a row publishes something there. If
-   * nothing is there, it is so if the URL belongs to a module that is checked out.
+   * Whether we can judge a link to this URL. We can in two cases:
+   * - A row publishes a page or file there.
+   * - Nothing is there, and the URL belongs to a module that is checked out.
    */
   knows(url: string): boolean {
     const target = this.at(url);
@@ -177,7 +178,9 @@ export class SiteMap {
     const { row, contentPath = "" } = this.areas.at(url) ?? {};
     // Even without content/en/, `OwnFiles` knows the site's own pages among the built-in modules.
     if (this.own.isSeen || !row || isBuiltIn(row)) return false;
-    // Around a row that the site added, content/en/ may have pages that we do not know of.
+    // The site added this row, and content/en/ is not checked out. That folder may have a page at
+    // this URL. We allow for such a page in three cases: in a sparse checkout, below a row that
+    // publishes a single page, and in one of the site's own sections.
     return this.isSparse || contentPath.endsWith(".md") || OWN_SECTION.test(url);
   }
 
@@ -207,8 +210,8 @@ export class SiteMap {
   /** Looks up a page as Hugo does, ignoring letter case, a `.md` suffix and a final slash. */
   private findPage(page: Target, path: string, assumed?: Target): string | undefined {
     for (const contentPath of pathsToTry(page, path)) {
-      // Only the link hook reads README.md as _index.md, and `pathsToTry` has then renamed it. Hugo
-      // itself finds no page by that name.
+      // Hugo finds no page by the name README.md. If this link goes through the link hook,
+      // `pathsToTry` has already changed that name to _index.md.
       const isReadme = contentPath.endsWith("/README.md");
       const known = isReadme ? undefined : this.publication.find(contentPath);
       const url = known?.isPage ? known.url : pageUrl(contentPath);

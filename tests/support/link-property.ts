@@ -23,12 +23,12 @@ export const LIMITS = {
     const ups = /^(?:\.\.\/)*/.exec(typed)[0];
     return works && !`${join(dirname(page), ups)}/`.startsWith(`${rootOf(row)}/`);
   },
-  "READMEs stay behind": ({ page, sought, url = sought }, { readmesStayBehind }) => {
+  "READMEs keep their old URLs": ({ page, sought, url = sought }, { readmesStayBehind }) => {
     const isReadme = page.startsWith(SEMCONV) && page.endsWith("/README.md");
     const hasReadmeThere = isBelow(url, "/docs/specs/semconv/") && url.endsWith("/");
     return readmesStayBehind && (isReadme || hasReadmeThere);
   },
-  "clashes with, hides or moves": ({ isDisplaced }) => isDisplaced,
+  "cannot see its effect on the other's files": ({ isDisplaced }) => isDisplaced,
 };
 
 function isInFolderOf(name, { from, sought }, { limits }) {
