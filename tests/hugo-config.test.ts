@@ -172,7 +172,11 @@ for (const source of ["own/gone", "tmp/gone", "content-modules/gone/docs"]) {
   for (const target of ["content", "content/docs/specs/otel", "content/docs/specs/otel/none"]) {
     Deno.test(`the missing ${source} at ${target} gets a warning`, () => {
       using site = configuredSite("", { [source]: target }, TO_NOTHING);
-      assertWarns(site, `${TEMPLATE}: ${source} is missing, but Hugo mounts it at ${target}`);
+      const { code, stderr } = site.checkLinks("--strict");
+      assertEquals([code, stderr.match(/^WARN/gm).length], [1, 1]);
+      assertHas(stderr, `${TEMPLATE}: ${source} is missing, but Hugo mounts it at ${target}`);
+      // Only a source that a checkout could have puts the link in doubt.
+      assertEquals(findings(site).length, source.startsWith("tmp/") ? 1 : 0);
     });
   }
 }

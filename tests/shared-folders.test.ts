@@ -267,12 +267,17 @@ Deno.test("a link to an excluded page that nothing replaces is dead, or goes to 
 
 Deno.test("semconv's own check passes links to stubs whose replacements it cannot see", () => {
   using site = siteWithStubs(STUB_ROWS, true, {
-    [`${SEMCONV}/a.md`]: `# T\n${TO_STUBS} [d](mistyped.md)\n`,
+    [`${SEMCONV}/a.md`]: `# T\n${TO_STUBS} [d](mistyped.md)\n` +
+      "<a href='gen-ai/spans.md'>e</a> [f](../docs/gen-ai/spans.md)\n",
   });
   remove(site, GENAI);
   const source = `semconv=${SEMCONV}/..`;
   const found = JSON.parse(site.checkLinks("--json", "--source", source).stdout);
-  assertEquals(found.map(({ destination }) => destination), ["mistyped.md"]);
+  assertEquals(found.map(({ destination }) => destination), [
+    "mistyped.md",
+    "gen-ai/spans.md",
+    "../docs/gen-ai/spans.md",
+  ]);
 });
 
 // A row and the site's own files

@@ -70,10 +70,15 @@ export class Judge {
    * link, because the file's repository is not checked out.
    */
   private mayStayOnGitHub({ typed }: TracedLink): boolean {
-    const { map, repositories, origin } = this.resolver;
-    const isCorrected = repositories.settings.corrections || origin?.row.corrections;
-    const linked = isCorrected && repositories.originAt(typed);
+    const { map, repositories } = this.resolver;
+    const linked = this.isCorrected() && repositories.originAt(typed);
     return !!linked && !map.hasModule(linked.row);
+  }
+
+  /** Whether this page is built with corrections, by the option or by its row. */
+  private isCorrected(): boolean {
+    const { repositories, origin } = this.resolver;
+    return repositories.settings.corrections || !!origin?.row.corrections;
   }
 
   /**
@@ -91,8 +96,12 @@ export class Judge {
       return !target && map.mayHaveUnseen(url);
     }
     const { origin } = this.resolver.names(path);
-    if (!origin || this.resolver.published(origin)?.file) return false;
-    return repositories.has(origin) && map.mayReplace(origin);
+    if (!origin || !repositories.has(origin) || this.resolver.published(origin)?.file) return false;
+    // Corrections send a link to the replacement, however its path is written.
+    return map.unseenReplacements(origin).some((replacement) => {
+      const { url } = this.resolver.reaches(partsOf(destination).path, kind, replacement);
+      return this.isCorrected() || join(url, "/") === join(replacement.url, "/");
+    });
   }
 
   private judge(link: TracedLink): Verdict {

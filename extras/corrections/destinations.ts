@@ -63,7 +63,7 @@ export class DestinationFixer {
     const wanted = contentPath === undefined ? undefined : map.named(decode(contentPath));
     if (!origin) return wanted ? this.pathTo(wanted, contentPath!, typed, kind) : typed;
     if (wanted && this.replacementLacks(id, origin, wanted)) {
-      return this.onGitHub(origin, kind, "blob");
+      return this.onGitHub(pageShownAt(origin), kind, "blob");
     }
 
     const isReached = wanted?.file && this.resolver.reaches(typed, kind).url === wanted.url;

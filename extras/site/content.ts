@@ -58,15 +58,18 @@ export function readContent(copied: Copied[], site: Site): Content {
   });
   const mounted = [...own.mounted, ...readmes, ...ofRows];
 
-  const faults = [...missingSources(own.unseen, areas), ...unknownFilters(mounted, areas)];
+  const faults = [...missingSources(own.missing, areas), ...unknownFilters(mounted, areas)];
   const warnings = [
     ...config.warnings,
     ...gaps.map((gap) => gap.warning),
     ...strandedReadmes(readmes, mounts, mountFile),
     ...faults.map((text) => warning(text, mountFile)),
   ];
+  // A missing source may just not be checked out, so links into it are in doubt. That does not
+  // apply to tmp/, which is in no checkout. A source that is missing there counts as empty.
+  const unseen = own.missing.filter(({ source }) => !isAtOrBelow(source, "tmp"));
   const { languages } = config;
-  return { mounted, mounts, areas: new Areas([...areas, ...own.unseen]), own, languages, warnings };
+  return { mounted, mounts, areas: new Areas([...areas, ...unseen]), own, languages, warnings };
 }
 
 /** Returns the mounts that Hugo should have for a row, going by the row's `mount` field. */

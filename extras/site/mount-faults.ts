@@ -59,7 +59,7 @@ export function missingSources(missing: Area[], modules: Area[]): string[] {
   });
   return overlapping.map(({ source, contentPath }) => {
     return `${source} is missing, but Hugo mounts it at content${contentPath}, ` +
-      "so a link to a missing page there is not reported; correct or delete that mount, " +
+      "so links there cannot be checked exactly; correct or delete that mount, " +
       "or else check out or generate its source before this check";
   });
 }

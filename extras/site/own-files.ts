@@ -34,10 +34,10 @@ const KNOWN_PAGES = [
 export class OwnFiles {
   readonly mounted: Mounted[] = [];
   /**
-   * An area for each mount whose source is missing and lies outside content/en/. The real site may
-   * have that source: it may just not be checked out, or be generated later in the build.
+   * An area for each mount whose source is missing. A source in content/en/ is not listed, since we
+   * know what it holds: nothing, or else the pages that we assume without a checkout.
    */
-  readonly unseen: Area[] = [];
+  readonly missing: Area[] = [];
   /** Whether content/en/ is checked out. */
   readonly isSeen: boolean;
   /** /docs/specs/, and the URL of each module. Listing the rest of the site too would be slow. */
@@ -57,7 +57,7 @@ export class OwnFiles {
         this.list(source, mount, Deno.statSync(this.onDisk(source)));
       } else if (!isAtOrBelow(source, CONTENT)) {
         const url = pageUrl(target);
-        this.unseen.push({ contentPath: target, url, source, module: source, isSeen: false });
+        this.missing.push({ contentPath: target, url, source, module: source, isSeen: false });
       } else if (!this.isSeen) {
         for (const path of known.filter((path) => isAtOrBelow(path, source))) this.add(path, mount);
       }

@@ -101,9 +101,13 @@ export class SiteMap {
     return replaced?.contentPath;
   }
 
-  /** Whether a file that is not checked out could be served at the URL of this source file. */
-  mayReplace(origin: Origin): boolean {
-    return this.intendedPathsOf(origin).some(({ url }) => this.areas.hasUnseen(url));
+  /**
+   * Lists the pages or files that could replace a source file on the site, if we could see the
+   * modules that are not checked out. Each has the URL that the source file would have.
+   */
+  unseenReplacements(origin: Origin): Target[] {
+    const intended = this.intendedPathsOf(origin).filter(({ url }) => this.areas.hasUnseen(url));
+    return intended.map(({ contentPath }) => this.named(join(decode(contentPath))));
   }
 
   /** Lists the path in tmp/ that each row would copy a source file to, ignoring `exclude`. */

@@ -92,6 +92,7 @@ function makeLink(choose, plan, page, row, pathsOf) {
   if (below(2)) {
     const named = pickPath(choose, row, pathsOf(row));
     const path = repositoryLink(choose, page, named);
+    if (path.startsWith("/")) return { ...meaning(row, named), path };
     const tried = urlOf(join(dirname(mountOf(row, page)), decodeURIComponent(path)));
     return { ...meaning(row, named), path, tried };
   }

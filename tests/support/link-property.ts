@@ -100,10 +100,12 @@ function couldPublish({ mount, to, exclude }, url) {
 
 /**
  * Lists the `links` on which a run of the link check disagrees with Hugo. A dead link needs no
- * finding if that run warns of a missing mount that could have the link's target.
+ * finding if that run warns of a missing source, outside tmp/, that could have the link's target.
  */
 function mismatches(links, { findings, warned }, plan) {
-  const missing = plan.mounts.filter(({ source }) => warned.includes(source));
+  const missing = plan.mounts.filter(({ source }) => {
+    return warned.includes(source) && !source.startsWith("tmp/gone/");
+  });
   return links.flatMap((link) => {
     const { page, line, isDead, works, sought, url = sought } = link;
     const finding = findings.find((one) => one.path === page && one.line === line);
@@ -143,11 +145,13 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
     const absent = plan.rows.filter(({ repo }) => repo !== row.repo);
     const own = links.filter((link) => link.row.repo === row.repo);
     // A dead link must be reported only if it is into this module, and no absent one could fill it.
+    // Without corrections, only the URL that a link tries counts, not the one that it means.
+    const isCorrected = flags.length || row.corrections;
     const demanded = own.filter(({ isDead, sought, url = sought, tried = sought }) => {
       if (!isDead) return true;
-      const isInside = couldPublish({ mount: row.mount }, sought);
-      return isInside &&
-        [sought, tried, url].every((one) => !absent.some((other) => couldPublish(other, one)));
+      const urls = isCorrected ? [sought, tried, url] : [tried, url];
+      const mayBeFilled = absent.some((other) => urls.some((one) => couldPublish(other, one)));
+      return couldPublish({ mount: row.mount }, sought) && !mayBeFilled;
     });
     inPullRequests += demanded.length;
     const found = mismatches(
