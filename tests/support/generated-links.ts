@@ -40,6 +40,11 @@ function mountOf(row, path) {
   return typeof row.mount === "string" ? row.mount + inside : Object.values(row.mount)[0];
 }
 
+/** Whether Hugo gets a page as an index.md. Most of its links then start at the folder above. */
+export function isLeaf(row, page) {
+  return mountOf(row, page).replace(/README\.md$/, row.readme ?? "$&").endsWith("/index.md");
+}
+
 export function urlOf(mount) {
   if (/\.png$/.test(mount)) return mount;
   const name = mount.toLowerCase().replaceAll(" ", "-");
@@ -72,7 +77,7 @@ function siteLink({ pick }, plan, row, path) {
   const place = pick([mount, old]);
   const sought = urlOf(place);
   const address = `https://opentelemetry.io${sought}`;
-  return { sought, path: escaped(pick([address, address, sought, place])) };
+  return { file: path, sought, path: escaped(pick([address, address, sought, place])) };
 }
 
 /** Describes what an author means by a link to the file or folder `named` of a row. */
@@ -82,7 +87,7 @@ function meaning(row, named) {
     row.readme ?? "$&",
   );
   const isExcluded = !!row.exclude && new RegExp(row.exclude).test(copy);
-  return { named, isExcluded, sought: urlOf(mountOf(row, named)) };
+  return { named, file: named, isExcluded, sought: urlOf(mountOf(row, named)) };
 }
 
 function makeLink(choose, plan, page, row, pathsOf) {
@@ -93,7 +98,9 @@ function makeLink(choose, plan, page, row, pathsOf) {
     const named = pickPath(choose, row, pathsOf(row));
     const path = repositoryLink(choose, page, named);
     if (path.startsWith("/")) return { ...meaning(row, named), path };
-    const tried = urlOf(join(dirname(mountOf(row, page)), decodeURIComponent(path)));
+    const isFromParent = isLeaf(row, page) && !/^\.\.\/.*\.md$/.test(path);
+    const start = join(mountOf(row, page), isFromParent ? "../.." : "..");
+    const tried = urlOf(join(start, decodeURIComponent(path)));
     return { ...meaning(row, named), path, tried };
   }
   const named = pickPath(choose, other, pathsOf(other));

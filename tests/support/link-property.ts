@@ -6,7 +6,7 @@
 import { assert } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { follow, linksOn } from "./built-links.ts";
-import { isOnGitHub, rootOf, urlOf } from "./generated-links.ts";
+import { isLeaf, isOnGitHub, rootOf, urlOf } from "./generated-links.ts";
 import { SEMCONV } from "./helpers.ts";
 import { asPullRequest, GITHUB } from "./hugo-site.ts";
 
@@ -21,6 +21,7 @@ export const LIMITS = {
   "translation's `index.md`": (link, plan) => isInFolderOf("translation", link, plan),
   "by its path in `tmp/`": ({ works, typed, page, row }) => {
     const ups = /^(?:\.\.\/)*/.exec(typed)[0];
+    if (isLeaf(row, page) && !ups) return works;
     return works && !`${join(dirname(page), ups)}/`.startsWith(`${rootOf(row)}/`);
   },
   "READMEs keep their old URLs": ({ page, sought, url = sought }, { readmesStayBehind }) => {
@@ -29,6 +30,9 @@ export const LIMITS = {
     return readmesStayBehind && (isReadme || hasReadmeThere);
   },
   "cannot see its effect on the other's files": ({ isDisplaced }) => isDisplaced,
+  "has both an index page and a `README.md`": ({ isExcluded, fault }) => {
+    return isExcluded && fault.includes("/readme/");
+  },
 };
 
 function isInFolderOf(name, { from, sought }, { limits }) {
@@ -70,14 +74,16 @@ function followToGitHub(plan, { typed, named }, href) {
 }
 
 function followOnSite(plan, sources, link, { url, arrives }) {
-  const { typed, href, named, anchor, sought, isExcluded } = link;
+  const { typed, href, named, anchor, sought, isExcluded, row } = link;
   // A link that was written for GitHub counts wherever it ends, unless the site has a page there.
   const isOfModule = plan.tops.some((top) => isBelow(url, top)) || named && !sources.has(url);
   if (!arrives) return { url, isDead: isOfModule };
   if (!named) return { url, works: typed.startsWith("https:") && url === sought };
   const isMeant = [named, join(named, "README.md")].includes(sources.get(url));
   const keepsAnchor = href.includes("#") || ["", "#t"].includes(anchor);
-  const isRight = keepsAnchor && (isMeant || isExcluded && url === sought);
+  const isOfOwnRow = sources.get(url)?.startsWith(`${rootOf(row)}/`);
+  const isReplaced = isExcluded && url === sought && !isOfOwnRow;
+  const isRight = keepsAnchor && (isMeant || isReplaced);
   return { url, works: isRight && isOnGitHub(plan, named, anchor) };
 }
 
@@ -118,9 +124,13 @@ function mismatches(links, { findings, warned }, plan) {
 }
 
 /** Whether the whole site drops a link's target, or serves that image at another URL. */
-function isDisplaced({ named, sought, url }, { output, findings }) {
-  if (sought.endsWith(".png") && url !== sought) return true;
-  return output.includes(`${named}: Hugo does not publish`) ||
+function isDisplaced({ file, sought }, { output, findings }, sources) {
+  if (file.endsWith(".png")) {
+    return [...sources].some(([url, one]) => one === file && url !== sought);
+  }
+  return [file, `${file}/README.md`].some((one) =>
+    output.includes(`${one}: Hugo does not publish`)
+  ) ||
     findings.some(({ kind, destination }) => kind === "clash" && destination === sought);
 }
 
@@ -147,8 +157,12 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
     // A dead link must be reported only if it is into this module, and no absent one could fill it.
     // Without corrections, only the URL that a link tries counts, not the one that it means.
     const isCorrected = flags.length || row.corrections;
-    const demanded = own.filter(({ isDead, sought, url = sought, tried = sought }) => {
+    const demanded = own.filter((link) => {
+      const { isDead, typed, file, sought, url = sought, tried = sought } = link;
       if (!isDead) return true;
+      // Corrections keep a GitHub URL if the absent repository has the file, which nobody can see.
+      const isOfAbsent = !file.startsWith(`content-modules/${row.repo}/`);
+      if (isCorrected && typed.startsWith(GITHUB) && isOfAbsent) return false;
       const urls = isCorrected ? [sought, tried, url] : [tried, url];
       const mayBeFilled = absent.some((other) => urls.some((one) => couldPublish(other, one)));
       return couldPublish({ mount: row.mount }, sought) && !mayBeFilled;
@@ -161,7 +175,7 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
     );
     for (const link of found) {
       const fault = `in a pull request, ${link.fault}`;
-      wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check) });
+      wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check, sources) });
     }
   }
 

@@ -1,7 +1,7 @@
 // What must hold for each site of mounted-sites.ts. The oracle is the real Hugo.
 
 import { assert, assertEquals } from "@std/assert";
-import { relative } from "@std/path";
+import { dirname, relative } from "@std/path";
 import { assertHas } from "./helpers.ts";
 import { publish } from "./hugo-site.ts";
 import { checkLinks, isBelow, runLinkCheck } from "./link-property.ts";
@@ -36,7 +36,12 @@ export async function checkPublication(seed) {
   );
 
   // The two may differ only where the link check says that it cannot tell.
-  const unsure = clashes.filter(({ why }) => why.includes("either may win"));
+  // docs/links.md names one limit to that: a .markdown page can upset the other clashes beside it.
+  const upsetting = clashes.filter(({ path, why }) => `${path} ${why}`.includes(".markdown"));
+  const unsure = clashes.filter(({ why, destination }) => {
+    const isBeside = (other) => dirname(other.destination) === dirname(destination);
+    return why.includes("either may win") || upsetting.some(isBeside);
+  });
   const inDoubt = unknown.filter(({ source }) => warned.includes(source));
   const hasKnownFilters = (url) => !inDoubt.some((mount) => isBelow(url, mount.url));
   const isModelled = (url) => hasKnownFilters(url) && !limits.some((one) => isBelow(url, one.url));
