@@ -2695,8 +2695,13 @@ function originFile(file: Owned, site: Site): string | undefined {
 
 function originText(file: Owned, site: Site): string | undefined {
   const origin = originFile(file, site);
+  return origin && tryReadPage(origin);
+}
+
+/** Returns a page's text, or nothing if the page is missing or cannot be read. */
+function tryReadPage(origin: string): string | undefined {
   try {
-    return origin && readPage({ origin, stat: Deno.statSync(origin) });
+    return readPage({ origin, stat: Deno.statSync(origin) });
   } catch {
     return undefined;
   }
@@ -3306,7 +3311,7 @@ export {
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
   basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
-  readableFiles,
+  readableFiles, tryReadPage,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,

@@ -4,7 +4,7 @@ import { assertEquals, assertMatch, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import { writeFiles } from "../tools/site.ts";
 import { linksOn, publishAndFollow } from "./support/built-links.ts";
-import { assertHas, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
+import { assertHas, encode, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
 import {
   asPullRequest,
@@ -342,6 +342,16 @@ for (const [landing, dead] of [["", 1], ["## Locks\n", 0], ["{{< locks >}}\n", 0
     assertEquals(site.checkLinks("--github").code, dead);
   });
 }
+
+Deno.test("a landing page that cannot be read has no anchor for corrections, and no error", () => {
+  using site = canalSite({
+    [`${CANAL}/README.md`]: "# Canals\n\n## Locks\n",
+    [`${CANAL}/a.md`]: "# T\n[a](README.md#locks)\n",
+    [PLACEHOLDER]: encode("## Locks\ncafé\n", "latin-1"),
+  }, { exclude: "_index" });
+  assertClean(site);
+  assertHas(site.read("tmp/canal/docs/a.md"), `${GITHUB}/canal/blob/main/docs/README.md#locks`);
+});
 
 Deno.test("two images clash only if they differ", () => {
   const own = "content/en/docs/specs/canal/a.png";

@@ -3,13 +3,12 @@
 
 import {
   buildPage,
-  isReadable,
   originText,
   type Page,
-  readOptional,
   type Settings,
   stepsOf,
   type Transfer,
+  tryReadPage,
 } from "../../adjust-pages.ts";
 import { type Anchors, anchorsOf, idOnSite, idsOf, stableIds } from "../markdown/anchors.ts";
 import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
@@ -26,7 +25,7 @@ export type AnchorsFor = (id: string) => Anchors | undefined;
 /** The anchors in the Markdown of a page that the site wrote itself. */
 interface OwnPage {
   ids: Set<string>;
-  /** True if the page can get further anchors, from a shortcode or a script. */
+  /** True if we cannot read the page, or if a shortcode or a script can add anchors to it. */
   mayHaveMore: boolean;
 }
 
@@ -66,7 +65,7 @@ export class PageIds {
   /** Whether a page has the anchor `id` on the site. Returns undefined if we cannot tell. */
   has({ file, origin }: Target, id: string): boolean | undefined {
     if (file) return this.ofFile(file)(id)?.onSite.has(id) ?? true;
-    if (!origin || !isReadable(origin)) return;
+    if (!origin) return;
     if (!this.ownPages.has(origin)) this.ownPages.set(origin, readOwnPage(origin));
     const { ids, mayHaveMore } = this.ownPages.get(origin)!;
     if (ids.has(id)) return true;
@@ -88,9 +87,10 @@ export class PageIds {
 }
 
 function readOwnPage(path: string): OwnPage {
-  const text = readOptional(path);
-  const ids = new Set(idsOf(readMarkdown(blankFrontMatter(text))));
-  return { ids, mayHaveMore: /\{\{[<%]/.test(text) || path.endsWith(TYPES) };
+  const text = tryReadPage(path);
+  const ids = new Set(idsOf(readMarkdown(blankFrontMatter(text ?? ""))));
+  const mayHaveMore = text === undefined || /\{\{[<%]/.test(text) || path.endsWith(TYPES);
+  return { ids, mayHaveMore };
 }
 
 function unlessStable(stable: Set<string>, read: () => Anchors | undefined): AnchorsFor {

@@ -31,6 +31,7 @@ export function isGitHubView(address: string): boolean {
   return OTHER_VIEW.test(address) || SOURCE_VIEW.test(address);
 }
 
+/** Matches the start of the URL at which GitHub shows a file as a web page. */
 const FILE_PAGE = /^(?<repo>https:\/\/github\.com\/[^/]+\/[^/]+)\/(?:tree|blob)\/(?<ref>[^/]+)\/+/;
 
 /**
