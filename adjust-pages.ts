@@ -1432,9 +1432,8 @@ function mayCrossModules({ context, entry }: LoadedPatch): boolean {
 }
 
 function patchesFor(page: Page, context: LoadedPatch["context"]): LoadedPatch[] {
-  return page.settings.patches.filter((patch) =>
-    patch.context === context && appliesTo(patch, page)
-  );
+  const { patches } = page.settings;
+  return patches.filter((patch) => patch.context === context && appliesTo(patch, page));
 }
 
 /** Runs a text patch on each source line that contains its `from` text. */
@@ -3311,8 +3310,8 @@ export {
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
   basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
-  readableFiles, tryReadPage,
-  encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, sitePath, walk,
+  encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
+  sitePath, tryReadPage, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,

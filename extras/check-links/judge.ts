@@ -143,9 +143,7 @@ export class Judge {
     const { resolver } = this;
     const { path } = partsOf(link.typed);
     const { origin, contentPath }: Named = path ? resolver.names(path) : {};
-    const named = contentPath === undefined
-      ? undefined
-      : resolver.map.named(join(decode(contentPath)));
+    const named = contentPath ? resolver.map.named(join(decode(contentPath))) : undefined;
     const isListed = origin && named?.file && named.file.copy === copyOf(origin);
     const isOnGitHub = isListed || origin && resolver.repositories.has(origin);
     // If the link is dead on GitHub, the author may have written it for the site. So first try the

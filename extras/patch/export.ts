@@ -36,9 +36,8 @@ export function exportPatch({ settings, list }: Context, id: string): void {
   const pages = listRows(rows, settings).filter((file) => file.isPage && appliesTo(patch, file));
   const all = filesOf(checkout).filter((file) => !CHANGELOG.test(file.slice(checkout.length)));
   const files = new Set(patch.entry.file ? pages.map(({ origin }) => origin) : all);
-  const diff = [...files].map((file) => diffOf(file, file.slice(checkout.length + 1), patch)).join(
-    "",
-  );
+  const diffs = [...files].map((file) => diffOf(file, file.slice(checkout.length + 1), patch));
+  const diff = diffs.join("");
 
   // Find the files outside the diff that have the patch's text too. A page may be generated from
   // one of them, and generating it again would undo a fix to the page alone.

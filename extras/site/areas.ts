@@ -41,9 +41,7 @@ export function formerAreasOf(row: Row, current: Area[]): Area[] {
   if (!builtIn) return [];
   // A moved module has no files at its old URLs. We know that without a checkout, so `isSeen` is
   // true for these areas.
-  const usual = mountsOf(builtIn).map(([copy, contentPath]) =>
-    rowArea(row, copy, contentPath, true)
-  );
+  const usual = mountsOf(builtIn).map(([source, target]) => rowArea(row, source, target, true));
   return usual.filter(({ url }) => !current.some((area) => couldFill(area, url)));
 }
 
