@@ -65,9 +65,10 @@ export class Judge {
   }
 
   /**
-   * The rules turn some GitHub URLs into links within the site. Corrections undo that if the file
-   * exists but the site excludes it. Returns true if we cannot tell whether that happens to this
-   * link, because the file's repository is not checked out.
+   * The build's link rules turn some GitHub URLs into links within the site. With --corrections,
+   * such a URL stays on GitHub if its file exists but the site excludes it. To know which happens,
+   * we need the file's repository. Returns true if this page is built with corrections, and that
+   * repository is not checked out.
    */
   private mayStayOnGitHub({ typed }: TracedLink): boolean {
     const { map, repositories } = this.resolver;
@@ -82,9 +83,10 @@ export class Judge {
   }
 
   /**
-   * A link did not arrive at its target. Returns true if that target could come from files that are
-   * not checked out, such as those of an absent module in the same folder. A link that is written
-   * as a path in the repository qualifies only if the repository has that file.
+   * Takes a link whose target we did not find. Returns true if the real site may still have that
+   * target, from files that are not checked out. For example, two modules may publish pages in one
+   * folder of the site, while only one of them is checked out. If the link is written as a path in
+   * the repository, it must also work on GitHub.
    */
   private mayReachUnseen({ typed, destination, kind }: TracedLink): boolean {
     if (isExternal(destination)) return false;
@@ -97,7 +99,9 @@ export class Judge {
     }
     const { origin } = this.resolver.names(path);
     if (!origin || !repositories.has(origin) || this.resolver.published(origin)?.file) return false;
-    // Corrections send a link to the replacement, however its path is written.
+    // The site does not publish the linked file. But a module that is not checked out may publish a
+    // replacement at that file's URL. With corrections, the link would always reach that page.
+    // Without them, it would do so only if its destination leads to that URL.
     return map.unseenReplacements(origin).some((replacement) => {
       const { url } = this.resolver.reaches(partsOf(destination).path, kind, replacement);
       return this.isCorrected() || join(url, "/") === join(replacement.url, "/");
@@ -216,9 +220,11 @@ export class Judge {
   }
 
   /**
-   * A link points to the file or folder `origin`, and we found no page of a row for it. Returns
-   * true if `url` is right all the same. It may be the URL from `standInFor`, a landing page that
-   * the site wrote for that folder, or the file's own page at another URL.
+   * A link points to the file or folder `origin`, but we found no page that the build makes from
+   * it. Returns true if `url` is the right destination all the same. There are three such URLs:
+   * - The stand-in that `standInFor` gives.
+   * - A landing page that the site wrote for that folder.
+   * - The file's own page, if the site publishes it at another URL.
    */
   private standsFor(origin: Origin, url: string, target?: Target): boolean {
     const { repositories } = this.resolver;

@@ -82,8 +82,10 @@ const PAGE_ENDINGS = [".md", "/README.md", "/_index.md", "/index.md"];
 
 /**
  * Whether an area's source could have a file that Hugo serves at a URL. The answer needs no
- * checkout. It is no in two cases: the source is a single page with another URL, or the row's
- * `exclude` matches every file that could have this URL.
+ * checkout. Returns false in three cases:
+ * - The URL is outside the area.
+ * - The source is a single page, and that page has another URL.
+ * - The row's `exclude` matches every file that could have this URL.
  */
 export function couldFill(area: Area, typed: string): boolean {
   if (!isInArea(area, typed)) return false;

@@ -65,8 +65,9 @@ export function readContent(copied: Copied[], site: Site): Content {
     ...strandedReadmes(readmes, mounts, mountFile),
     ...faults.map((text) => warning(text, mountFile)),
   ];
-  // A missing source may just not be checked out, so links into it are in doubt. That does not
-  // apply to tmp/, which is in no checkout. A source that is missing there counts as empty.
+  // If a mount's source is missing, it may just not be checked out. So we cannot judge links to
+  // that mount's URLs. A source in tmp/ is different: tmp/ is generated, so no fuller checkout
+  // would have it. We count such a source as empty.
   const unseen = own.missing.filter(({ source }) => !isAtOrBelow(source, "tmp"));
   const { languages } = config;
   return { mounted, mounts, areas: new Areas([...areas, ...unseen]), own, languages, warnings };

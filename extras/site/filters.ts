@@ -65,8 +65,8 @@ export function fileFilter(globs: Glob[]): Filter {
 }
 
 /**
- * Whether a mount's list of languages selects `language`. Returns undefined if the list has a glob
- * other than a language's name or `*`, with or without a leading `! `.
+ * Whether a mount's list of languages selects `language`. We know three globs: a language's name,
+ * `*` and `**`. Each may have a leading `! `. Returns undefined if the list has any other glob.
  */
 export function selectsLanguage(globs: string[], language: string): boolean | undefined {
   if (!globs.every((glob) => /^(?:! )?(?:[\w-]+|\*\*?)$/.test(glob))) return;

@@ -50,8 +50,8 @@ export function gapsOf(
 }
 
 /**
- * Returns a warning's text for each mount whose source is missing, if that mount's URLs overlap
- * those of a module. `missing` has the URLs of such mounts, and `modules` those of the modules.
+ * Returns a warning's text for each mount whose source is missing, if its URLs overlap a module's.
+ * `missing` has an area for every mount whose source is missing. `modules` has the modules' areas.
  */
 export function missingSources(missing: Area[], modules: Area[]): string[] {
   const overlapping = missing.filter((own) => {

@@ -34,8 +34,9 @@ const KNOWN_PAGES = [
 export class OwnFiles {
   readonly mounted: Mounted[] = [];
   /**
-   * An area for each mount whose source is missing. A source in content/en/ is not listed, since we
-   * know what it holds: nothing, or else the pages that we assume without a checkout.
+   * An area for each mount whose source is missing, unless that source is in content/en/. If
+   * content/en/ is checked out, a source that is missing there is empty. If it is not checked out,
+   * the constructor assumes which pages it has.
    */
   readonly missing: Area[] = [];
   /** Whether content/en/ is checked out. */

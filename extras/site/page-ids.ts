@@ -62,7 +62,10 @@ export class PageIds {
     return anchors ? idOnSite(anchors, id) : id;
   }
 
-  /** Whether a page has the anchor `id` on the site. Returns undefined if we cannot tell. */
+  /**
+   * Whether a page has the anchor `id` on the site. For a page that the site wrote itself, returns
+   * undefined if we cannot tell. For a specification's page that cannot be built, returns true.
+   */
   has({ file, origin }: Target, id: string): boolean | undefined {
     if (file) return this.ofFile(file)(id)?.onSite.has(id) ?? true;
     if (!origin) return;

@@ -236,8 +236,8 @@ export class Publication {
     }
     for (const rival of rivals) this.eligible.add(rival);
 
-    // Report no clash if one file reaches this URL through two mounts. Report none between two of
-    // the site's own files either. One test covers both, since the site's files have no `file`.
+    // Two cases are no clash: one file that reaches this URL through two mounts, and two of the
+    // site's own files. The comparison below skips both, since the site's files have no `file`.
     const losers = rivals.filter(({ file }) => file !== kept.file);
     const isCertain = losers.every((dropped) => alwaysWins(kept, dropped));
     for (const dropped of losers) {

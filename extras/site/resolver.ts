@@ -18,7 +18,10 @@ export interface Named {
    * of the site's own paths, such as /blog/.
    */
   origin?: Origin;
-  /** The file's path in Hugo's content. Undefined if the site does not publish it. */
+  /**
+   * The path in Hugo's content that the link stands for. There may be no file at that path.
+   * Undefined if the site has no place for the linked file, as for a repository's CONTRIBUTING.md.
+   */
   contentPath?: string;
 }
 

@@ -70,8 +70,8 @@ export class SiteMap {
     for (const target of this.targets.values()) {
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
     }
-    // A row's folder may have no README, and get its landing page from content/en/. In a sparse
-    // checkout we cannot see that page, so assume that it exists.
+    // A row's folder may have no README, and get its landing page from content/en/. If neither
+    // content/en/ nor content-modules/ is checked out, we assume that this page exists.
     for (const { row, contentPath } of this.isSparse ? areas.all : []) {
       const landing = targetAt(contentPath, true);
       const isMissing = row?.place && !contentPath.endsWith(".md") && !this.at(landing.url);
@@ -102,8 +102,9 @@ export class SiteMap {
   }
 
   /**
-   * Lists the pages or files that could replace a source file on the site, if we could see the
-   * modules that are not checked out. Each has the URL that the source file would have.
+   * A row may exclude a source file, so that another module can publish a page at that file's URL.
+   * We cannot see that page if its module is not checked out. For each URL of this source file at
+   * which such a page could be, returns the page or file that would be there.
    */
   unseenReplacements(origin: Origin): Target[] {
     const intended = this.intendedPathsOf(origin).filter(({ url }) => this.areas.hasUnseen(url));
@@ -182,9 +183,11 @@ export class SiteMap {
     const { row, contentPath = "" } = this.areas.at(url) ?? {};
     // Even without content/en/, `OwnFiles` knows the site's own pages among the built-in modules.
     if (this.own.isSeen || !row || isBuiltIn(row)) return false;
-    // The site added this row, and content/en/ is not checked out. That folder may have a page at
-    // this URL. We allow for such a page in three cases: in a sparse checkout, below a row that
-    // publishes a single page, and in one of the site's own sections.
+    // The site added this row, and content/en/ is not checked out. So the site may have a page of
+    // its own at this URL. We allow for that in three cases:
+    // - content-modules/ is not checked out either.
+    // - The row publishes a single page, such as a/_index.md, so the rest of a/ is not the row's.
+    // - The URL is in one of the site's own sections, such as /community/.
     return this.isSparse || contentPath.endsWith(".md") || OWN_SECTION.test(url);
   }
 
