@@ -482,8 +482,13 @@ const PERL_STEPS: Steps = {
   },
 };
 
-function stepsOf({ row }: Owned, { corrections, correctedSteps }: Settings): Steps {
-  return corrections || row?.corrections ? correctedSteps! : PERL_STEPS;
+/** Whether a row's pages are built with corrections, by the option or by the row's own field. */
+function isCorrected(row: Row | undefined, { corrections }: Settings): boolean {
+  return corrections || !!row?.corrections;
+}
+
+function stepsOf({ row }: Owned, settings: Settings): Steps {
+  return isCorrected(row, settings) ? settings.correctedSteps! : PERL_STEPS;
 }
 
 function applyRules(rules: Rule[], text: string, copy: string): string {
@@ -1642,12 +1647,14 @@ function rulingBeforeSearch(patch: LoadedPatch, evidence: Evidence, run: Run): R
  * pinned release. Otherwise returns nothing.
  */
 function rulingOnCheckout(patch: LoadedPatch, { pages }: Evidence, run: Run): Ruling | undefined {
-  const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(pages)], run);
+  const doubt = doubtAboutPatch(patch, pages, run);
   return doubt && { name: doubt.isNotRelease ? "not a release" : "unsure", reason: explain(doubt) };
 }
 
-function modulesOf(files: Owned[]): string[] {
-  return files.flatMap(({ row }) => row?.name ?? []);
+/** Looks for a doubt about the modules that a patch names, and about those of the `pages`. */
+function doubtAboutPatch(patch: LoadedPatch, pages: Owned[], run: Run): Doubt | undefined {
+  const ofPages = pages.flatMap(({ row }) => row?.name ?? []);
+  return firstDoubt([...reachOf(patch, run.settings).named, ...ofPages], run);
 }
 
 /** Judges a patch that matched nothing, given the `searched` pages of its modules. */
@@ -1662,8 +1669,8 @@ function rulingAfterSearch(
   const holders = inReach.filter(({ hasText }) => hasText.get(patch.id));
   const own = holders.filter(({ file }) => appliesTo(patch, file));
   if (holders.length && !own.length) {
-    const files = [...evidence.pages, ...holders.map(({ file }) => file)];
-    const doubt = firstDoubt([...reachOf(patch, run.settings).named, ...modulesOf(files)], run);
+    const pages = [...evidence.pages, ...holders.map(({ file }) => file)];
+    const doubt = doubtAboutPatch(patch, pages, run);
     return { name: "moved", reason: `its text is in ${pathsOf(holders)}`, doubt };
   }
   const onCheckout = rulingOnCheckout(patch, evidence, run);
@@ -3311,7 +3318,7 @@ export {
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
   basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
-  sitePath, tryReadPage, walk,
+  isCorrected, sitePath, tryReadPage, walk,
   adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
   TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,

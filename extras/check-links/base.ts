@@ -1,6 +1,7 @@
 // --base: separates the problems that a change introduced from those that existed before it. The
 // "base" is the checkout from before the change.
 
+import { basename } from "../../adjust-pages.ts";
 import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
 import { describe, type Entry } from "./findings.ts";
@@ -38,7 +39,7 @@ type MatchKey = (entry: Traits) => string | false;
 const SAME_PAGE: Record<string, MatchKey> = {
   pageStayed: ({ page }) => page,
   // The next three recognise a page that was moved or renamed.
-  pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && page.replace(/.*\//, ""),
+  pageMoved: ({ mayHaveMoved, page }) => mayHaveMoved && basename(page),
   pageRenamed: ({ mayHaveMoved, lines }) => mayHaveMoved && `starts with ${lines[0]}`,
   pageRenamedAndRetitled: ({ mayHaveMoved }) => mayHaveMoved && "anywhere",
 };

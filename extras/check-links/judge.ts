@@ -1,7 +1,7 @@
 // Judges a link by comparing the file that it opens on GitHub with where it leads on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { copyOf, type Origin } from "../../adjust-pages.ts";
+import { copyOf, isCorrected, type Origin } from "../../adjust-pages.ts";
 import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
 import { isImage } from "../markdown/read.ts";
 import { standInFor, type Target, targetAt } from "../site/mounts.ts";
@@ -71,15 +71,9 @@ export class Judge {
    * repository is not checked out.
    */
   private mayStayOnGitHub({ typed }: TracedLink): boolean {
-    const { map, repositories } = this.resolver;
-    const linked = this.isCorrected() && repositories.originAt(typed);
+    const { map, repositories, origin } = this.resolver;
+    const linked = isCorrected(origin?.row, repositories.settings) && repositories.originAt(typed);
     return !!linked && !map.hasModule(linked.row);
-  }
-
-  /** Whether this page is built with corrections, by the option or by its row. */
-  private isCorrected(): boolean {
-    const { repositories, origin } = this.resolver;
-    return repositories.settings.corrections || !!origin?.row.corrections;
   }
 
   /**
@@ -102,9 +96,11 @@ export class Judge {
     // The site does not publish the linked file. But a module that is not checked out may publish a
     // replacement at that file's URL. With corrections, the link would always reach that page.
     // Without them, it would do so only if its destination leads to that URL.
-    return map.unseenReplacements(origin).some((replacement) => {
+    const replacements = map.unseenReplacements(origin);
+    if (isCorrected(this.resolver.origin?.row, repositories.settings)) return !!replacements.length;
+    return replacements.some((replacement) => {
       const { url } = this.resolver.reaches(partsOf(destination).path, kind, replacement);
-      return this.isCorrected() || join(url, "/") === join(replacement.url, "/");
+      return join(url, "/") === join(replacement.url, "/");
     });
   }
 

@@ -95,7 +95,7 @@ export class SiteMap {
       const contentPath = !row.exclude?.test(decode(copy)) && this.contentPathOf(copy);
       if (contentPath) return contentPath;
     }
-    const replaced = this.intendedPathsOf(origin).find(({ row, url }) => {
+    const replaced = this.intendedPathsOf(origin).find(({ row, target: { url } }) => {
       return this.targets.has(url) && this.targets.get(url)!.file?.row !== row;
     });
     return replaced?.contentPath;
@@ -107,8 +107,8 @@ export class SiteMap {
    * which such a page could be, returns the page or file that would be there.
    */
   unseenReplacements(origin: Origin): Target[] {
-    const intended = this.intendedPathsOf(origin).filter(({ url }) => this.areas.hasUnseen(url));
-    return intended.map(({ contentPath }) => this.named(join(decode(contentPath))));
+    const intended = this.intendedPathsOf(origin).map(({ target }) => target);
+    return intended.filter(({ url }) => this.areas.hasUnseen(url));
   }
 
   /** Lists the path in tmp/ that each row would copy a source file to, ignoring `exclude`. */
@@ -120,10 +120,10 @@ export class SiteMap {
   }
 
   /** Lists where the site would publish a source file, if no `exclude` or filter left it out. */
-  private intendedPathsOf(origin: Origin): { row: Row; contentPath: string; url: string }[] {
+  private intendedPathsOf(origin: Origin): { row: Row; contentPath: string; target: Target }[] {
     return [...this.copiesOf(origin)].flatMap(({ row, copy }) => {
       return this.mounts.of(copy).map(({ contentPath }) => {
-        return { row, contentPath, url: this.named(join(decode(contentPath))).url };
+        return { row, contentPath, target: this.named(join(decode(contentPath))) };
       });
     });
   }

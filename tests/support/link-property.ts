@@ -128,9 +128,8 @@ function isDisplaced({ file, sought }, { output, findings }, sources) {
   if (file.endsWith(".png")) {
     return [...sources].some(([url, one]) => one === file && url !== sought);
   }
-  return [file, `${file}/README.md`].some((one) =>
-    output.includes(`${one}: Hugo does not publish`)
-  ) ||
+  const isLost = (path) => output.includes(`${path}: Hugo does not publish`);
+  return isLost(file) || isLost(`${file}/README.md`) ||
     findings.some(({ kind, destination }) => kind === "clash" && destination === sought);
 }
 
@@ -138,6 +137,26 @@ function isDisplaced({ file, sought }, { output, findings }, sources) {
 function rowsToCheck({ rows, stubs }, seed) {
   const named = (name) => rows.find((row) => row.name === name);
   return [named("semconv"), named(`m${seed % 10}`), ...stubs.slice(0, 1).map(named)];
+}
+
+/**
+ * Lists the `links` that a pull request for the module of `row` must judge as Hugo does. A dead
+ * link counts only if it points into that module, and no absent module could have its target.
+ */
+function linksForPullRequest(links, row, plan, flags) {
+  const absent = plan.rows.filter(({ repo }) => repo !== row.repo);
+  const isCorrected = flags.length || row.corrections;
+  return links.filter((link) => link.row.repo === row.repo).filter((link) => {
+    const { isDead, typed, file, sought, url = sought, tried = sought } = link;
+    if (!isDead) return true;
+    // Corrections keep a GitHub URL if its repository has the file. We cannot see that here.
+    const isOfAbsent = !file.startsWith(`content-modules/${row.repo}/`);
+    if (isCorrected && typed.startsWith(GITHUB) && isOfAbsent) return false;
+    // Only corrections can send a link to the URL that its author `sought`, whatever its path.
+    const urls = isCorrected ? [sought, tried, url] : [tried, url];
+    const mayBeFilled = absent.some((other) => urls.some((one) => couldPublish(other, one)));
+    return couldPublish({ mount: row.mount }, sought) && !mayBeFilled;
+  });
 }
 
 /**
@@ -152,28 +171,10 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
   const wrong = mismatches(links, check, plan);
   let inPullRequests = 0;
   for (const row of rowsToCheck(plan, seed)) {
-    const absent = plan.rows.filter(({ repo }) => repo !== row.repo);
-    const own = links.filter((link) => link.row.repo === row.repo);
-    // A dead link must be reported only if it is into this module, and no absent one could fill it.
-    // Without corrections, only the URL that a link tries counts, not the one that it means.
-    const isCorrected = flags.length || row.corrections;
-    const demanded = own.filter((link) => {
-      const { isDead, typed, file, sought, url = sought, tried = sought } = link;
-      if (!isDead) return true;
-      // Corrections keep a GitHub URL if the absent repository has the file, which nobody can see.
-      const isOfAbsent = !file.startsWith(`content-modules/${row.repo}/`);
-      if (isCorrected && typed.startsWith(GITHUB) && isOfAbsent) return false;
-      const urls = isCorrected ? [sought, tried, url] : [tried, url];
-      const mayBeFilled = absent.some((other) => urls.some((one) => couldPublish(other, one)));
-      return couldPublish({ mount: row.mount }, sought) && !mayBeFilled;
-    });
+    const demanded = linksForPullRequest(links, row, plan, flags);
     inPullRequests += demanded.length;
-    const found = mismatches(
-      demanded,
-      runLinkCheck(site, ...asPullRequest(site, row), ...flags),
-      plan,
-    );
-    for (const link of found) {
+    const run = runLinkCheck(site, ...asPullRequest(site, row), ...flags);
+    for (const link of mismatches(demanded, run, plan)) {
       const fault = `in a pull request, ${link.fault}`;
       wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check, sources) });
     }
