@@ -24,6 +24,7 @@ import {
 import { withoutEffects } from "./check-links/effects.ts";
 import { Explainer } from "./check-links/explain.ts";
 import { describe, fails } from "./check-links/findings.ts";
+import { surveyOwnPages } from "./check-links/own-links.ts";
 import { report } from "./check-links/report.ts";
 
 const NAME = "check-links.ts";
@@ -42,6 +43,8 @@ Run it from the site's root. It needs no Hugo and no network, and writes nothing
                        Needs no site: links into absent modules are not checked
   --base MODULE=DIR    Report only what this checkout, from before the change, lacks.
                        May repeat
+  --own-pages          Also check the links from the site's own pages, in content/,
+                       into the modules
   --strict             Exit 1 on a warning too. A page that is not adjusted gets that
                        one cause, in place of findings for its links
   --json               Print an array of { path, line, page, destination, why, kind }
@@ -89,11 +92,14 @@ async function main(options: Options, operands: string[]): Promise<number> {
     : undefined;
   const adviser = options.github && new Adviser(checker, base?.before);
   const explainer = new Explainer(checker, !!adviser, base?.before);
-  const all = describe(faults, checker, { explainer, corrected, adviser });
-  const fresh = base?.onlyNew(all);
+  const inModules = describe(faults, checker, { explainer, corrected, adviser });
+  const own = options["own-pages"] && surveyOwnPages(checker, explainer, base?.before);
+  const all = inModules.concat(own?.all ?? []);
+  const fresh = base?.onlyNew(inModules).concat(own?.fresh ?? []);
   const found = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
   const shown = [...lostPaths(settings, before), ...found];
-  report({ all, fresh, shown, pages: checker.pages.length, checked, unchecked }, options, NAME);
+  const counts = { pages: checker.pages.length, checked, unchecked };
+  report({ all, fresh, shown, counts, own }, options, NAME);
 
   // With --strict, a warning about the site's configuration fails the check. With --base it does
   // not, because the change under review did not cause it.

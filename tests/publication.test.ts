@@ -19,6 +19,8 @@ const AT_LEAST = {
   dead: 50,
   working: 50,
   inPullRequests: 15,
+  deadInOwnPages: 20,
+  workingInOwnPages: 15,
 };
 
 testUnless(

@@ -73,7 +73,7 @@ export class LinkChecker {
   }
 
   judgeOf(page: Target): Judge {
-    const resolver = new Resolver(page.file!, this.map, this.repositories);
+    const resolver = new Resolver(page.file ?? page, this.map, this.repositories);
     return new Judge(resolver, (target) => this.page(target).ids, this.sourceIds);
   }
 
@@ -88,8 +88,14 @@ export class LinkChecker {
    * that has the link, or the one that the link points to.
    */
   restsOnFault(page: Target, verdict: Verdict): boolean {
-    if (!this.page(page).isAdjusted) return true;
-    // An unreadable page has no ids, so every anchor into it seems to be missing.
+    return !this.page(page).isAdjusted || this.pointsIntoError(verdict);
+  }
+
+  /**
+   * Whether a link points to an anchor in a page that has an error. An unreadable page has no ids,
+   * so every anchor in it seems to be missing.
+   */
+  pointsIntoError(verdict: Verdict): boolean {
     if (verdict.state !== "no anchor" || !verdict.target.file) return false;
     return this.page(verdict.target).hasError;
   }

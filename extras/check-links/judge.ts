@@ -9,7 +9,7 @@ import type { PageIds } from "../site/page-ids.ts";
 import { asRaw, isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Reached, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
-import type { TracedLink } from "./page.ts";
+import { type TracedLink, withoutSiteHost } from "./page.ts";
 
 /**
  * The result of checking a link. `meant` is the URL or repository path that the author intended.
@@ -51,7 +51,8 @@ export class Judge {
     private readonly sourceIds: PageIds,
   ) {}
 
-  verdict(link: TracedLink): Verdict {
+  verdict(published: TracedLink): Verdict {
+    const link = withoutSiteHost(published);
     const { destination, typed, kind } = link;
     // Cache the verdict, since a page often repeats the same link.
     const key = `${kind} ${typed} ${destination}`;
@@ -86,7 +87,7 @@ export class Judge {
     if (isExternal(destination)) return false;
     const { map, repositories } = this.resolver;
     const { path } = partsOf(typed);
-    const isForSite = isExternal(path) || map.moduleAt(path);
+    const isForSite = this.isWrittenForSite(typed) || map.moduleAt(path);
     if (isForSite) {
       const { url, target } = this.resolver.reaches(partsOf(destination).path, kind);
       return !target && map.mayHaveUnseen(url);
@@ -115,7 +116,7 @@ export class Judge {
       return NOT_CHECKED;
     }
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
-    if (isBroken(arrival) || isExternal(typed)) return arrival;
+    if (isBroken(arrival) || this.isWrittenForSite(typed)) return arrival;
 
     const meant = this.meantBy(link);
     if (meant && reached) return this.compareOnSite(destination, reached, meant);
@@ -124,6 +125,14 @@ export class Judge {
     const { path } = partsOf(typed);
     const { origin } = resolver.names(path);
     return { state: "names nothing", origin, meant: this.urlIfThere(path) };
+  }
+
+  /**
+   * Whether a destination, as typed, is surely no path in a repository. That holds for a full URL,
+   * and for every link on one of the site's own pages.
+   */
+  private isWrittenForSite(typed: string): boolean {
+    return isExternal(typed) || !this.resolver.origin;
   }
 
   /**

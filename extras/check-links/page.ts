@@ -34,6 +34,18 @@ export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefin
   typed: string;
 }
 
+/** Matches the scheme and host of a URL on the site, and the slash after them. */
+const SITE_HOST = /^(?:https?:)?\/\/(?:www\.)?opentelemetry\.io\//i;
+
+/**
+ * Turns a link to a full URL on the site into a link to that URL's path. Hugo leaves a full URL as
+ * typed, as it does raw HTML, so the result has the kind "href". Any other link stays as it is.
+ */
+export function withoutSiteHost(link: TracedLink): TracedLink {
+  if (!SITE_HOST.test(link.destination)) return link;
+  return { ...link, destination: link.destination.replace(SITE_HOST, "/"), kind: "href" };
+}
+
 /** A mistyped link. It shows as plain text, has no destination, or stops Hugo's build. */
 export interface MalformedLink {
   line: number;

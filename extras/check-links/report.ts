@@ -2,6 +2,13 @@
 
 import { count, type Message, type Options, print, sitePath } from "../../adjust-pages.ts";
 import { type Entry, fails, type Finding, isFinding, KINDS } from "./findings.ts";
+import type { OwnSurvey } from "./own-links.ts";
+
+interface Counts {
+  pages: number;
+  checked: number;
+  unchecked: number;
+}
 
 interface Results {
   all: Entry[];
@@ -9,9 +16,10 @@ interface Results {
   fresh?: Entry[];
   /** The entries to print. */
   shown: Entry[];
-  pages: number;
-  checked: number;
-  unchecked: number;
+  /** How many of the modules' pages were checked, and how many of their links. */
+  counts: Counts;
+  /** With --own-pages, the same counts for the site's own pages. */
+  own?: OwnSurvey;
 }
 
 export function report(results: Results, options: Options, program: string): void {
@@ -73,22 +81,24 @@ function asAnnotation(entry: Entry, strict: boolean): string {
  * Builds the summary line, which counts each kind of finding. With none at all, it says "0 dead".
  */
 function summary(
-  { all, fresh, shown, pages, checked, unchecked }: Results,
+  { all, fresh, shown, counts, own }: Results,
   found: Entry[],
   strict: boolean,
 ): string {
+  const total = (key: keyof Counts) => counts[key] + (own?.[key] ?? 0);
+  const [links, pages] = [count(total("checked"), "link"), count(total("pages"), "page")];
   const kinds = KINDS.flatMap((kind) => {
     const { length } = found.filter((finding) => finding.kind === kind);
     return length ? `${length} ${kind === "clash" && length > 1 ? "clashes" : kind}` : [];
   });
   const spared = strict ? findingsIn(fresh ?? all) - found.length : 0;
   const parts = [
-    `${kinds.join(", ") || "0 dead"} of ${count(checked, "link")} in ${count(pages, "page")}` +
-    faultyPages(", but", strict, shown),
+    `${kinds.join(", ") || "0 dead"} of ${links} in ${pages}` + faultyPages(", but", strict, shown),
     spared && `${spared} left out until a page is mended`,
     fresh && `${findingsIn(all) - found.length - spared} left out that the base has too` +
       faultyPages(", and", strict, all, fresh),
-    `${unchecked} not checked (other hosts, and the rest of the site)`,
+    own && `${count(own.leftOut, "page")} left out that the site's link checker skips`,
+    `${total("unchecked")} not checked (other hosts, and the rest of the site)`,
   ];
   return parts.filter(Boolean).join("; ");
 }

@@ -92,7 +92,7 @@ function contentMount(entry: Fields, rank: number): Mount | [] {
 }
 
 /** Returns a YAML mapping with its keys in lower case, since Hugo ignores their case. */
-function fieldsOf(value: unknown): Fields {
+export function fieldsOf(value: unknown): Fields {
   const entries = isFields(value) ? Object.entries(value) : [];
   return Object.fromEntries(entries.map(([key, inner]) => [key.toLowerCase(), inner]));
 }

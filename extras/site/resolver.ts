@@ -51,7 +51,13 @@ export class Resolver {
   readonly here: Target;
   readonly isPublished: boolean;
 
-  constructor(page: Owned, readonly map: SiteMap, readonly repositories: Repositories) {
+  /** `page` is a file in tmp/, or else one of the site's own pages. */
+  constructor(page: Owned | Target, readonly map: SiteMap, readonly repositories: Repositories) {
+    if ("url" in page) {
+      this.here = page;
+      this.isPublished = true;
+      return;
+    }
     const contentPath = map.contentPathOf(page.copy);
     this.origin = repositories.originOf(page);
     this.here = map.publication.targetOf(page.copy) ??

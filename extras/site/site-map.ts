@@ -155,6 +155,11 @@ export class SiteMap {
     return this.areas.at(url)?.module;
   }
 
+  /** Lists the URLs at which the modules start, including those that a moved module has left. */
+  moduleUrls(): string[] {
+    return [...new Set(this.areas.all.map(({ url }) => url))];
+  }
+
   hasModule({ name }: Row): boolean {
     return this.present.has(name);
   }

@@ -7,6 +7,14 @@ import { GITHUB } from "./hugo-site.ts";
 const HEADINGS = { "## Locks": "locks", "## Settings {}": "settings-" };
 const ANCHORS = ["", "", "", "", "#locks", "#locks", "#settings-", "#settings", "#t", "#gone"];
 
+/** Some pages of the site's own that lie outside the modules, by their URLs. */
+export const OWN_PAGES = {
+  "/blog/post/": "content/en/blog/post/index.md",
+  "/docs/guide/": "content/en/docs/guide.md",
+  "/docs/specs/notes/": "content/en/docs/specs/notes.md",
+  "/ja/docs/guide/": "content/ja/docs/guide.md",
+};
+
 const isPage = (path) => path.endsWith(".md");
 const escaped = (path) => encodeURI(path).replaceAll("#", "%23");
 
@@ -90,12 +98,12 @@ function meaning(row, named) {
   return { named, file: named, isExcluded, sought: urlOf(mountOf(row, named)) };
 }
 
-function makeLink(choose, plan, page, row, pathsOf) {
+function makeLink(choose, plan, page, row) {
   const { pick, below } = choose;
   const builtIns = plan.rows.filter(({ name }) => plan.homes[name]);
   const other = pick([row, row, pick(plan.rows), pick(builtIns)]);
   if (below(2)) {
-    const named = pickPath(choose, row, pathsOf(row));
+    const named = pickPath(choose, row, pathsOf(plan, row));
     const path = repositoryLink(choose, page, named);
     if (path.startsWith("/")) return { ...meaning(row, named), path };
     const isFromParent = isLeaf(row, page) && !/^\.\.\/.*\.md$/.test(path);
@@ -103,7 +111,7 @@ function makeLink(choose, plan, page, row, pathsOf) {
     const tried = urlOf(join(start, decodeURIComponent(path)));
     return { ...meaning(row, named), path, tried };
   }
-  const named = pickPath(choose, other, pathsOf(other));
+  const named = pickPath(choose, other, pathsOf(plan, other));
   if (builtIns.includes(other) && isPage(named) && !below(3)) {
     const inside = named.slice(repositoryOf(named).length);
     return {
@@ -114,26 +122,55 @@ function makeLink(choose, plan, page, row, pathsOf) {
   return siteLink(choose, plan, other, named);
 }
 
+/** Lists the pages and images of a row. */
+function pathsOf({ files }, row) {
+  const paths = Object.keys(files).filter((path) => /\.(?:md|png)$/.test(path));
+  return paths.filter((path) => `${path}/`.startsWith(`${rootOf(row)}/`));
+}
+
+/** Appends a link to a page, on a line of its own. Returns the link's description. */
+function appendLink(choose, files, page, text, path) {
+  const isImage = path.endsWith(".png");
+  const anchor = isImage ? "" : choose.pick(ANCHORS);
+  const typed = path + anchor;
+  files[page] += `\n${isImage && choose.below(3) ? "!" : ""}[${text}](${typed})\n`;
+  return { text, page, line: files[page].split("\n").length - 1, typed, anchor };
+}
+
+/**
+ * Writes the OWN_PAGES into `plan.ownFiles`, with links into the modules. Lists those links in
+ * `plan.ownLinks`, each with the URL of its page as `from`.
+ */
+export function addOwnLinks(choose, plan) {
+  const builtIns = plan.rows.filter(({ name }) => plan.homes[name]);
+  plan.ownFiles = {};
+  plan.ownLinks = [];
+  for (const [from, page] of Object.entries(OWN_PAGES)) {
+    plan.ownFiles[page] = "";
+    for (let left = 30; left; left--) {
+      const row = choose.pick(choose.pick([plan.rows, builtIns]));
+      const named = pickPath(choose, row, pathsOf(plan, row));
+      const { path, ...meant } = siteLink(choose, plan, row, named);
+      const typed = path.startsWith("/") && !choose.below(4) ? relative(from, path) : path;
+      const link = appendLink(choose, plan.ownFiles, page, `O${plan.ownLinks.length}`, typed);
+      plan.ownLinks.push({ ...link, from, ...meant });
+    }
+  }
+}
+
 /**
  * Appends links to the rows' pages, each on a line of its own, and lists them in `plan.links`. A
  * link has the URL that its author `sought`. One that was written for GitHub also has the path of
  * the file or folder that it `named`, and the URL that Hugo has `tried` for that path.
  */
 export function addLinks(choose, plan) {
-  const paths = Object.keys(plan.files).filter((path) => /\.(?:md|png)$/.test(path));
-  const pathsOf = (row) => paths.filter((path) => `${path}/`.startsWith(`${rootOf(row)}/`));
   plan.links = [];
   for (const row of plan.rows) {
-    for (const page of pathsOf(row).filter(isPage)) {
+    for (const page of pathsOf(plan, row).filter(isPage)) {
       for (let left = plan.homes[row.name] ? 6 : 3; left; left--) {
-        const { path, ...meant } = makeLink(choose, plan, page, row, pathsOf);
-        const isImage = path.endsWith(".png");
-        const anchor = isImage ? "" : choose.pick(ANCHORS);
-        const text = `L${plan.links.length}`;
-        const typed = path + anchor;
-        plan.files[page] += `\n${isImage && choose.below(3) ? "!" : ""}[${text}](${typed})\n`;
-        const line = plan.files[page].split("\n").length - 1;
-        plan.links.push({ text, page, line, row, typed, anchor, ...meant });
+        const { path, ...meant } = makeLink(choose, plan, page, row);
+        const link = appendLink(choose, plan.files, page, `L${plan.links.length}`, path);
+        plan.links.push({ ...link, row, ...meant });
       }
     }
   }

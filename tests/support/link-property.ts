@@ -2,11 +2,12 @@
 //
 // - If Hugo serves a link into a module dead, the link check reports that link.
 // - If a link works on GitHub and in Hugo, it has no finding.
+// - A link from one of the site's own pages has no finding if it works in Hugo.
 
 import { assert } from "@std/assert";
 import { dirname, join } from "@std/path";
 import { follow, linksOn } from "./built-links.ts";
-import { isLeaf, isOnGitHub, rootOf, urlOf } from "./generated-links.ts";
+import { isLeaf, isOnGitHub, OWN_PAGES, rootOf, urlOf } from "./generated-links.ts";
 import { SEMCONV } from "./helpers.ts";
 import { asPullRequest, GITHUB } from "./hugo-site.ts";
 
@@ -20,6 +21,7 @@ export const LIMITS = {
   "`cascade: { draft: true }`": (link, plan) => isInFolderOf("cascade", link, plan),
   "translation's `index.md`": (link, plan) => isInFolderOf("translation", link, plan),
   "by its path in `tmp/`": ({ works, typed, page, row }) => {
+    if (!row) return false;
     const ups = /^(?:\.\.\/)*/.exec(typed)[0];
     if (isLeaf(row, page) && !ups) return works;
     return works && !`${join(dirname(page), ups)}/`.startsWith(`${rootOf(row)}/`);
@@ -61,6 +63,20 @@ function servedLinks(site, plan, sources) {
   );
 }
 
+/** Says the same of each link from the site's own pages, which need not work on GitHub. */
+function servedOwnLinks(site, plan) {
+  const served = Object.keys(OWN_PAGES).flatMap((url) => linksOn(site, url));
+  return plan.ownLinks.map((link) => {
+    const { href } = served.find(({ text }) => text === link.text);
+    // Hugo can find a page that it does not publish, and then gives the link no path.
+    const hasPath = /^[^#]/.test(href);
+    const { url, arrives } = hasPath ? follow(site, link.from, href) : { url: link.sought };
+    const isOfModule = plan.tops.some((top) => isBelow(url, top));
+    const works = arrives && url === link.sought;
+    return { ...link, href, url, works, isDead: isOfModule && !arrives };
+  });
+}
+
 function followToGitHub(plan, { typed, named }, href) {
   // The link check does not follow a URL that the author wrote, unless a rule rewrites it.
   if (href === typed) return { works: true };
@@ -89,7 +105,7 @@ function followOnSite(plan, sources, link, { url, arrives }) {
 
 /** Runs the link check. Gives its `output`, its findings, and the mounts that it warns of. */
 export function runLinkCheck(site, ...args) {
-  const { stdout, stderr } = site.checkLinks("--strict", "--json", ...args);
+  const { stdout, stderr } = site.checkLinks("--strict", "--json", "--own-pages", ...args);
   const warned = stderr.match(/(?<=cannot tell what the mount of )\S+|\S+(?= is missing, but)/g);
   return { output: stdout + stderr, findings: JSON.parse(stdout), warned: warned ?? [] };
 }
@@ -114,7 +130,9 @@ function mismatches(links, { findings, warned }, plan) {
   });
   return links.flatMap((link) => {
     const { page, line, isDead, works, sought, url = sought } = link;
-    const finding = findings.find((one) => one.path === page && one.line === line);
+    const finding = findings.find((one) =>
+      one.path.replace(/^\.site\//, "") === page && one.line === line
+    );
     if (works && finding) return { ...link, fault: `false finding: ${finding.why}` };
     const isWarned = missing.some(({ mount }) => {
       return [url, sought].some((one) => couldPublish({ mount }, one));
@@ -165,16 +183,17 @@ function linksForPullRequest(links, row, plan, flags) {
  * tell what Hugo publishes. Returns how many cases of each kind there were.
  */
 export function checkLinks({ site, plan, seed, flags, sources, check, isCertain }) {
-  const links = servedLinks(site, plan, sources).filter(({ from, sought, url = sought }) => {
-    return [from, sought, url].every(isCertain);
-  });
-  const wrong = mismatches(links, check, plan);
+  const isJudged = ({ from, sought, url = sought }) => [from, sought, url].every(isCertain);
+  const links = servedLinks(site, plan, sources).filter(isJudged);
+  const ownLinks = servedOwnLinks(site, plan).filter(isJudged);
+  const ownWorking = ownLinks.filter(({ works }) => works);
+  const wrong = mismatches([...links, ...ownLinks], check, plan);
   let inPullRequests = 0;
   for (const row of rowsToCheck(plan, seed)) {
     const demanded = linksForPullRequest(links, row, plan, flags);
     inPullRequests += demanded.length;
     const run = runLinkCheck(site, ...asPullRequest(site, row), ...flags);
-    for (const link of mismatches(demanded, run, plan)) {
+    for (const link of mismatches([...demanded, ...ownWorking], run, plan)) {
       const fault = `in a pull request, ${link.fault}`;
       wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check, sources) });
     }
@@ -184,6 +203,8 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
     dead: links.filter(({ isDead }) => isDead).length,
     working: links.filter(({ works }) => works).length,
     inPullRequests,
+    deadInOwnPages: ownLinks.filter(({ isDead }) => isDead).length,
+    workingInOwnPages: ownWorking.length,
   };
   const unexpected = [];
   for (const link of wrong) {

@@ -2,7 +2,7 @@
 // link to each other.
 
 import { random } from "./generate.ts";
-import { addHeadings, addLinks } from "./generated-links.ts";
+import { addHeadings, addLinks, addOwnLinks } from "./generated-links.ts";
 import { OTLP, SEMCONV, SPEC } from "./helpers.ts";
 import { configuredSite, HUGO_FILES, TEMPLATE } from "./hugo-site.ts";
 
@@ -203,6 +203,7 @@ function templateWith({ below }, { mounts, homes }) {
 /**
  * Returns a site, and the plan from which it was written:
  * - `files`, `rows` and `links` say what the site has, and `tops` lists the URL of each module.
+ * - `ownFiles` and `ownLinks` say the same of the site's own pages outside the modules.
  * - `unknown` lists the mounts with a filter that our model cannot interpret. Each has the `url`
  *   below which that filter may have an effect.
  * - `missing` lists the mounts whose source is missing, and lies outside content/en/.
@@ -223,11 +224,13 @@ export function mountedSite(seed) {
   addBuiltIns(choose, plan);
   addHeadings(choose, plan);
   addLinks(choose, plan);
+  addOwnLinks(choose, plan);
   const site = configuredSite(JSON.stringify(plan.rows), {}, {
     [TEMPLATE]: templateWith(choose, plan),
     "content/en/docs/_index.md": "",
     "content/en/docs/specs/_index.md": "",
     ...plan.files,
+    ...plan.ownFiles,
   });
   const folder = Object.keys(plan.files).find((path) => path.endsWith("/docs/z.md"));
   Deno.symlinkSync("z.md", `${site.path}/${folder.replace(/z\.md$/, "symlink.md")}`);

@@ -54,9 +54,11 @@ export async function checkPublication(seed) {
   };
   const isCertain = (url) => hasKnownFilters(url) && !unsure.some((clash) => dependsOn(url, clash));
   const actual = (url) => theirs.get(url)?.replace(/^(?:content|own)\/.*/, "own") || undefined;
-  const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter(isCertain).filter(
-    isModelled,
-  );
+  // The model lists the site's own pages only if they are near a module.
+  const isListed = (url) => ours.has(url) || !/^\/(?:blog|docs\/guide)\//.test(url);
+  const urls = [...new Set([...ours.keys(), ...theirs.keys()])].filter((url) => {
+    return isListed(url) && isCertain(url) && isModelled(url);
+  });
   const wrong = urls.filter((url) => ours.get(url) !== actual(url));
   assertEquals(wrong.map((url) => [url, ours.get(url), theirs.get(url)]), [], `seed ${seed}`);
   const sources = [...unknown, ...missing].map(({ source }) => source);

@@ -1,0 +1,86 @@
+// --own-pages: checks the links from the site's own pages into the modules. It reports nothing else
+// about those pages.
+
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { escapeRegExp } from "../../adjust-pages.ts";
+import { isExternal, partsOf } from "../markdown/destination.ts";
+import type { Resolver } from "../site/resolver.ts";
+import type { LinkChecker } from "./checker.ts";
+import type { Explainer } from "./explain.ts";
+import { type Entry, entry } from "./findings.ts";
+import { isBroken } from "./judge.ts";
+import { type OwnPage, readOwnPages } from "./own-pages.ts";
+import { type TracedLink, withoutSiteHost } from "./page.ts";
+
+export interface OwnSurvey {
+  /** Each dead link, and an error for each page that could not be read. */
+  all: Entry[];
+  /** The same, without the links that were already dead in the --base checkout. */
+  fresh: Entry[];
+  pages: number;
+  leftOut: number;
+  checked: number;
+  unchecked: number;
+}
+
+/** `before` checks the modules as they are in the --base checkout. */
+export function surveyOwnPages(
+  checker: LinkChecker,
+  explainer: Explainer,
+  before?: LinkChecker,
+): OwnSurvey {
+  const mayLink = linkFilter(checker.map.moduleUrls());
+  const { links, covered, leftOut, errors } = readOwnPages(checker.settings.root, mayLink);
+  // An error always counts as new, since the unread page may have a link that the change killed.
+  const all = errors.map(({ path, line = 0, text }) => {
+    return entry("error", { origin: path!, copy: path! }, line, "", [text]);
+  });
+  const survey = { all, fresh: [...all], pages: covered, leftOut, checked: 0, unchecked: 0 };
+
+  for (const [page, ofPage] of links) {
+    const judge = checker.judgeOf(page);
+    for (const link of ofPage.flatMap((link) => intoModule(link, page, judge.resolver) ?? [])) {
+      const verdict = judge.verdict(link);
+      survey[verdict.state === "not checked" ? "unchecked" : "checked"]++;
+      if (!isBroken(verdict)) continue;
+
+      const [cause, nearest] = explainer.explain(link, verdict, judge);
+      const file = { origin: page.origin, copy: page.origin };
+      const why = [cause, nearest && `nearest: ${nearest}`];
+      const isEffect = checker.pointsIntoError(verdict);
+      const found = { ...entry("dead", file, link.line, link.destination, why), isEffect };
+      survey.all.push(found);
+      if (!before || !isBroken(before.judgeOf(page).verdict(link))) survey.fresh.push(found);
+    }
+  }
+  return survey;
+}
+
+/**
+ * Most of the site's pages have no link into a module, and parsing them all would be slow. Returns
+ * a quick test that passes each page that may have one.
+ *
+ * A link to /docs/specs/otel/ contains `specs/otel`, even if it is relative. The exception is a
+ * link on a page below /docs/specs/, so every such page passes.
+ */
+function linkFilter(moduleUrls: string[]): (page: OwnPage, text: string) => boolean {
+  const lastTwoNames = moduleUrls.map((url) => url.split("/").slice(-3, -1).join("/"));
+  const pattern = new RegExp(lastTwoNames.map(escapeRegExp).join("|"), "i");
+  const parents = moduleUrls.map(dirname);
+  return ({ url }, text) => parents.some((parent) => url.startsWith(parent)) || pattern.test(text);
+}
+
+/** If a link leads into a module, returns it in the form in which it should be judged. */
+function intoModule(link: TracedLink, page: OwnPage, resolver: Resolver): TracedLink | undefined {
+  // The modules are mounted in English only. So in a translation, Hugo cannot look up the page that
+  // a Markdown link names. It leaves the link as typed, as it does in raw HTML.
+  const judged: TracedLink = page.isEnglish ? link : { ...link, kind: "href" };
+  const { destination, kind } = withoutSiteHost(judged);
+  const { path } = partsOf(destination);
+  if (!path || isExternal(path)) return;
+  // We cannot know what a shortcode in the destination prints.
+  if (destination.includes("{{")) return;
+  // A fragment's relative link starts at the page that includes the fragment, which we do not know.
+  if (page.isFragment && !path.startsWith("/")) return;
+  return resolver.map.moduleAt(resolver.reaches(path, kind).url) ? judged : undefined;
+}
