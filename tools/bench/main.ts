@@ -1,5 +1,6 @@
 // The benchmark. docs/performance.md has its figures.
 
+import { existsSync } from "@std/fs";
 import { join } from "@std/path";
 import { MODULES, type Options, wrongUsage } from "../../adjust-pages.ts";
 import {
@@ -9,6 +10,7 @@ import {
   CP_PAGES,
   DENO_RUN,
   FIXTURE_SITE,
+  NO_PATCHES,
   ROOT,
   scratchSite,
   tempFolder,
@@ -54,6 +56,12 @@ const CHECK_NEW_LINKS: Contender = {
     ...CHECK_LINKS.command,
     ...MODULES.map(({ name, repo }) => `--base=${name}=content-modules/${repo}`),
   ],
+};
+
+const CHECK_OWN_PAGES: Contender = {
+  ...CHECK_LINKS,
+  name: "check-links.ts --own-pages",
+  command: [...CHECK_LINKS.command, "--own-pages"],
 };
 
 function peers(commands: string[] = []): Contender[] {
@@ -137,14 +145,17 @@ async function timeCopy(
   others: Contender[],
   runs: number,
 ): Promise<void> {
+  // A command with no --patches uses the site's own patch list, as the peers do.
   const ours = { name: "ours", command: [CP_PAGES] };
   const variants = [
+    { name: "ours, no patches", command: [CP_PAGES, "--patches", NO_PATCHES] },
     { name: "ours, ten text patches", command: [CP_PAGES, "--patches", TEXT_PATCHES] },
     { name: "ours, one obsolete patch", command: [CP_PAGES, "--patches", ONE_OBSOLETE] },
     { name: "ours, ten obsolete patches", command: [CP_PAGES, "--patches", TEN_OBSOLETE] },
     { name: "ours, --corrections", command: [CP_PAGES, "--corrections"] },
     CHECK_LINKS,
     CHECK_NEW_LINKS,
+    ...existsSync(join(site, "content")) ? [CHECK_OWN_PAGES] : [],
   ];
   const empty = (folder: string) => scratchSite(site, folder);
   const filled = (folder: string, contender: Contender) => runContender(contender, empty(folder));
