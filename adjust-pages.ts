@@ -152,11 +152,12 @@ type Homes = Record<"spec" | "semconv" | "otlp", string>;
  * replacing its row in data/spec-modules.yml.
  */
 function homesOf(rows: Row[]): Homes {
-  // Finds the row that copies to `to`, and returns the URL that this row gives to the repository's
-  // file or folder `path`. If it gives none, the link rules keep the default URL below.
+  // Returns the URL of the file or folder `path`, in the repository that is copied to `to`. If the
+  // rows give it none, the link rules keep the default URL below.
   const homeOf = (to: string, path: string) => {
     const row = rows.find((row) => row.to === to);
-    const contentPath = row && singlePathOf(row, path);
+    const contentPath = row &&
+      (publishedPathOf({ row, path }, rows) ?? renamedPathOf({ row, path }));
     return contentPath && pageUrl(contentPath).slice(0, -1);
   };
   const spec = homeOf("tmp/otel/specification", "specification") ?? "/docs/specs/otel";
@@ -1912,12 +1913,14 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
   // patch is then still needed. So warn even if the patch's version range has ended.
   const { doubt } = verdict;
   const mustCorrect = doubt ? mustMatch && !doubt.isNotRelease : mustMatch || !pages.length;
+  const applied = `applying patch '${id}' ${reason}: changed ${total(changes)}`;
+  const perlFault = perlReferenceFault(patch, changes);
   return {
     "pending": info(
       `skipping patch '${id}' since ${version} < '${minVers}'; ` +
         `it would change ${total(changes)}, and starts when the pin reaches minVers`,
     ),
-    "applied": info(`applying patch '${id}' ${reason}: changed ${total(changes)}`),
+    "applied": perlFault ? warning(`${applied}; however, ${perlFault}`) : info(applied),
     "not a release": info(stays),
     "obsolete": info(
       `patch '${id}' is probably obsolete now that ${version} ${end}; if so, remove the patch`,
@@ -1945,6 +1948,26 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
     "failed": undefined, // `reportPatch` reports the failure.
     "elsewhere": undefined, // The call that builds the patch's pages reports it.
   }[verdict.name];
+}
+
+/** Matches Perl's ways to refer to a group in a replacement: `${1}`, `\1` and `$+{name}`. */
+const PERL_REFERENCE = /\$\{([1-9]\d?)\}|\\([1-9])|\$\+\{(\w+)\}/g;
+
+/**
+ * JavaScript takes Perl's references to a group for plain text. If a pattern patch has written one
+ * into a page, says where, and what to write instead.
+ */
+function perlReferenceFault({ context }: LoadedPatch, changes: Change[]): string | undefined {
+  if (context === "source") return;
+  for (const { path, line, before, after } of changes) {
+    const added = after.matchAll(PERL_REFERENCE).find(([typed]) => !before.includes(typed));
+    if (!added) continue;
+    const [typed, inBraces, afterBackslash, name] = added;
+    const number = inBraces ?? afterBackslash;
+    const form = name ? `$<${name}>` : `$${number}, or $${number.padStart(2, "0")} before a digit`;
+    return `it writes Perl's ${typed} as plain text into ${path}:${line}; ` +
+      `to refer to a group in JavaScript, write ${form}`;
+  }
 }
 
 /** Says why a patch that matches nothing must stay. The build and `prune` both say this. */
@@ -2576,22 +2599,36 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, contentPath: string][
 }
 
 /**
- * Returns the path in Hugo's content that a row gives to the file or folder `path` of its
- * repository. Returns nothing if no entry of the row's `mount` includes all of `path`. For example,
- * the row may publish only some files of that folder.
+ * Returns the path in Hugo's content of a source file or folder, if a row of its repository
+ * publishes all of it. If several rows do, the row of `origin` comes first.
  */
-function singlePathOf(row: Row, path: string): string | undefined {
+function publishedPathOf({ row: first, path }: Origin, rows: Row[]): string | undefined {
+  for (const row of [first, ...rows].filter(({ repo }) => repo === first.repo)) {
+    const copy = copyOf({ row, path });
+    if (!copy || row.exclude?.test(path.endsWith(".md") ? copy : `${copy}/`)) continue;
+    // A row needs no `mount` of its own if it copies into a folder that another row mounts.
+    const contentPath = [row, ...rows].map((mounter) => mountedPathOf(copy, mounter)).find(Boolean);
+    if (contentPath) return contentPath;
+  }
+}
+
+/**
+ * If no row publishes a source file or folder, upstream may have renamed it. Guesses its new path
+ * in Hugo's content. For a page, if the row mounts just one page, the guess is that page. Otherwise
+ * it is the row's whole folder.
+ */
+function renamedPathOf({ row, path }: Origin): string | undefined {
   const copiesOnlyPart = row.from.startsWith(`${path}/`);
   if (copiesOnlyPart) return;
-  const mounts = mountsOf(row);
-  // Upstream may have renamed a folder, say docs/ to spec/, and the site's row copies the new one.
-  // `path` is then outside the row's `from`, so use the row's whole folder instead.
-  const copy = copyOf({ row, path }) ?? row.to;
-  const [source, target] = mounts.findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
-  if (source) return target + copy.slice(source.length);
-  // Upstream may also have renamed the page `path`. If the row mounts just one page, use that one.
-  const pages = mounts.filter(([source]) => source.endsWith(".md"));
-  if (path.endsWith(".md") && pages.length === 1) return pages[0][1];
+  const pages = namedPages(row);
+  const isOnePage = path.endsWith(".md") && pages.length === 1;
+  return mountedPathOf(isOnePage ? pages[0] : row.to, row);
+}
+
+/** Returns the path in Hugo's content that a row's `mount` gives to a path in tmp/, if any. */
+function mountedPathOf(copy: string, row: Row): string | undefined {
+  const [source, target] = mountsOf(row).findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
+  return source && target + copy.slice(source.length);
 }
 
 /** Matches the extension of a file that the site's Hugo publishes as a page. */

@@ -280,3 +280,12 @@ for (
     assertHas(copies.join(""), forms(address));
   });
 }
+
+Deno.test("an image whose URL on GitHub has ?raw=true is not misdirected", () => {
+  using site = makeFullSite({
+    [`${SPEC}/../oteps/o.png`]: "",
+    [`${SPEC}/a.md`]: "# T\n![a](../oteps/o.png?raw=true)\n![a](../oteps/o.png?a=b)\n",
+  });
+  const findings = JSON.parse(site.checkLinks("--json").stdout);
+  assertEquals(findings.map(({ line, kind }) => [line, kind]), [[3, "misdirected"]]);
+});

@@ -1,9 +1,10 @@
 // A site moves a built-in module. The rules and the link check follow it.
 
 import { assertEquals, assertNotMatch } from "@std/assert";
+import { join } from "@std/path";
 import { writeFiles } from "../tools/site.ts";
 import { linksOn, publishAndFollow } from "./support/built-links.ts";
-import { assertHas, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
+import { assertHas, assertSilent, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
 import {
   asPullRequest,
@@ -98,6 +99,22 @@ for (
     [otlpRow({ "a.md": "/p/a.md", "b.md": "/p/b.md" }), OTLP_URL, "/docs/specs/otlp/"],
     [otlpRow("/docs/specs/p"), OTLP_URL, "/docs/specs/p/specification/"],
     [otlpRow("/docs/specs/p", "docs/wire"), OTLP_URL, "/docs/specs/p/"],
+    [
+      row("specification", "tmp/otel/again", { mount: "/docs/specs/again" }),
+      SPEC_URL,
+      "/docs/specs/otel/",
+    ],
+    [
+      specRow({ trace: "/docs/specs/trace" }) + row("specification", "tmp/all", { mount: "/all" }),
+      SPEC_URL,
+      "/all/",
+    ],
+    [
+      semconvRow("/docs/specs/none", { exclude: "^tmp/semconv/docs/" }) +
+      row("docs", "tmp/all", { name: "semconv", repo: "semantic-conventions", mount: "/all" }),
+      `${SEMCONV_URL}/a.md`,
+      "/all/a.md",
+    ],
   ]
 ) {
   Deno.test(`${typed} becomes ${expected} with the row ${rows.trim()}`, () => {
@@ -110,6 +127,69 @@ for (
     assertEquals(site.adjust("--copy").code, 0);
     assertHas(site.read("tmp/opamp/index.md"), `[a](${expected})`);
   });
+}
+
+// OTLP's page, wherever the rows publish it
+
+const OTLP_ROW = { name: "otlp", repo: "opentelemetry-proto" };
+const inOtlp = (from, to, more) => row(from, `tmp/otlp/${to}`, { ...OTLP_ROW, ...more });
+const WITHOUT_PAGE = { exclude: "docs/specification\\.md$" };
+
+for (const home of ["/docs/specs/otlp", "/docs/specs/wire"]) {
+  const index = `${home}/_index.md`;
+  const goals = { "design-goals.md": "/docs/specs/goals.md" };
+  const goalsMount = { "tmp/otlp/docs/design-goals.md": "content/docs/specs/goals.md" };
+  const folder = inOtlp("docs", "docs", { mount: home, ...WITHOUT_PAGE });
+  const folderMount = { "tmp/otlp/docs": `content${home}` };
+  for (
+    const [name, rows, mounts, page = "specification.md"] of [
+      [
+        "a second row copies it as _index.md",
+        folder + inOtlp("docs/specification.md", "docs/_index.md", { mount: index }),
+        folderMount,
+      ],
+      [
+        "a row with no mount copies it into the mounted folder",
+        folder + inOtlp("docs/specification.md", "docs/_index.md", { pages: "." }),
+        folderMount,
+      ],
+      [
+        "the first row mounts another page",
+        otlpRow(goals) + inOtlp("docs/specification.md", "wire.md", { mount: index }),
+        { ...goalsMount, "tmp/otlp/wire.md": `content${index}` },
+      ],
+      [
+        "a row of another module in the repository mounts it",
+        inOtlp(".", "all", { name: "wire", mount: { "docs/specification.md": index } }) +
+        otlpRow(goals),
+        { ...goalsMount, "tmp/otlp/all/docs/specification.md": `content${index}` },
+      ],
+      [
+        "upstream renames it, and the row excludes the old name",
+        inOtlp("docs", "docs", { mount: home, readme: "_index.md", ...WITHOUT_PAGE }),
+        folderMount,
+        "README.md",
+      ],
+    ]
+  ) {
+    testUnless(NO_CURRENT_HUGO, `links open OTLP's page at ${home}/ if ${name}`, () => {
+      using site = configuredSite(rows, mounts, {
+        [`${OTLP}/design-goals.md`]: "# Goals\n",
+        [`${SPEC}/a.md`]: `# T\n[a](${OTLP_URL}#part)\n`,
+      });
+      Deno.removeSync(join(site.path, OTLP, "specification.md"));
+      writeFiles(site.path, {
+        [`${OTLP}/${page}`]: "# Protocol\n\n## Part\n",
+        [TEMPLATE]: site.read(TEMPLATE).replace(/^ {2}- \{ source: tmp\/otlp.*\n/gm, ""),
+      });
+      for (const flags of [[], ["--corrections"]]) {
+        assertSilent(site.adjust("--copy", "--strict", ...flags));
+        assertEquals(findings(site, ...flags), []);
+        assertEquals(publishAndFollow(site).dead, []);
+        assertEquals(linksOn(site, "/docs/specs/otel/a/")[0].href, `${home}/#part`);
+      }
+    });
+  }
 }
 
 // The old place

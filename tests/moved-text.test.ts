@@ -210,3 +210,32 @@ Deno.test("a build of one page searches the rest of its module too", () => {
     assertMatch(site.adjust("--patches", "p.ts", "tmp/otel/specification/a.md").stdout, wanted);
   }
 });
+
+// The level of "its text is in". Each pair has the level if the old page stays, and if it goes.
+for (
+  const [checkout, files, levels] of [
+    ["is the pinned release", {}, ["WARN WARN", "INFO WARN", "INFO WARN"]],
+    ["may differ from it", { [`${SPEC}/../.git`]: "broken" }, [
+      "WARN WARN",
+      "INFO WARN",
+      "INFO INFO",
+    ]],
+    ["is between releases", { ".gitmodules": "spec-pin = v1.59.0-3-gabc\n" }, [
+      "INFO INFO",
+      "INFO INFO",
+      "INFO INFO",
+    ]],
+  ]
+) {
+  Deno.test(`moved text is a warning only where it can be mended, if the module ${checkout}`, () => {
+    const actual = [IN_RANGE, NO_RANGE, ENDED].map((range) => {
+      return [{ "a.md": "# T\n" }, {}].map((oldPage) => {
+        const pages = { "b.md": "# T\nold\n", ...oldPage };
+        const { build } = judge([[text("old", "new"), range, A]], pages, files);
+        assertHas(build, `its text is in ${SPEC}/b.md`);
+        return build.slice(0, 4);
+      }).join(" ");
+    });
+    assertEquals(actual, levels);
+  });
+}

@@ -241,3 +241,49 @@ Deno.test("a patch that fails on many pages is said once, with their count", () 
   assertEquals([code, pages], [1, [RAW, RAW, RAW]]);
   assertMatch(stderr, /^ERROR[^\n]*'p1' failed[^\n]* 4 pages\)\n$/);
 });
+
+// Perl's ways to refer to a group
+
+const OLD = "(?<first>o)ld";
+
+for (
+  const [typed, form] of [
+    ["${1}", "$1, or $01 before a digit"],
+    ["\\1", "$1, or $01 before a digit"],
+    ["$+{first}", "$<first>"],
+  ]
+) {
+  for (const [context, line] of [["body", 7], ["frontmatter", 3]]) {
+    const replace = JSON.stringify(`a${typed}/new`);
+    const lists = {
+      "p.ts": patchList(`context: "${context}", apply: (t) => t.replace(/${OLD}/, ${replace})`),
+      "p.yml": `- { id: p1, module: spec, minVers: 1.59.0, context: ${context}, ` +
+        `search: "${OLD}", replace: ${replace} }`,
+    };
+    for (const [list, text] of Object.entries(lists)) {
+      Deno.test(`a ${context} patch in ${list} that writes ${typed} gets a warning`, () => {
+        using site = makeSite({ [PAGE]: RAW, [list]: text });
+        const { code, stdout, stderr } = site.adjust("--strict", "--patches", list, "tmp");
+        assertEquals([code, stdout], [1, ""]);
+        assertMatch(stderr, /^WARN.*applying patch 'p1'.*\n$/);
+        assertHas(stderr, `Perl's ${typed}`, `${PAGE}:${line}`, `write ${form}`);
+        assertHas(site.read(PAGE), `a${typed}/new`);
+      });
+    }
+  }
+}
+
+for (
+  const [name, fields, line, result] of [
+    ["the line had it", "", "old ${1} \\1", "new ${1} \\1"],
+    ["a text patch writes it", 'apply: undefined, from: "old", to: "${1}"', "old", "${1}"],
+    ["it is a placeholder", 'apply: (t) => t.replace("old", "${HOME}")', "old", "${HOME}"],
+    ["it is JavaScript's form", 'apply: (t) => t.replace(/(o)ld/, "$0108")', "old", "o08"],
+  ]
+) {
+  Deno.test(`a reference to a group gets no warning if ${name}`, () => {
+    const { stdout, stderr, page } = patched([fields], { [PAGE]: `# T\n${line}\n` });
+    assertEquals([stderr, page], ["", `---\ntitle: T\n---\n${result}\n`]);
+    assertHas(stdout, `${INFO} applying patch`);
+  });
+}

@@ -391,3 +391,21 @@ testUnless(
     assertEquals(source, `${GITHUB}/opentelemetry.io/tree/main/${own}`);
   },
 );
+
+// The files that an absent module could serve at a URL
+
+const ENDINGS = [".md", "/README.md", "/_index.md", "/index.md"];
+
+for (const left of [...ENDINGS, "no file"]) {
+  Deno.test(`a link to a/ is checked only if an absent module excludes every such file: ${left}`, () => {
+    const excluded = ENDINGS.filter((ending) => ending !== left).map((ending) => `a${ending}`);
+    const mount = "/docs/specs/otel/canal";
+    const rows = canalRow({ mount, readme: undefined, exclude: `docs/(?:${excluded.join("|")})$` });
+    using site = configuredSite(rows, { "tmp/canal/docs": `content${mount}` }, {
+      "content/en/_index.md": "",
+      [`${SPEC}/a.md`]: `# T\n[a](https://opentelemetry.io${mount}/a/)\n`,
+    });
+    const options = asPullRequest(site, { name: "spec", repo: "opentelemetry-specification" });
+    assertEquals(findings(site, ...options).length, left === "no file" ? 1 : 0);
+  });
+}

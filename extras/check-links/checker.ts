@@ -1,12 +1,12 @@
 // Builds the site's pages in memory, each at most once, and judges their links.
 
-import type { Copied, Settings } from "../../adjust-pages.ts";
+import { type Copied, OR_EXCLUDE, type Settings, warning } from "../../adjust-pages.ts";
 import { type Target, targetAt } from "../site/mounts.ts";
 import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
 import { Resolver } from "../site/resolver.ts";
 import { SiteMap } from "../site/site-map.ts";
-import { isBroken, Judge, type Verdict } from "./judge.ts";
+import { type Broken, isBroken, Judge, type Verdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
 /**
@@ -15,7 +15,7 @@ import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from
  */
 export interface Faults {
   page: Target;
-  links: [TracedLink, Verdict][];
+  links: [TracedLink, Broken][];
   malformed: MalformedLink[];
 }
 
@@ -64,7 +64,11 @@ export class LinkChecker {
     const file = target.file!;
     const page = checkPage(file, this.settings);
     const isPublished = this.map.targets.get(target.url)?.file === file;
-    return isPublished ? page : { ...page, links: [], malformed: [], addresses: 0 };
+    if (!isPublished) return { ...page, links: [], malformed: [], addresses: 0 };
+    if (!page.hiddenBy) return page;
+    const remedy = `patch that line${file.row?.place ? OR_EXCLUDE : ""}`;
+    const text = `Hugo does not publish a page with '${page.hiddenBy}'; ${remedy}`;
+    return { ...page, messages: [...page.messages, warning(text, file.origin)] };
   }
 
   /** Looks up one of the pages to check by its path in tmp/. */
@@ -111,7 +115,7 @@ export class LinkChecker {
       const known = verdicts.filter(([, { state }]) => state !== "not checked");
       checked += known.length + malformed.length;
       unchecked += addresses + verdicts.length - known.length;
-      const links = known.filter(([, verdict]) => isBroken(verdict));
+      const links = known.filter((pair): pair is [TracedLink, Broken] => isBroken(pair[1]));
       if (links.length || malformed.length || messages.length) {
         faults.push({ page, links, malformed });
       }

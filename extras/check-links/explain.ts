@@ -4,7 +4,7 @@ import type { Origin } from "../../adjust-pages.ts";
 import { decode, partsOf } from "../markdown/destination.ts";
 import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
-import type { Judge, Verdict } from "./judge.ts";
+import type { Broken, Judge } from "./judge.ts";
 import { Suggester } from "./nearest.ts";
 import type { TracedLink } from "./page.ts";
 
@@ -28,7 +28,7 @@ export class Explainer {
     this.gonePages = before?.pages.filter(({ file }) => !checker.pageAt(file!.copy)) ?? [];
   }
 
-  explain(link: TracedLink, verdict: Verdict, judge: Judge): Explanation {
+  explain(link: TracedLink, verdict: Broken, judge: Judge): Explanation {
     const { suggester } = this;
     const { typed } = link;
     switch (verdict.state) {
@@ -55,7 +55,7 @@ export class Explainer {
           return [`on the site it leads to ${verdict.url}, not ${verdict.meant}`];
         }
         return [`typed as ${typed}, it should lead to ${verdict.meant}`];
-      default:
+      case "not published":
         return ["the site does not publish this file of the repository"];
     }
   }

@@ -11,11 +11,12 @@ import type { Named, Reached, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
 import { type TracedLink, withoutSiteHost } from "./page.ts";
 
-/**
- * The result of checking a link. `meant` is the URL or repository path that the author intended.
- */
-export type Verdict =
-  | { state: "alive" | "not checked" | "not published" }
+/** The result of checking a link. */
+export type Verdict = { state: "alive" | "not checked" } | Broken;
+
+/** How a link is broken. `meant` is the URL or repository path that the author intended. */
+export type Broken =
+  | { state: "not published" }
   | { state: "no target" | "misdirected"; url: string; meant: string }
   | { state: "no anchor"; target: Target; id: string }
   | { state: "names nothing"; origin?: Origin; meant: string }
@@ -32,8 +33,8 @@ interface Meant {
   id: string;
 }
 
-export function isBroken({ state }: Verdict): boolean {
-  return state !== "alive" && state !== "not checked";
+export function isBroken(verdict: Verdict): verdict is Broken {
+  return verdict.state !== "alive" && verdict.state !== "not checked";
 }
 
 const ALIVE: Verdict = { state: "alive" };

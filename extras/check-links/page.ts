@@ -7,7 +7,7 @@ import {
   lineCounter,
   lineNumbers,
   type Message,
-  OR_EXCLUDE,
+  parseBlock,
   readPage,
   type Settings,
   skippedSymlink,
@@ -35,7 +35,7 @@ export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefin
 }
 
 /** Matches the scheme and host of a URL on the site, and the slash after them. */
-const SITE_HOST = /^(?:https?:)?\/\/(?:www\.)?opentelemetry\.io\//i;
+const SITE_HOST = /^https?:\/\/(?:www\.)?opentelemetry\.io\//i;
 
 /**
  * Turns a link to a full URL on the site into a link to that URL's path. Hugo leaves a full URL as
@@ -67,6 +67,8 @@ export interface CheckedPage {
   isAdjusted: boolean;
   /** The number of the first source line below the title. */
   bodyLine?: number;
+  /** The setting in the front matter that keeps the page off the site, such as `draft: true`. */
+  hiddenBy?: string;
 }
 
 /**
@@ -94,7 +96,7 @@ export function checkPage(file: Transfer, settings: Settings, source?: string): 
       const { line, destination, typed } = link;
       const why = faultOf(link);
       if (why) malformed.push({ line, text: destination || "<>", typed, why });
-      else if (isExternal(typed) && isExternal(destination)) addresses++;
+      else if (isExternal(typed) && isExternal(withoutSiteHost(link).destination)) addresses++;
       else links.push(link);
     }
     const ids = new Set(idsOf(markdown));
@@ -149,8 +151,20 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
   return { markdown, links, malformed };
 }
 
-/** Matches a line of front matter that keeps a page off the site. */
-const HIDES_PAGE = /^(?:draft|headless): *true/im;
+/** Takes an adjusted page. Returns the setting that keeps it off the site, if it has one. */
+function hidingSetting(text: string): string | undefined {
+  const frontMatter = text.slice("---\n".length, text.indexOf("\n---\n") + 1);
+  if (!/draft|headless/i.test(frontMatter)) return;
+  const { values = {} } = parseBlock(frontMatter);
+  const key = ["draft", "headless"].find((key) => isTrueForHugo(values[key]));
+  return key && `${key}: ${values[key]}`;
+}
+
+/** Besides `true`, Hugo takes any number but 0 for true, and also six strings. */
+function isTrueForHugo(value: unknown): boolean {
+  if (typeof value === "string") return ["1", "t", "T", "true", "True", "TRUE"].includes(value);
+  return value === true || typeof value === "number" && value !== 0;
+}
 
 /**
  * Builds a page, and returns its body as it was before and after each step of link rewriting. So
@@ -160,7 +174,7 @@ function draftsOf(
   file: Transfer,
   source: string,
   settings: Settings,
-): Pick<CheckedPage, "messages" | "bodyLine"> & { drafts: Draft[] } {
+): Pick<CheckedPage, "messages" | "bodyLine" | "hiddenBy"> & { drafts: Draft[] } {
   // A page that is not adjusted is published unchanged, so its source is its only draft.
   const asItIs = () => [{ body: blankFrontMatter(source), numbers: [] }];
   if (!file.isPage) return { drafts: asItIs(), messages: [] };
@@ -183,13 +197,9 @@ function draftsOf(
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text === undefined) return { drafts: asItIs(), messages };
-  const hider = file.row?.place && HIDES_PAGE.exec(page.text.split("\n---\n")[0])?.[0];
-  if (hider) {
-    const text = `Hugo does not publish a page with '${hider}'; patch that line${OR_EXCLUDE}`;
-    messages.push({ level: "WARN", text, path: file.origin });
-  }
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
-  return { drafts, messages, bodyLine: lineCounter(page.source)(page.kept[0].start) };
+  const bodyLine = lineCounter(page.source)(page.kept[0].start);
+  return { drafts, messages, bodyLine, hiddenBy: hidingSetting(page.text) };
 }
 
 /**

@@ -21,9 +21,12 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   const taken = new Set<string>();
   const number = numberer(taken);
   return headings.map((heading) => {
-    const given = idAmong(attributesOf(page, heading));
+    // Hugo reads attributes only at the end of the line. Before closing marks, braces are text.
+    const { isClosed } = heading;
+    const given = isClosed ? undefined : idAmong(attributesOf(page, heading));
     if (given) taken.add(given);
-    const text = plainText(page, heading, AS_HUGO_ID).toLowerCase();
+    const reading = isClosed ? { ...AS_HUGO_ID, attributes: undefined } : AS_HUGO_ID;
+    const text = plainText(page, heading, reading).toLowerCase();
     return given ??
       number(text.replace(/[^\p{L}\p{Nd}_ -]/gu, "").replaceAll(" ", "-") || "heading");
   });

@@ -6,8 +6,11 @@ import { type Heading, type Inline, type Markdown, splice } from "./read.ts";
 
 const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
 export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
-/** Hugo takes a final `{}` for an empty list of attributes, even in `## The type interface{}`. */
-const ATTRIBUTES_OR_EMPTY = new RegExp(`${ATTRIBUTES.source}|\\{\\}$`);
+/**
+ * Matches what Hugo drops from a heading's end: the attributes, and any closing marks before them.
+ * Hugo takes a final `{}` for an empty list of attributes, even in `## The type interface{}`.
+ */
+const HUGO_ATTRIBUTES = new RegExp(`(?: #+ *)?(?:${ATTRIBUTES.source}|\\{\\}$)`);
 
 export interface Reading {
   /** Whether to keep an image's alt text, and whether to keep an autolink's URL. */
@@ -33,7 +36,7 @@ export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: undefined };
 export const AS_HUGO_ID: Reading = {
   images: true,
   autolinks: false,
-  attributes: ATTRIBUTES_OR_EMPTY,
+  attributes: HUGO_ATTRIBUTES,
   prose: (text) => decodeNames(text.replace(/---?/g, "")),
 };
 

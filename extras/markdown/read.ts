@@ -42,6 +42,8 @@ export interface Inline extends Span {
 /** The range of a heading's text, without the `#` markers or the underline. */
 export interface Heading extends Span {
   inlines: Inline[];
+  /** True if the line ends in closing marks, as `## A ##` does. */
+  isClosed: boolean;
 }
 
 /**
@@ -142,8 +144,7 @@ export function readMarkdown(text: string): Markdown {
     const isUnused = !!block.footnote && !footnotes.has(block.footnote);
     const inlines = readInlines(page, block, labels);
     if (block.kind === "title" || block.kind === "heading") {
-      const { start, end } = headingSpan(text, block);
-      page.headings.push({ start, end, inlines });
+      page.headings.push({ ...headingSpan(text, block), inlines });
     }
     for (const inline of inlines) {
       const { kind, target, label = "" } = inline;
@@ -254,12 +255,16 @@ function numberFootnote(page: Markdown, { label, start }: Inline, footnotes: Foo
   if (!uses) page.ids.push({ id: `fn:${number}`, start });
 }
 
-function headingSpan(text: string, { start, end }: Block): Span {
+function headingSpan(text: string, { start, end }: Block): Omit<Heading, "inlines"> {
   const typed = text.slice(start, end).trimEnd();
   const lead = HEADING_START.exec(typed)!;
   const tail = typed.search(lead.groups!.hashes ? /[ \t]#+$/ : /\n[^\n]*$/);
   const inner = typed.slice(0, tail < 0 ? undefined : tail).trimEnd();
-  return { start: start + lead[0].length, end: start + Math.max(inner.length, lead[0].length) };
+  return {
+    start: start + lead[0].length,
+    end: start + Math.max(inner.length, lead[0].length),
+    isClosed: !!lead.groups!.hashes && tail >= 0,
+  };
 }
 
 /**

@@ -4,8 +4,11 @@ import { dirname, join, relative } from "@std/path";
 import { GITHUB } from "./hugo-site.ts";
 
 /** Each heading that a page may have, with its id on GitHub. */
-const HEADINGS = { "## Locks": "locks", "## Settings {}": "settings-" };
-const ANCHORS = ["", "", "", "", "#locks", "#locks", "#settings-", "#settings", "#t", "#gone"];
+const HEADINGS = { "## Locks": "locks", "## Settings {}": "settings-", "## Shut {} ##": "shut-" };
+// deno-fmt-ignore
+const ANCHORS = [
+  "", "", "", "", "", "#locks", "#locks", "#settings-", "#settings", "#shut-", "#shut", "#t", "#gone",
+];
 
 /** Some pages of the site's own that lie outside the modules, by their URLs. */
 export const OWN_PAGES = {
