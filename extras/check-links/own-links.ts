@@ -9,7 +9,7 @@ import type { LinkChecker } from "./checker.ts";
 import type { Explainer } from "./explain.ts";
 import { type Entry, entry } from "./findings.ts";
 import { isBroken } from "./judge.ts";
-import { type OwnPage, readOwnPages } from "./own-pages.ts";
+import { type LinkFilter, linksOf, type OwnPage, selectPages } from "./own-pages.ts";
 import { type TracedLink, withoutSiteHost } from "./page.ts";
 
 export interface OwnSurvey {
@@ -30,16 +30,19 @@ export function surveyOwnPages(
   before?: LinkChecker,
 ): OwnSurvey {
   const mayLink = linkFilter(checker.map.moduleUrls());
-  const { links, covered, leftOut, errors } = readOwnPages(checker.settings.root, mayLink);
-  // An error always counts as new, since the unread page may have a link that the change killed.
-  const all = errors.map(({ path, line = 0, text }) => {
-    return entry("error", { origin: path!, copy: path! }, line, "", [text]);
-  });
-  const survey = { all, fresh: [...all], pages: covered, leftOut, checked: 0, unchecked: 0 };
-
-  for (const [page, ofPage] of links) {
+  const { covered, leftOut, linking, errors } = selectPages(checker.settings.root, mayLink);
+  const survey: OwnSurvey = {
+    all: [],
+    fresh: [],
+    pages: covered,
+    leftOut,
+    checked: 0,
+    unchecked: 0,
+  };
+  for (const page of linking) {
     const judge = checker.judgeOf(page);
-    for (const link of ofPage.flatMap((link) => intoModule(link, page, judge.resolver) ?? [])) {
+    const links = linksOf(page, errors);
+    for (const link of links.flatMap((link) => intoModule(link, page, judge.resolver) ?? [])) {
       const verdict = judge.verdict(link);
       survey[verdict.state === "not checked" ? "unchecked" : "checked"]++;
       if (!isBroken(verdict)) continue;
@@ -53,7 +56,12 @@ export function surveyOwnPages(
       if (!before || !isBroken(before.judgeOf(page).verdict(link))) survey.fresh.push(found);
     }
   }
-  return survey;
+
+  // An error always counts as new, since the unread page may have a link that the change killed.
+  const faults = errors.map(({ path, line = 0, text }) => {
+    return entry("error", { origin: path!, copy: path! }, line, "", [text]);
+  });
+  return { ...survey, all: [...faults, ...survey.all], fresh: [...faults, ...survey.fresh] };
 }
 
 /**
@@ -63,7 +71,7 @@ export function surveyOwnPages(
  * A link to /docs/specs/otel/ contains `specs/otel`, even if it is relative. The exception is a
  * link on a page below /docs/specs/, so every such page passes.
  */
-function linkFilter(moduleUrls: string[]): (page: OwnPage, text: string) => boolean {
+function linkFilter(moduleUrls: string[]): LinkFilter {
   const lastTwoNames = moduleUrls.map((url) => url.split("/").slice(-3, -1).join("/"));
   const pattern = new RegExp(lastTwoNames.map(escapeRegExp).join("|"), "i");
   const parents = moduleUrls.map(dirname);

@@ -20,22 +20,22 @@ import { ENGLISH, fieldsOf } from "../site/hugo-config.ts";
 import { type Target, targetAt } from "../site/mounts.ts";
 import type { TracedLink } from "./page.ts";
 
-export interface OwnPage extends Target {
+export interface OwnPage extends Target, Pick<Transfer, "stat"> {
   origin: string;
   isEnglish: boolean;
   /** True for a file in `_includes/`. Its text is published as part of other pages. */
   isFragment: boolean;
 }
 
-/** Whether a page, or a part of its text, may have a link that is worth checking. */
-type LinkFilter = (page: OwnPage, text: string) => boolean;
+/** A quick test of whether a page's text may have a link into a module. */
+export type LinkFilter = (page: OwnPage, text: string) => boolean;
 
-export interface OwnPages {
-  /** The links of each page that passed the `LinkFilter`, and that the site's checker covers. */
-  links: Map<OwnPage, TracedLink[]>;
+interface Selection {
   /** How many pages the site's link checker covers, and how many it leaves out. */
   covered: number;
   leftOut: number;
+  /** The covered pages that passed the `LinkFilter`. */
+  linking: OwnPage[];
   errors: Message[];
 }
 
@@ -46,42 +46,42 @@ const PATTERN_KEY = /^(?:link_check_exclude_path|htmltest):/m;
 /** Matches the theme's `comment` shortcode, whose text is not published. */
 const COMMENT = /\{\{[<%] *comment *[%>]\}\}[^]*?\{\{[<%] *\/comment *[%>]\}\}/g;
 
-/** Throws if the site has no pages in content/. */
-export function readOwnPages(root: string, mayLink: LinkFilter): OwnPages {
-  const links = new Map<OwnPage, TracedLink[]>();
-  const errors: Message[] = [];
+/** Picks the pages whose links to check. Throws if the site has no pages in content/. */
+export function selectPages(root: string, mayLink: LinkFilter): Selection {
+  const pages = listPages(join(root, "content/"));
   const patterns: RegExp[] = [];
   const drifted = new Set<OwnPage>();
-  const pages = listPages(join(root, "content/"));
-  for (const [page, stat] of pages) {
+  const linking = new Set<OwnPage>();
+  const errors: Message[] = [];
+  for (const page of pages) {
     try {
-      const text = readPage({ origin: page.origin, stat });
-      const frontMatter = /^---[ \t]*\n(?:[^]*?\n)??(?=---)/.exec(text)?.[0] ?? "";
+      const text = readPage(page);
+      const frontMatter = frontMatterOf(text);
       if (PATTERN_KEY.test(frontMatter)) patterns.push(...patternsIn(frontMatter, page, errors));
       // The site's link checker reads the built pages. So it checks even a drifted fragment, as
       // part of each page that includes it.
       if (DRIFTED.test(frontMatter) && !page.isFragment) drifted.add(page);
-      else if (mayLink(page, text)) {
-        const inValues = mayLink(page, frontMatter) ? linksInValues(frontMatter) : [];
-        // A substring keeps its whole parent string in memory. Cloning lets the text be freed.
-        links.set(page, structuredClone([...inValues, ...linksInBody(text)]));
-      }
+      else if (mayLink(page, text)) linking.add(page);
     } catch (error) {
       errors.push(errorMessage(error, page.origin));
     }
   }
 
   // Any page may list patterns, so they can be applied only after all pages are read.
-  const leftOut = [...pages.keys()].filter((page) => {
-    return drifted.has(page) || patterns.some((pattern) => pattern.test(page.url.slice(1)));
+  const covered = pages.filter((page) => {
+    return !drifted.has(page) && !patterns.some((pattern) => pattern.test(page.url.slice(1)));
   });
-  for (const page of leftOut) links.delete(page);
-  return { links, covered: pages.size - leftOut.length, leftOut: leftOut.length, errors };
+  return {
+    covered: covered.length,
+    leftOut: pages.length - covered.length,
+    linking: covered.filter((page) => linking.has(page)),
+    errors,
+  };
 }
 
 /** Lists the Markdown files of every language, and any folder that cannot be read. */
-function listPages(content: string): Map<OwnPage, Transfer["stat"]> {
-  const pages = new Map<OwnPage, Transfer["stat"]>();
+function listPages(content: string): OwnPage[] {
+  const pages: OwnPage[] = [];
   for (const [origin, stat] of isReadable(content) ? walk(content) : []) {
     const path = origin.slice(content.length - 1);
     // Hugo skips a name that starts with . or #, such as an editor's lock file.
@@ -89,13 +89,18 @@ function listPages(content: string): Map<OwnPage, Transfer["stat"]> {
     // English pages are served from the root, and each translation below its language, as in /ja/.
     const isEnglish = path.startsWith(`/${ENGLISH}/`);
     const target = targetAt(isEnglish ? path.slice(`/${ENGLISH}`.length) : path, true);
-    pages.set({ ...target, origin, isEnglish, isFragment: path.includes("/_includes/") }, stat);
+    pages.push({ ...target, origin, stat, isEnglish, isFragment: path.includes("/_includes/") });
   }
-  if (pages.size) return pages;
+  if (pages.length) return pages;
   fail(
     `--own-pages found no page in ${content}; check that folder out, ` +
       "and run this from the site's root or give --site",
   );
+}
+
+/** Returns a page's front matter, or "". It includes the first `---`, to keep the line numbers. */
+function frontMatterOf(text: string): string {
+  return /^---[ \t]*\n(?:[^]*?\n)??(?=---)/.exec(text)?.[0] ?? "";
 }
 
 /** Reads the patterns for pages to leave out. Adds an error to `errors` for each invalid one. */
@@ -115,6 +120,20 @@ function patternsIn(frontMatter: string, { origin }: OwnPage, errors: Message[])
   });
 }
 
+/**
+ * Lists a page's links. If the page cannot be parsed, adds an error to `errors`. The page is read a
+ * second time here, because keeping the text of all pages would take much memory.
+ */
+export function linksOf(page: OwnPage, errors: Message[]): TracedLink[] {
+  try {
+    const text = readPage(page);
+    return [...linksInValues(frontMatterOf(text)), ...linksInBody(text)];
+  } catch (error) {
+    errors.push(errorMessage(error, page.origin));
+    return [];
+  }
+}
+
 function linksInBody(text: string): TracedLink[] {
   const body = blankFrontMatter(text).replace(COMMENT, (all) => all.replace(/[^\n]/g, ""));
   const lineOf = lineCounter(body);
@@ -123,6 +142,7 @@ function linksInBody(text: string): TracedLink[] {
 
 /** Lists the Markdown links in the front matter's values, which shortcodes can print. */
 function linksInValues(frontMatter: string): TracedLink[] {
+  if (!/\][(:]|</.test(frontMatter)) return [];
   // Parsed YAML has no line numbers, so search the front matter for each link in turn. Each link
   // that is found is then erased, so that a second copy of it gets its own line.
   const uncommented = frontMatter.replace(/^ *#.*/gm, "");
