@@ -17,7 +17,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.7.2";
+const TOOL_VERSION = "1.8.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
@@ -83,8 +83,8 @@ interface Row {
   /** If true, this row's pages are built as if --corrections were given. */
   corrections?: boolean;
   /**
-   * Where a site's own row is written, for error messages: "data/spec-modules.yml: row 2". A
-   * built-in row has no `place`.
+   * Where the site wrote this row, for error messages: "data/spec-modules.yml: row 2". We call such
+   * a row the site's "own". A "built-in" row is one of MODULES below, and has no `place`.
    */
   place?: string;
 }
@@ -171,7 +171,7 @@ function homesOf(rows: Row[]): Homes {
 /** The patch list of the Node.js script that this tool replaces. Used if patches.ts is empty. */
 const NODE_PORT_LIST = "scripts/content-modules/adjust-pages/patches.yml";
 
-/** A temporary fix to a module's pages. See docs/patches.md. */
+/** A temporary fix to a module's pages. See docs/patch-reference.md. */
 export type Patch = TextPatch | CodePatch;
 
 interface PatchBase {
@@ -282,8 +282,8 @@ interface Rule<Name = RuleName> {
 type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
 
 /**
- * Returns two lists of rewrite rules. The link rules run before the body patches, and the late
- * rules run after them. Each rule also needs an entry in extras/corrections/rules.ts.
+ * Returns two lists of rewrite rules. The "link rules" run before the body patches, and the "late
+ * rules" run after them. Each rule also needs an entry in extras/corrections/rules.ts.
  *
  * A rule searches the whole page at once, so its pattern must not match a newline. A pattern that
  * ends in `([^\n]*)` consumes the rest of the line, so it rewrites only the line's first match.
@@ -569,8 +569,8 @@ export function adjustPage(path: string, source: string, settings: Settings): Re
 // ── The per-file loop ───────────────────────────────────────────────────────
 
 /**
- * A file to read from the path `origin` and write to the path `copy`. The two paths are equal when
- * a page is rewritten in place.
+ * A file to read from the path `origin` and write to the path `copy`. The two paths are equal for
+ * a page that is named on the command line. Such a page is rewritten "in place".
  */
 interface Transfer extends Owned {
   origin: string;

@@ -14,7 +14,7 @@ export type { Patch };
  *     // Upstream fix: open-telemetry/semantic-conventions#3093
  *     id: "2025-11-21-docker-api-versions",
  *     module: "semconv",
- *     minVers: "1.39.0-dev",
+ *     minVers: "1.38.0",
  *     file: /^tmp\/semconv\/docs\//,
  *     apply: (line) =>
  *       line.replace(

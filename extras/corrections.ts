@@ -1,4 +1,5 @@
-// Implements --corrections: improved steps for titles, source links, tables of contents and links.
+// Implements --corrections: improved steps for titles, tables of contents and links. It also makes
+// a page's "source links", which are "View page source" and "Edit this page".
 
 import {
   type Cut,

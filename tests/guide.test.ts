@@ -1,27 +1,34 @@
-// The switch of docs/migration.md: its comparison, what it deletes, and what still names that.
+// The steps of the guides to migration, patches and a version bump, as they stand there.
 
-import { assertEquals } from "@std/assert";
+import { assertEquals, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
 import {
+  copyFolder,
   FIXTURE_SITE,
+  GOLDEN,
+  listFiles,
   mustRun,
+  readPages,
   ROOT,
   run,
   scratchSite,
   tempFolder,
   writeFiles,
 } from "../tools/site.ts";
+import { codeBlocks } from "./support/docs.ts";
 import {
   assertHas,
   git,
   linkStd,
   makeArchive,
+  makeFullSite,
   missingTool,
+  SEMCONV,
   setPatches,
   testUnless,
 } from "./support/helpers.ts";
 
-const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
+const [COMPARE, REPLACE_CALLER, REMOVE_SCRIPT, FIND] = codeBlocks("migration.md", "sh", "Switch");
 const OLD = "scripts/content-modules";
 const MENTIONS = {
   "content/en/checks.md": `See [the folder](https://example.org/tree/main/${OLD}/adjust-pages).\n`,
@@ -35,8 +42,6 @@ for (
     ["Perl", ["adjust-pages.pl"], []],
   ]
 ) {
-  const steps = GUIDE.split(`\n## Switch a ${kind} site\n`)[1].split("\n## ")[0];
-
   testUnless(missingTool("git"), `the guide finds what names a ${kind} site's old files`, () => {
     using site = tempFolder();
     const scripts = ["cp-pages.sh", ...deleted, ...kept].map((name) => `${OLD}/${name}`);
@@ -48,12 +53,11 @@ for (
     git(site.path, "init");
     git(site.path, "add", "--all");
     git(site.path, "commit", "-m", "Before");
-    const [removeCaller, removeScript, find] = steps.match(/^ +git (?:rm|grep) .*/gm);
     // A site that keeps its own cp-pages.sh skips the first of these steps.
-    mustRun(["sh", "-c", removeScript], site.path);
+    mustRun(["sh", "-c", REMOVE_SCRIPT], site.path);
     assertHas(git(site.path, "ls-files"), `${OLD}/cp-pages.sh`);
-    mustRun(["sh", "-c", removeCaller], site.path);
-    const found = mustRun(["sh", "-c", find], site.path).stdout.match(/^[^:\n]+/gm);
+    mustRun(["sh", "-c", REPLACE_CALLER.match(/^git .*/m)[0]], site.path);
+    const found = mustRun(["sh", "-c", FIND], site.path).stdout.match(/^[^:\n]+/gm);
     assertEquals(found, [...Object.keys(MENTIONS), ...kept.map((name) => `${OLD}/${name}`)]);
   });
 }
@@ -67,11 +71,110 @@ Deno.test("a site can compare after an install from the archive", () => {
   setPatches(installed, "export const patches = [];");
   linkStd(installed);
   mustRun([join(installed, "cp-pages.sh")], site);
-  const [command] = GUIDE.match(/^.*&& diff .*/m);
+  const [command] = COMPARE.match(/^.*&& diff .*/m);
   const compare = () => run(["sh", "-c", command], site, { TMPDIR: folder.path });
   assertEquals(compare(), { code: 0, stdout: "", stderr: "" });
   writeFiles(site, { "tmp/opamp/index.md": "Another text\n" });
   const { code, stdout } = compare();
   assertEquals(code, 1);
   assertHas(stdout, "-Another text");
+});
+
+const NO_NPM = missingTool("npm") || missingTool("git");
+const TOOL = "scripts/adjust-pages";
+
+/** Returns a function that runs a guide's commands in a site, and gives all that they print. */
+function shellIn(site) {
+  return (commands) => {
+    const { stdout, stderr } = mustRun(["sh", "-ec", commands], site, { TMPDIR: site });
+    return stdout + stderr;
+  };
+}
+
+/** A site with `files`, on which the guide to migration has been followed. */
+function switchedSite(files) {
+  const site = makeFullSite({ "package.json": "{}", "scripts/other.sh": "", ...files });
+  const sh = shellIn(site.path);
+  makeArchive(site.path);
+  sh(codeBlocks("migration.md", "sh", "Install")[0]);
+  linkStd(join(site.path, TOOL));
+  sh(REPLACE_CALLER.match(/^npm .*/m)[0]);
+  sh(codeBlocks("migration.md", "sh", "Add the link check")[0]);
+  return { ...site, sh };
+}
+
+testUnless(NO_NPM, "the two files alone replace the old script", () => {
+  using site = tempFolder();
+  scratchSite(FIXTURE_SITE, site.path);
+  copyFolder(GOLDEN, join(site.path, "golden"));
+  const sh = shellIn(site.path);
+  writeFiles(site.path, {
+    "package.json": JSON.stringify({ scripts: { "cp:spec": "cp -R golden tmp" } }),
+    [`${OLD}/cp-pages.sh`]: "",
+  });
+  sh(`git init && git add ${OLD} && git -c user.name=a -c user.email=a@example.com commit -m a`);
+  makeArchive(site.path);
+  const [unpack, replace] = codeBlocks("migration.md", "sh", "Install only the two files");
+  sh(unpack);
+  assertEquals(listFiles(join(site.path, TOOL)), ["adjust-pages.ts", "patches.ts"]);
+
+  // The tests must run without JSR, so give the script our own route to @std.
+  Deno.copyFileSync(join(ROOT, "deno.json"), join(site.path, TOOL, "deno.json"));
+  linkStd(join(site.path, TOOL));
+  // The golden files are only the Markdown, so let diff pass over the other files.
+  const output = sh(replace.replace('"$old" tmp\n', '"$old" tmp | sed "/^Only in tmp/d"\n'));
+  assertHas(output, "adjust-pages.ts --copy");
+  assertNotMatch(output, /^(?:diff|Only in|ERROR)/m);
+  assertEquals(readPages(join(site.path, "tmp")), readPages(GOLDEN));
+});
+
+const MAN_PAGE = "https://man7.org/linux/man-pages/man5/proc_meminfo.5.html";
+const NODE_LIST = `${OLD}/adjust-pages/patches.yml`;
+const [ADD, TEST, , PRUNE, EXPORT] = codeBlocks("patches.md", "sh");
+
+for (
+  const [way, add] of Object.entries({
+    "by command": (site) => site.sh(ADD),
+    "by hand, in YAML": (site) => {
+      writeFiles(site.path, { [NODE_LIST]: codeBlocks("patches.md", "yaml")[0] });
+    },
+    "by hand, in patches.ts": (site) => {
+      const [entry] = codeBlocks("patches.md", "ts");
+      setPatches(join(site.path, TOOL), `export const patches: Patch[] = [\n${entry}];\n`);
+    },
+  })
+) {
+  testUnless(NO_NPM, `the guide's patch is added ${way}, tested, exported and removed`, () => {
+    using site = switchedSite({ [`${SEMCONV}/a.md`]: `# T\n[a](${MAN_PAGE})\n` });
+    add(site);
+    const [, id] = /applying patch '(.*?)'/.exec(site.sh(TEST));
+    assertHas(site.read("tmp/semconv/docs/a.md"), `${MAN_PAGE}?link-check=no`);
+    site.sh(EXPORT.replace(/2026-12-01\S+/, id));
+    site.sh("cd content-modules/semantic-conventions && git apply ../../tmp/fix.diff");
+    assertHas(site.sh(TEST), "probably obsolete");
+    assertHas(site.sh(PRUNE), `Removed '${id}'`);
+  });
+}
+
+testUnless(NO_NPM, "the checklist for a bump lists just the link that the release killed", () => {
+  const links = "[a](/docs/specs/semconv/a/#old)\n[b](/docs/specs/semconv/never/)\n";
+  using site = switchedSite({ [`${SEMCONV}/a.md`]: "# T\n\n## Old\n", "content/en/a.md": links });
+  const repository = join(site.path, SEMCONV, "..");
+  git(repository, "init");
+  git(repository, "add", "--all");
+  git(repository, "commit", "-m", "Release");
+  git(repository, "tag", "v1.38.0");
+  writeFiles(site.path, { [`${SEMCONV}/a.md`]: "# T\n\n## New\n" });
+  const output = site.sh(`${codeBlocks("version-bump.md", "sh")[1].trim()} || echo Failed`);
+  assertHas(output, "content/en/a.md:1: ", "1 dead of", "Failed");
+});
+
+Deno.test("each YAML patch in the manual is laid out as the site's Prettier wants it", () => {
+  const blocks = ["patches.md", "patch-reference.md", "modules.md"]
+    .flatMap((page) => codeBlocks(page, "yaml")).filter((block) => block.startsWith("- id:"));
+  assertEquals(blocks.length, 3);
+  // Prettier prefers single quotes, and folds a long value that has a space.
+  const lines = blocks.flatMap((block) => block.split("\n"));
+  const isChanged = (line) => line.includes(': "') || line.length > 80 && /: .* /.test(line);
+  assertEquals(lines.filter(isChanged), []);
 });

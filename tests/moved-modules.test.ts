@@ -2,7 +2,7 @@
 
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
-import { writeFiles } from "../tools/site.ts";
+import { mustRun, writeFiles } from "../tools/site.ts";
 import { linksOn, publishAndFollow } from "./support/built-links.ts";
 import { assertHas, assertSilent, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
@@ -275,11 +275,15 @@ for (const flags of [[], ["--corrections"]]) {
         ...Object.fromEntries(Object.values(sources).map((path) => [path, "# T\n\n## All\n"])),
         [`${SEMCONV}/db/sql.md`]: `# T\n\n## Spans\n[a](/docs/db/README.md) ${toOld}`,
         [`${GENAI}/docs/gen-ai/spans.md`]: `# T\n[a](/docs/README.md) ${toOld}`,
+        [`${SPEC}/b.md`]: "<!--- Hugo\nredirect: /docs/specs/semconv/db/sql/ 301!\n--->\n# T\n",
+        "content/en/docs/specs/_index.md":
+          "---\nredirects:\n  - from: a\n    to: semconv/db/\n---\n",
+        "content/ja/a.md": "[a](/docs/specs/semconv/db/)\n[b](/docs/specs/semconv/core/db/)\n",
         [`${SPEC}/a.md`]: `# T\n[a](${SEMCONV_URL}/db/sql.md) [b](${old}/genai/) ${toOld}`,
         [TEMPLATE]: HUGO_FILES[TEMPLATE].replace(/.*source: tmp\/semconv\/docs,.*\n/, lines),
         "content/en/docs/specs/semconv/_index.md": section,
         "content/en/docs/specs/semconv/mainframe/_index.md": mainframe,
-        "data/spec-versions.yml": "semconv: 1.45.0\n",
+        "data/spec-versions.yml": "spec: 1.60.0\nsemconv: 1.45.0\n",
         "p.yml": patch,
       });
       site.adjust("--copy", ...flags);
@@ -294,6 +298,18 @@ for (const flags of [[], ["--corrections"]]) {
       assertNotMatch(site.read("tmp/otel/specification/a.md"), /core\/(?:core|genai)|github/);
       const { pages, dead } = publishAndFollow(site);
       assertEquals(dead, []);
+      const [, target] = /^redirect: (\S+) 301!$/m.exec(site.read("tmp/otel/specification/b.md"));
+      assertEquals(pages[target].file, "tmp/semconv/docs/db/sql.md");
+
+      const ownLinks = findings(site, "--own-pages", ...options);
+      assertEquals(ownLinks.map(({ path, line }) => `${path}:${line}`), ["content/ja/a.md:1"]);
+      assertHas(ownLinks[0].why, "nearest: /docs/specs/semconv/core/db/");
+      const [search] = recipe("Move a built-in module", "sh")[0].match(/^git grep .*/m);
+      const { stdout } = mustRun(
+        ["sh", "-c", `git init -q && git add content && ${search}`],
+        site.path,
+      );
+      assertEquals(stdout, "content/en/docs/specs/_index.md:4:    to: semconv/db/\n");
       for (const [url, path] of Object.entries(sources)) {
         const link = path.replace(/^content-modules\/(.*?)\//, `${GITHUB}/$1/tree/main/`);
         assertEquals(pages[`/docs/specs/semconv/${url}`].source, link);

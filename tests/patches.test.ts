@@ -4,6 +4,7 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { join } from "@std/path";
 import {
   copyModules,
+  CP_PAGES,
   DENO_RUN,
   FIXTURE_SITE,
   GOLDEN,
@@ -11,7 +12,9 @@ import {
   run,
   scratchSite,
   tempFolder,
+  writeFiles,
 } from "../tools/site.ts";
+import { testEachArchive } from "./support/corpus.ts";
 import {
   assertHas,
   assertSilent,
@@ -214,22 +217,39 @@ Deno.test("--list-patches gives range, version and state, and needs no path", ()
   ]);
 });
 
+const EXAMPLE = Deno.readTextFileSync(join(ROOT, "patches.ts"))
+  .match(/```ts\n([^]*?) \* ```/)[1].replace(/^ \* ?/gm, "");
+
+testEachArchive(
+  "the example in patches.ts changes semconv 1.38.0, and is obsolete later",
+  (site) => {
+    writeFiles(site, { "p.ts": EXAMPLE });
+    const { stdout } = run([CP_PAGES, "--patches", "p.ts", "--dry-run"], site);
+    assertMatch(
+      stdout,
+      /applying patch .* '1\.38\.0' .* 7 lines in 3 pages|probably obsolete .* '1\.4/,
+    );
+  },
+);
+
 Deno.test("the example in patches.ts works when pasted over the list", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
   const script = installScript(site);
-  const source = Deno.readTextFileSync(join(ROOT, "patches.ts"));
-  const example = source.match(/```ts\n([^]*?) \* ```/)[1].replace(/^ \* ?/gm, "");
-  setPatches(join(site, "scripts"), example);
+  setPatches(join(site, "scripts"), EXAMPLE);
+  // Semconv 1.38.0 is the last release that has the example's text.
+  for (const name of [".gitmodules", "data/spec-versions.yml"]) {
+    writeFiles(site, {
+      [name]: Deno.readTextFileSync(join(site, name)).replace("1.39.0", "1.38.0"),
+    });
+  }
 
   const { stdout, stderr } = run([...DENO_RUN, script, ...copyModules(site)], site);
   const page = "semconv/docs/resource/container.md";
   assertEquals(
     Deno.readTextFileSync(join(site, "tmp", page)),
-    Deno.readTextFileSync(join(GOLDEN, page)).replace("v1.43/", "v1.52/").replace(
-      "v1.51/",
-      "v1.52/",
-    ),
+    Deno.readTextFileSync(join(GOLDEN, page)).replace(/v1\.(?:43|51)\//g, "v1.52/")
+      .replace("v1.39.0", "v1.38.0"),
   );
   assertEquals(stderr, "");
   assertHas(stdout, "applying patch '2025-11-21-docker-api-versions'", "2 lines in 1 page");

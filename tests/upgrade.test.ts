@@ -1,8 +1,9 @@
-// The upgrade commands of docs/migration.md, as they stand there.
+// The upgrade commands of docs/upgrading.md, as they stand there.
 
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { listFiles, mustRun, ROOT, run, writeFiles } from "../tools/site.ts";
+import { listFiles, mustRun, run, writeFiles } from "../tools/site.ts";
+import { codeBlocks } from "./support/docs.ts";
 import {
   cloneProject,
   git,
@@ -14,10 +15,7 @@ import {
 } from "./support/helpers.ts";
 import { GENAI, PAGE, recipe, REPO, siteWith } from "./support/rows.ts";
 
-const GUIDE = Deno.readTextFileSync(join(ROOT, "docs/migration.md"));
-const [FROM_ARCHIVE, FROM_CLONE, IN_CLONE] = GUIDE.split("\n## Upgrade\n")[1].match(
-  /(?<=```sh\n).*/g,
-);
+const [FROM_ARCHIVE, FROM_CLONE, IN_CLONE] = codeBlocks("upgrading.md", "sh");
 const STALE = { "extras/old/gone.ts": "", "gone.md": "" };
 
 const filesOf = (folder) => listFiles(folder).filter((name) => !name.startsWith(".git/"));

@@ -4,12 +4,12 @@ import { assertEquals, assertMatch } from "@std/assert";
 import { dirname, join, toFileUrl } from "@std/path";
 import { parse } from "@std/yaml/parse";
 import { ROOT, run, tempFolder, writeFiles } from "../tools/site.ts";
+import { codeBlocks } from "./support/docs.ts";
 import { git, missingTool, testUnless } from "./support/helpers.ts";
 import { canalRow, HUGO_FILES, TEMPLATE } from "./support/hugo-site.ts";
 import { FILE, recipe } from "./support/rows.ts";
 
-const DOCS = Deno.readTextFileSync(join(ROOT, "docs/specifications.md"));
-const WORKFLOW = parse(/```yaml\n([^]*?)```/.exec(DOCS)[1]);
+const [WORKFLOW, [OWN_PAGES]] = codeBlocks("specifications.md", "yaml").map((text) => parse(text));
 const [OWN, SITE, CHECK] = WORKFLOW.jobs.links.steps;
 const FOLDERS = SITE.with["sparse-checkout"].trim().split("\n");
 const NO_GIT = missingTool("git");
@@ -97,14 +97,58 @@ testUnless(NO_GIT, "in a queue, a change is compared with those before it", () =
   assertEquals(results, [[0], [1, "docs/b.md,line=2"], [0]]);
 });
 
-testUnless(NO_GIT, "the workflow of release 1.5.0, with no --site, still works", () => {
-  using origin = repositoryWith({});
-  const released = { script: CHECK.run.replace("--site .site", ""), site: {} };
-  const results = ["a.md", "c.md"].map((page) => {
-    commit(origin.path, { "docs/b.md": `# B\n[a](${page})\n` });
-    return runJob(origin.path, released);
+/** The check of releases 1.6.0 to 1.7.2, which turns the site's patches off. */
+const WITHOUT_PATCHES = `touch .site/none.yml\n${CHECK.run.trim()} --patches .site/none.yml`;
+
+for (
+  const [release, script] of [
+    ["1.5.0", WITHOUT_PATCHES.replace("--site .site", "")],
+    ["1.7.2", WITHOUT_PATCHES],
+  ]
+) {
+  testUnless(NO_GIT, `the workflow of release ${release} still works`, () => {
+    using origin = repositoryWith({});
+    const results = ["a.md", "c.md"].map((page) => {
+      commit(origin.path, { "docs/b.md": `# B\n[a](${page})\n` });
+      return runJob(origin.path, { script });
+    });
+    assertEquals(results, [[0], [1, "docs/b.md,line=2"]]);
   });
-  assertEquals(results, [[0], [1, "docs/b.md,line=2"]]);
+}
+
+testUnless(
+  NO_GIT,
+  "after a move, links to the old URLs are judged as the site patches them",
+  () => {
+    const [rows, , patches] = recipe("Move a built-in module");
+    const site = {
+      [FILE]: rows,
+      "data/spec-versions.yml": "semconv: 1.44.0\n",
+      "scripts/content-modules/adjust-pages/patches.yml": patches,
+    };
+    using origin = repositoryWith({});
+    commit(origin.path, {
+      "docs/b.md": "# B\n[a](https://opentelemetry.io/docs/specs/semconv/a/)\n",
+    });
+    assertEquals(runJob(origin.path, { site }), [0]);
+    git(origin.path, "mv", "docs/a.md", "docs/c.md");
+    commit(origin.path, {});
+    assertEquals(runJob(origin.path, { site }), [1, "docs/b.md,line=2"]);
+  },
+);
+
+testUnless(NO_GIT, "only the step that may fail reports a link from the site's own pages", () => {
+  const site = { "data/a.yml": "", "content/ja/a.md": "[a](/docs/specs/semconv/a/#part)\n" };
+  const both = { site, script: CHECK.run + OWN_PAGES.run };
+  assertEquals(OWN_PAGES["continue-on-error"], true);
+  using origin = repositoryWith({});
+  commit(origin.path, { "docs/a.md": "# A\n\n## Piece\n" });
+  assertEquals(runJob(origin.path, { site }), [0]);
+  assertEquals(runJob(origin.path, both), [1, ".site/content/ja/a.md,line=1"]);
+
+  git(origin.path, "reset", "HEAD^");
+  commit(origin.path, { "docs/a.md": '# A\n\n<a id="part"></a>\n\n## Piece\n' });
+  assertEquals(runJob(origin.path, both), [0]);
 });
 
 testUnless(NO_GIT, "a permalink is judged by the site's version, not the script's", () => {

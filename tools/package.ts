@@ -25,9 +25,12 @@ const FILES = [
   "docs/links.md",
   "docs/migration.md",
   "docs/modules.md",
+  "docs/patch-reference.md",
   "docs/patches.md",
   "docs/reference.md",
   "docs/specifications.md",
+  "docs/upgrading.md",
+  "docs/version-bump.md",
   "LICENSE",
   "NOTICE",
 ];

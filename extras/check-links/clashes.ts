@@ -23,7 +23,7 @@ export function explainClash(clash: Clash, isForAuthor: boolean): string {
 
   if (kept.file && dropped.file) {
     // Suggest `exclude` only if one of the files comes from a row in data/spec-modules.yml. A clash
-    // between files of built-in rows should be fixed upstream.
+    // between files of the rows in MODULES should be fixed upstream.
     const mayExclude = !isForAuthor && (kept.file.row?.place || dropped.file.row?.place);
     return `${cause}; rename one of the two${mayExclude ? `, or leave one out ${exclude}` : ""}`;
   }

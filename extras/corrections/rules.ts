@@ -12,8 +12,8 @@ import type { Resolver } from "../site/resolver.ts";
  */
 interface Treatment {
   /**
-   * If set, the rule is normally skipped. It is tried only on a link that is dead on GitHub, and
-   * its result is kept only if the link then works on the site.
+   * If set, the rule is a "last resort", and is normally skipped. It is tried only on a link that
+   * is dead on GitHub, and its result is kept only if the link then works on the site.
    */
   isLastResort?: true;
   /** Returns true for a link that the rule must leave alone. */

@@ -10,8 +10,9 @@ import {
 } from "../../adjust-pages.ts";
 
 /**
- * Adds the three parameters from which the site's theme builds those links. Only a site's own row
- * with `corrections: true` gets the parameters. The built-in specifications set theirs upstream.
+ * Adds the three parameters from which the site's theme builds those links. Only a row of
+ * data/spec-modules.yml with `corrections: true` gets the parameters. The specifications in MODULES
+ * set theirs upstream.
  *
  * Each page gets all three, because a page's own front matter wins over any `cascade` above it.
  */

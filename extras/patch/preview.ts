@@ -54,10 +54,14 @@ export function printPreviews(previews: Preview[], to: string, { stages }: Setti
     const cause = others.length ? `With '${others.join("' and '")}'` : "After its rules";
     console.log("%s", `  ${cause}, the build writes:\n  = ${built.join("\n  = ") || "(nothing)"}`);
   }
-  // A pattern patch runs after the link rules, but cannot stop the late rules.
-  const isAddress = to.includes("https://") && applyRules(stages[1], to, "") === to;
-  if (isAddress && previews.some((preview) => !preview.others.length && isRewritten(preview, to))) {
-    console.log("To keep the address, use a pattern patch instead: see docs/patches.md#patterns.");
+  // If a rule rewrites the new URL, we advise a pattern patch, which runs after most rules. But the
+  // "late rules" run after pattern patches too. So give no such advice if one of those matches.
+  const [, lateRules] = stages;
+  const wouldStay = to.includes("https://") && applyRules(lateRules, to, "") === to;
+  if (wouldStay && previews.some((preview) => !preview.others.length && isRewritten(preview, to))) {
+    console.log(
+      "To keep the address, use a pattern patch instead: see docs/patch-reference.md#patterns.",
+    );
   }
   for (const id of new Set(previews.flatMap(({ others }) => others))) {
     const text = `the patch '${id}' changes the same line; see that the line as built is right`;

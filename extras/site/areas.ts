@@ -32,7 +32,7 @@ export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
 }
 
 /**
- * If the site has moved a built-in module, lists the areas that the module has left. `current`
+ * If the site has moved one of the MODULES, lists the areas that the module has left. `current`
  * lists those that it has now. Authors have written links to the old URLs, so we go on checking
  * links there.
  */

@@ -1,7 +1,8 @@
 // Follows a file from tmp/ to its URL. Three terms are used throughout this folder:
 // - A "mount" is an entry in Hugo's configuration, which adds a file or folder to Hugo's content.
 // - A "content path" is the path that a file has there, such as /docs/specs/otel/trace/api.md.
-// - A "row" is an entry of MODULES or data/spec-modules.yml, which copies files to tmp/.
+// - A "row" is an entry of MODULES or data/spec-modules.yml, which copies files to tmp/. The
+//   rows of MODULES are "built-in", and the others are the site's "own".
 
 import {
   basename,

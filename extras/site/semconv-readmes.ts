@@ -1,5 +1,5 @@
-// Models how the site publishes semconv's READMEs. The built-in row copies each README.md under its
-// own name, and Hugo's mount of the folder filters those files out. A script of the site's then
+// Models how the site publishes semconv's READMEs. Its row in MODULES copies each README.md under
+// its own name, and Hugo's mount of the folder filters those files out. A script of the site's then
 // generates one more mount for each README.md, which gives that file the name _index.md.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";

@@ -2,7 +2,8 @@
 
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
-import { listFiles, ROOT, writeFiles } from "../../tools/site.ts";
+import { listFiles, writeFiles } from "../../tools/site.ts";
+import { codeBlocks } from "./docs.ts";
 import { assertHas, makeFullSite } from "./helpers.ts";
 
 export const FILE = "data/spec-modules.yml";
@@ -12,14 +13,7 @@ export const OWN = { "tmp/build-log.txt": "", "tmp/otel/own.md": "", "tmp/schema
 export const PAGE = "# T\nold\n";
 export const ADJUSTED = "---\ntitle: T\n---\nold\n";
 
-/** The code blocks of a section that are in `language`, without their indent. */
-export function recipe(heading, language = "yaml") {
-  const docs = Deno.readTextFileSync(join(ROOT, "docs/modules.md"));
-  const section = docs.split(`\n## ${heading}\n`)[1].split("\n## ")[0];
-  return [...section.matchAll(/^( *)```(\w+)\n([^]*?) *```/gm)]
-    .filter((match) => match[2] === language)
-    .map(([, indent, , code]) => code.replace(new RegExp(`^${indent}`, "gm"), ""));
-}
+export const recipe = (heading, language = "yaml") => codeBlocks("modules.md", language, heading);
 
 /** A row of the spec, as a line of the site's file. */
 export function row(from, to, more = { pages: "\\.md$" }) {

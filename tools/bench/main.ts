@@ -193,6 +193,7 @@ async function bench(options: Options): Promise<number> {
 
   const contenders = [
     { name: "ours", command: ADJUST_PAGES },
+    { name: "ours, no patches", command: [...ADJUST_PAGES, "--patches", NO_PATCHES] },
     { name: "ours, --corrections", command: [...ADJUST_PAGES, "--corrections"] },
     { name: "ours, three patches", command: [...ADJUST_PAGES, "--patches", PATCHES] },
     { name: "floor: read and write", command: FLOOR },
