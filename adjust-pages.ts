@@ -152,8 +152,8 @@ type Homes = Record<"spec" | "semconv" | "otlp", string>;
  * replacing its row in data/spec-modules.yml.
  */
 function homesOf(rows: Row[]): Homes {
-  // Returns the URL of the file or folder `path`, in the repository that is copied to `to`. If the
-  // rows give it none, the link rules keep the default URL below.
+  // `to` selects a row, and `path` is a file or folder in that row's repository. Returns the URL of
+  // `path`. If there is none, the link rules keep the default URL below.
   const homeOf = (to: string, path: string) => {
     const row = rows.find((row) => row.to === to);
     const contentPath = row &&
@@ -1954,8 +1954,8 @@ function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefi
 const PERL_REFERENCE = /\$\{([1-9]\d?)\}|\\([1-9])|\$\+\{(\w+)\}/g;
 
 /**
- * JavaScript takes Perl's references to a group for plain text. If a pattern patch has written one
- * into a page, says where, and what to write instead.
+ * Returns advice if a pattern patch wrote a PERL_REFERENCE into a page. JavaScript treats such a
+ * reference as plain text. A text patch has no groups, so its text is taken as meant.
  */
 function perlReferenceFault({ context }: LoadedPatch, changes: Change[]): string | undefined {
   if (context === "source") return;
@@ -2599,8 +2599,8 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, contentPath: string][
 }
 
 /**
- * Returns the path in Hugo's content of a source file or folder, if a row of its repository
- * publishes all of it. If several rows do, the row of `origin` comes first.
+ * Returns the path in Hugo's content of a source file or folder, if a row of its repository mounts
+ * it and does not exclude it. The given row is tried first.
  */
 function publishedPathOf({ row: first, path }: Origin, rows: Row[]): string | undefined {
   for (const row of [first, ...rows].filter(({ repo }) => repo === first.repo)) {

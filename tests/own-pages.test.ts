@@ -221,9 +221,10 @@ testUnless(NO_MODES, "an unreadable folder or page is named, and the others are 
   assertHas(stdout, `${PAGE}:1`);
 });
 
-Deno.test("an editor's lock file is no page", () => {
+Deno.test("an editor's lock file and a symlink are no pages", () => {
   using site = siteWith({ [PAGE]: "" });
   Deno.symlinkSync("nowhere", join(site.path, "content/en/docs/.#page.md"));
+  Deno.symlinkSync("page.md", join(site.path, "content/en/docs/other.md"));
   assertEquals(site.checkLinks("--own-pages").code, 0);
 });
 

@@ -88,7 +88,7 @@ export class Judge {
     if (isExternal(destination)) return false;
     const { map, repositories } = this.resolver;
     const { path } = partsOf(typed);
-    const isForSite = this.isWrittenForSite(typed) || map.moduleAt(path);
+    const isForSite = this.namesNoSource(typed) || map.moduleAt(path);
     if (isForSite) {
       const { url, target } = this.resolver.reaches(partsOf(destination).path, kind);
       return !target && map.mayHaveUnseen(url);
@@ -117,7 +117,7 @@ export class Judge {
       return NOT_CHECKED;
     }
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
-    if (isBroken(arrival) || this.isWrittenForSite(typed)) return arrival;
+    if (isBroken(arrival) || this.namesNoSource(typed)) return arrival;
 
     const meant = this.meantBy(link);
     if (meant && reached) return this.compareOnSite(destination, reached, meant);
@@ -129,10 +129,10 @@ export class Judge {
   }
 
   /**
-   * Whether a destination, as typed, is surely no path in a repository. That holds for a full URL,
-   * and for every link on one of the site's own pages.
+   * Whether a destination cannot be the path of a source file. It is then a full URL, or is on one
+   * of the site's own pages.
    */
-  private isWrittenForSite(typed: string): boolean {
+  private namesNoSource(typed: string): boolean {
     return isExternal(typed) || !this.resolver.origin;
   }
 

@@ -23,7 +23,7 @@ export interface OwnSurvey {
   unchecked: number;
 }
 
-/** `before` checks the modules as they are in the --base checkout. */
+/** Judges the links of the site's own pages. `before` checks the --base checkout. */
 export function surveyOwnPages(
   checker: LinkChecker,
   explainer: Explainer,
@@ -68,8 +68,8 @@ export function surveyOwnPages(
  * Most of the site's pages have no link into a module, and parsing them all would be slow. Returns
  * a quick test that passes each page that may have one.
  *
- * A link to /docs/specs/otel/ contains `specs/otel`, even if it is relative. The exception is a
- * link on a page below /docs/specs/, so every such page passes.
+ * Any link to /docs/specs/otel/ contains `specs/otel`, unless its page is below /docs/specs/. Those
+ * pages always pass.
  */
 function linkFilter(moduleUrls: string[]): LinkFilter {
   const lastTwoNames = moduleUrls.map((url) => url.split("/").slice(-3, -1).join("/"));
@@ -78,7 +78,7 @@ function linkFilter(moduleUrls: string[]): LinkFilter {
   return ({ url }, text) => parents.some((parent) => url.startsWith(parent)) || pattern.test(text);
 }
 
-/** If a link leads into a module, returns it in the form in which it should be judged. */
+/** Returns the link, ready to judge, if it leads into a module. */
 function intoModule(link: TracedLink, page: OwnPage, resolver: Resolver): TracedLink | undefined {
   // The modules are mounted in English only. So in a translation, Hugo cannot look up the page that
   // a Markdown link names. It leaves the link as typed, as it does in raw HTML.
@@ -88,7 +88,7 @@ function intoModule(link: TracedLink, page: OwnPage, resolver: Resolver): Traced
   if (!path || isExternal(path)) return;
   // We cannot know what a shortcode in the destination prints.
   if (destination.includes("{{")) return;
-  // A fragment's relative link starts at the page that includes the fragment, which we do not know.
-  if (page.isFragment && !path.startsWith("/")) return;
+  // An included file's relative link depends on the including page, which we do not know.
+  if (page.isIncluded && !path.startsWith("/")) return;
   return resolver.map.moduleAt(resolver.reaches(path, kind).url) ? judged : undefined;
 }

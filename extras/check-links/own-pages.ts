@@ -8,6 +8,7 @@ import {
   fail,
   isFields,
   isReadable,
+  kindOf,
   lineCounter,
   type Message,
   readPage,
@@ -24,7 +25,7 @@ export interface OwnPage extends Target, Pick<Transfer, "stat"> {
   origin: string;
   isEnglish: boolean;
   /** True for a file in `_includes/`. Its text is published as part of other pages. */
-  isFragment: boolean;
+  isIncluded: boolean;
 }
 
 /** A quick test of whether a page's text may have a link into a module. */
@@ -39,7 +40,7 @@ interface Selection {
   errors: Message[];
 }
 
-/** Matches the front matter line that marks a translation as behind its original. */
+/** Matches the front matter line that marks a translation as "drifted", or outdated. */
 const DRIFTED = /^drifted_from_default: *(?:true|file not found) *$/im;
 /** Matches the front matter keys below which the site lists the pages to leave out. */
 const PATTERN_KEY = /^(?:link_check_exclude_path|htmltest):/m;
@@ -58,9 +59,9 @@ export function selectPages(root: string, mayLink: LinkFilter): Selection {
       const text = readPage(page);
       const frontMatter = frontMatterOf(text);
       if (PATTERN_KEY.test(frontMatter)) patterns.push(...patternsIn(frontMatter, page, errors));
-      // The site's link checker reads the built pages. So it checks even a drifted fragment, as
-      // part of each page that includes it.
-      if (DRIFTED.test(frontMatter) && !page.isFragment) drifted.add(page);
+      // The site's link checker reads the built pages. So it checks an included file, even a
+      // drifted one, as part of each page that includes it.
+      if (DRIFTED.test(frontMatter) && !page.isIncluded) drifted.add(page);
       else if (mayLink(page, text)) linking.add(page);
     } catch (error) {
       errors.push(errorMessage(error, page.origin));
@@ -84,12 +85,14 @@ function listPages(content: string): OwnPage[] {
   const pages: OwnPage[] = [];
   for (const [origin, stat] of isReadable(content) ? walk(content) : []) {
     const path = origin.slice(content.length - 1);
-    // Hugo skips a name that starts with . or #, such as an editor's lock file.
-    if (/\/[.#]/.test(path) || !(stat instanceof Error || path.endsWith(".md"))) continue;
+    if (!(stat instanceof Error || path.endsWith(".md"))) continue;
+    // Hugo skips a name that starts with . or #, such as an editor's lock file. It also skips a
+    // symlink to a page.
+    if (/\/[.#]/.test(path) || kindOf(stat) === "symlink" && isReadable(origin)) continue;
     // English pages are served from the root, and each translation below its language, as in /ja/.
     const isEnglish = path.startsWith(`/${ENGLISH}/`);
     const target = targetAt(isEnglish ? path.slice(`/${ENGLISH}`.length) : path, true);
-    pages.push({ ...target, origin, stat, isEnglish, isFragment: path.includes("/_includes/") });
+    pages.push({ ...target, origin, stat, isEnglish, isIncluded: path.includes("/_includes/") });
   }
   if (pages.length) return pages;
   fail(
@@ -149,7 +152,7 @@ function linksInValues(frontMatter: string): TracedLink[] {
   let rest = uncommented;
   return stringsIn(readYaml(frontMatter, "failsafe")).flatMap((value) => {
     return usedLinks(value).map((link) => {
-      // Include the `(` before the destination, so as not to find a value such as a redirect's.
+      // Include the `(`, so that a `redirect:` to the same URL does not match.
       const typed = value.slice(link.start - 1, link.end).trim();
       // A YAML alias repeats a value, so its link may be erased already.
       const line = lineWith(typed, rest.includes(typed) ? rest : uncommented);
@@ -159,7 +162,7 @@ function linksInValues(frontMatter: string): TracedLink[] {
   });
 }
 
-/** Lists the strings in parsed YAML. `seen` keeps an alias from listing a collection again. */
+/** Lists the strings in parsed YAML. `seen` skips a collection that an alias repeats. */
 function stringsIn(value: unknown, seen = new Set<unknown>()): string[] {
   if (typeof value === "string") return [value];
   if (!isFields(value) && !Array.isArray(value) || seen.has(value)) return [];

@@ -38,8 +38,8 @@ export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefin
 const SITE_HOST = /^https?:\/\/(?:www\.)?opentelemetry\.io\//i;
 
 /**
- * Turns a link to a full URL on the site into a link to that URL's path. Hugo leaves a full URL as
- * typed, as it does raw HTML, so the result has the kind "href". Any other link stays as it is.
+ * Turns a link to a full URL on the site into a link to that URL's path. Hugo resolves neither a
+ * full URL nor raw HTML, so the result has the kind "href". Any other link stays as it is.
  */
 export function withoutSiteHost(link: TracedLink): TracedLink {
   if (!SITE_HOST.test(link.destination)) return link;

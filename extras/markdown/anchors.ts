@@ -21,7 +21,7 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   const taken = new Set<string>();
   const number = numberer(taken);
   return headings.map((heading) => {
-    // Hugo reads attributes only at the end of the line. Before closing marks, braces are text.
+    // Hugo reads attributes only at the end of the line. In `## A {} ##`, the braces are text.
     const { isClosed } = heading;
     const given = isClosed ? undefined : idAmong(attributesOf(page, heading));
     if (given) taken.add(given);

@@ -1,6 +1,6 @@
 // Says which module a URL belongs to. A module's "area" is a URL where the module is mounted, such
 // as /docs/specs/otel/, with all the URLs below it. Areas may nest or coincide, since several
-// mounts can fill one folder.
+// mounts can fill one folder. mounts.ts explains the terms "mount", "row" and "built-in".
 
 import { MODULES, mountsOf, pageUrl, type Row } from "../../adjust-pages.ts";
 import { type Mounts, targetAt } from "./mounts.ts";
@@ -32,7 +32,7 @@ export function areasOf(row: Row, mounts: Mounts, isSeen: boolean): Area[] {
 }
 
 /**
- * If the site has moved one of the MODULES, lists the areas that the module has left. `current`
+ * If the site has moved a built-in module, lists the areas that the module has left. `current`
  * lists those that it has now. Authors have written links to the old URLs, so we go on checking
  * links there.
  */

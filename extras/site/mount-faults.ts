@@ -1,4 +1,5 @@
 // Finds the faults in Hugo's mounts that make the link check less exact, and words the warnings.
+// mounts.ts explains the terms "mount", "row" and "built-in".
 
 import {
   type Copied,
@@ -33,12 +34,12 @@ export function gapsOf(
     const inside = files.filter(({ copy }) => isAtOrBelow(copy, source));
     if (hugo.agreeWith(mount, inside)) return [];
 
-    // A site may move one of the MODULES in Hugo's mounts alone, and keep its row there. That is
+    // A site may move a built-in module in Hugo's mounts alone, and keep the built-in row. That is
     // no fault, as long as Hugo mounts each of the module's files somewhere.
     const isUnmounted = inside.some(({ copy }) => !hugo.of(copy).length);
     if (!row.place && !isUnmounted) return [];
 
-    // If Hugo mounts some files of such a module nowhere, that is surely a mistake in its
+    // If Hugo mounts some files of a built-in module nowhere, that is surely a mistake in its
     // configuration. So check that module's pages as if the mount existed.
     const instead = isUnmounted && isBuiltIn(row) ? [mount] : [];
     const effect = instead.length ? "is checked as if it did" : "is not checked there";
