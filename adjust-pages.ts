@@ -445,6 +445,8 @@ interface Page extends Result, Owned {
   settings: Settings;
   /** The original text, with LF line ends and with the text patches applied. */
   source: string;
+  /** The new front matter, with its `---` lines. */
+  frontMatter?: string;
   body: string;
   /** The ranges of `source` that remain once the title and tables of contents are stripped. */
   kept: Span[];
@@ -510,7 +512,7 @@ function runSteps(page: Page, steps: Steps): string | undefined {
   if (isTrial && all.every(({ context }) => context === "source")) return;
   const head = readHead(page);
   if (!head) return;
-  const frontMatter = writeFrontMatter(head, page, steps);
+  page.frontMatter = writeFrontMatter(head, page, steps);
   const patches = patchesFor(page, "body");
   if (isTrial && !patches.length) return;
   page.kept = strip(steps.cuts(head.end, page), head.end, page);
@@ -519,7 +521,7 @@ function runSteps(page: Page, steps: Steps): string | undefined {
   page.body = steps.links(page, patches.length ? patch : undefined);
   page.body = escapeShortcodes(page);
   const patchFailed = [...page.failures.keys()].some(({ state }) => state === "active");
-  return patchFailed ? undefined : frontMatter + page.body;
+  return patchFailed ? undefined : page.frontMatter + page.body;
 }
 
 /**

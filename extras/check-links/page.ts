@@ -151,11 +151,11 @@ function trace(drafts: Draft[]): Pick<CheckedPage, "links" | "malformed"> & { ma
   return { markdown, links, malformed };
 }
 
-/** Takes an adjusted page. Returns the setting that keeps it off the site, if it has one. */
-function hidingSetting(text: string): string | undefined {
-  const frontMatter = text.slice("---\n".length, text.indexOf("\n---\n") + 1);
+/** Returns the setting in a page's front matter that keeps it off the site, if there is one. */
+function hidingSetting(frontMatter: string): string | undefined {
   if (!/draft|headless/i.test(frontMatter)) return;
-  const { values = {} } = parseBlock(frontMatter);
+  const yaml = frontMatter.slice("---\n".length, frontMatter.indexOf("\n---\n") + 1);
+  const { values = {} } = parseBlock(yaml);
   const key = ["draft", "headless"].find((key) => isTrueForHugo(values[key]));
   return key && `${key}: ${values[key]}`;
 }
@@ -199,7 +199,7 @@ function draftsOf(
   if (page.text === undefined) return { drafts: asItIs(), messages };
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
   const bodyLine = lineCounter(page.source)(page.kept[0].start);
-  return { drafts, messages, bodyLine, hiddenBy: hidingSetting(page.text) };
+  return { drafts, messages, bodyLine, hiddenBy: hidingSetting(page.frontMatter!) };
 }
 
 /**
