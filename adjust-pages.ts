@@ -269,109 +269,127 @@ function linkTitleOf(title: string): string | undefined {
 
 // ── Rules ───────────────────────────────────────────────────────────────────
 
-interface Rule<Name = RuleName> {
+interface Rule<Name = string> {
   name: Name;
   /** Limits the rule to pages whose path in tmp/ matches. Default: all pages. */
   pages?: RegExp;
-  /** Text that every match of `search` contains. Pages without it are skipped, for speed. */
-  has?: string;
+  /** Limits the rule to some links. --like-perl ignores this field. */
+  when?(link: Link, page: Page): boolean;
+  /**
+   * Matches the start of each destination that the rule changes, after any `../`. For speed, other
+   * links are not parsed.
+   */
+  starts?: RegExp;
   search: RegExp;
   replace: string | ((match: string, ...groups: string[]) => string);
+  /** Makes the rule run only with --like-perl, or only without it. */
+  only?: "like Perl" | "by default";
+  /** For a rule that rewrites a link's text, not its destination: a part of every match. */
+  textHas?: string;
 }
 
-type RuleName = ReturnType<typeof ruleTable>[number][number]["name"];
+type TableEntry = ReturnType<typeof ruleTable>[number][number];
+type RuleName = Exclude<TableEntry, { only: "like Perl" }>["name"];
 
 /**
  * Returns two lists of rewrite rules. The "link rules" run before the body patches, and the "late
  * rules" run after them. Each rule also needs an entry in extras/corrections/rules.ts.
  *
- * A rule searches the whole page at once, so its pattern must not match a newline. A pattern that
- * ends in `([^\n]*)` consumes the rest of the line, so it rewrites only the line's first match.
+ * A rule sees one link's destination at a time, written as `](DESTINATION)`. Its pattern must match
+ * at the destination's start, or right after a leading `../`.
  *
- * Some patterns make a closing `)` optional, and check for it in `replace`. Requiring it would make
- * the search take quadratic time on a long line that has none.
+ * With --like-perl, a rule searches the whole page instead, code included. That explains two forms:
+ * - A pattern that ends in `([^\n]*)` consumes the rest of the line. So it rewrites only the line's
+ *   first match, as the Perl script does.
+ * - Some patterns make a closing `)` optional, and check for it in `replace`. Requiring it would
+ *   make the search take quadratic time on a long line that has none.
  */
-function ruleTable({ versions, pins, repos, homes }: Site) {
+function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
   const addressOf = (name: string) => `${GITHUB}/${repos[name]}`;
   const [SPEC, PROTO, SEMCONV, OPAMP] = ["spec", "otlp", "semconv", "opamp"].map(addressOf);
   const linkRules = [
     {
       name: "semconv-root-link", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
       pages: SEMCONV_PAGES,
+      starts: /\/docs\//,
       search: /\]\(\/docs\//g,
       replace: `](${homes.semconv}/`,
     },
     {
       name: "semconv-root-definition", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
+      only: "like Perl",
       pages: SEMCONV_PAGES,
-      has: "]:",
       search: /(\]:[ \t]*)\/docs\/([^\n]*)/g,
       replace: `$1${homes.semconv}/$2`,
     },
     {
       name: "model-to-github", // (/model/a.yaml) → the file on GitHub
       pages: SEMCONV_PAGES,
-      has: "/model",
+      starts: /\/model\//,
       search: /\((\/model\/[^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `(${SEMCONV}/tree/v${versions.semconv}/${file})` : all,
     },
     {
       name: "spec-repo-to-site", // (SPEC) → (/docs/specs/otel/)
+      when: ({ kind, isDefinition }) => kind === "link" && !isDefinition,
+      starts: re`${SPEC}(?!/)`,
       search: re`\(${SPEC}\)([^\n]*)`,
       replace: `(${homes.spec}/)$1`,
     },
     {
-      name: "spec-root-link", // ](/specification/a.md) → ](/docs/specs/otel/)a.md), with Perl's stray )
-      has: "(/spec",
+      name: "spec-root-link", // ](/specification/a.md) → ](/docs/specs/otel/a.md)
+      starts: /\/specification\//,
       search: /\]\(\/specification\/([^\n]*)/g,
-      replace: `](${homes.spec}/)$1`,
+      // The Perl script adds a stray parenthesis, which cuts the link short.
+      replace: `](${homes.spec}/${likePerl ? ")" : ""}$1`,
     },
     {
       name: "spec-folder-to-otel", // (../specification/a.md) → (../otel/a.md)
       pages: SPEC_PAGES,
-      has: "../",
+      starts: /specification\//,
       search: /\.\.\/specification\/([^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `../${basename(homes.spec)}/${file})` : all,
     },
     {
       name: "spec-url-to-site", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
-      has: "/specification",
+      starts: re`${SPEC}/\w+/(?:main|v${versions.spec})`,
       search: re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([^\n]*)`,
       replace: `$1${homes.spec}$2`,
     },
     {
       name: "otlp-url-to-site", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
-      has: "-proto",
+      starts: re`${PROTO}`,
       search: re`${PROTO}/(?:\w+/[\w.+@%/-]+?/)?docs/specification\.md`,
       replace: `${homes.otlp}/`,
     },
     {
       name: "otlp-url-as-text", // The same address with no scheme or ref, as a link's text → OTLP
-      has: "-proto",
+      textHas: "opentelemetry-proto/docs/specification.md",
       search: /github\.com\/open-telemetry\/opentelemetry-proto\/docs\/specification\.md/g,
       replace: "OTLP",
     },
     {
       name: "semconv-url-to-site", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
-      has: "/semantic-conventions/",
+      starts: re`${SEMCONV}/\w+/(?:main|v${versions.semconv})`,
       search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs`,
       replace: `$1${homes.semconv}`,
     },
     {
       name: "internal-image-to-site", // ../internal/img/a.png → /img/a.png
-      has: "/img/",
+      starts: /internal\//,
       search: /(?:\.\.\/)?internal(\/img\/[\w-]+\.png)/g,
       replace: "$1",
     },
     {
       name: "img-folder-up", // ](img/a.svg) → ](../img/a.svg)
+      only: "like Perl",
       pages: /^(?!tmp\/otlp\/docs\/|.*(?:logs|schemas)\/_index\.md$)/,
-      has: "](img/",
       search: /\]\((img\/[^)\n]*)(\)?)/g,
       replace: (all, file, end) => end ? `](../${file})` : all,
     },
     {
       name: "semconv-png-up", // ](a.png) → ](../a.png)
+      only: "like Perl",
       pages: /^tmp\/semconv\/docs\/(?:general\/attributes|http\/http-spans)/,
       search: /\]\(([^)\n]*)(\)?)/g,
       replace: (all, file, end) => end && /.\.png$/s.test(file) ? `](../${file})` : all,
@@ -379,48 +397,79 @@ function ruleTable({ versions, pins, repos, homes }: Site) {
     {
       name: "readme-to-github", // ../README.md → SPEC/
       pages: /^tmp\/otel\/specification\/_index\.md$/,
+      starts: /README/,
       search: /\.\.\/README\.md/g,
       replace: `${SPEC}/`,
     },
     {
       name: "readme-to-site", // ../README.md → /docs/specs/otel/
       pages: /^tmp\/otel\/specification\/library-guidelines\.md$/,
+      starts: /README/,
       search: /\.\.\/README\.md([^\n]*)/g,
       replace: `${homes.spec}/$1`,
     },
     {
       name: "oteps-to-github", // ../../oteps/a.md → the file on GitHub
-      has: "../",
+      starts: /oteps|supplementary/,
       search: /(?<!\.\.\/)(?:\.\.\/)+((?:oteps|supplementary-guidelines)\/(?=[^)])[^)\n]*)/g,
       replace: `${SPEC}/tree/v${versions.spec}/$1`,
     },
     {
       name: "otlp-readme-to-github", // ../examples/README.md → the file on GitHub
       pages: /^tmp\/otlp\//,
+      starts: /README|examples/,
       search: /\.\.\/((?:examples\/)?README\.md)/g,
       replace: `${PROTO}/tree/v${versions.otlp}/$1`,
     },
-  ] as const satisfies Rule<string>[];
+    {
+      // Hugo serves the page a.md as the folder a/, one level deeper than the images beside it.
+      // This rule comes last, so that no other rule takes its `../` for the author's.
+      name: "image-up", // ](a.png) → ](../a.png)
+      only: "by default",
+      when: (link, page) => leadsToImage(link) && !isIndexPage(page),
+      starts: /(?!https?:|[\w./-]*\.md[#)])[^/#*]/, // Any relative path but that of a page.
+      search: /^(..)(?![/#?)"]|[a-z][a-z\d+.-]*:|\{\{)(?:\.\/)*/i,
+      replace: "$1../",
+    },
+  ] as const satisfies Rule[];
   const lateRules = [
     {
       name: "site-url-to-path", // https://opentelemetry.io/blog/ → /blog/
+      starts: /https:\/\/opentelemetry\.io/,
       search: /https:\/\/opentelemetry\.io\//g,
       replace: "/",
     },
     {
       name: "otlp-proto-to-github", // ../opentelemetry/proto/a.proto → the file on GitHub
       pages: /^tmp\/otlp\//,
+      starts: /opentelemetry\//,
       search: /\.\.\/(opentelemetry\/proto[^\n]*)/g,
       replace: `${PROTO}/tree/v${versions.otlp}/$1`,
     },
     {
       name: "opamp-proto-to-github", // ](proto/opamp.proto) → the file on GitHub
-      has: "(proto",
+      starts: /proto\//,
       search: /\]\((proto\/opamp\.proto\)[^\n]*)/g,
       replace: `](${OPAMP}/blob/v${pins.opamp}/$1`,
     },
-  ] as const satisfies Rule<string>[];
+  ] as const satisfies Rule[];
   return [linkRules, lateRules] as const;
+}
+
+const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
+
+/** Whether a link shows an image, or opens one. Each file in img/ counts, unless it is a page. */
+function leadsToImage({ kind, destination }: Pick<Link, "kind" | "destination">): boolean {
+  const isInImageFolder = /^img\/(?![^#?]*\.md\b)[^#?]*\./.test(destination);
+  return isImage({ kind }) || IMAGE_FILE.test(destination) || isInImageFolder;
+}
+
+/** Whether the site serves a page at the URL of the folder that the page is in. */
+function isIndexPage({ copy, row, settings }: Page): boolean {
+  // Semconv's READMEs keep their name in tmp/. Hugo's mounts rename them.
+  if (SEMCONV_PAGES.test(copy) && copy.endsWith("/README.md")) return true;
+  const rows = row ? [row, ...settings.rows] : settings.rows;
+  return isIndex(rows.map((mounter) => mountedPathOf(copy, mounter)).find(Boolean) ?? copy);
 }
 
 // ── The steps for one page ──────────────────────────────────────────────────
@@ -440,18 +489,31 @@ interface Owned {
   row?: Row;
 }
 
+/** Choices for one build of a page. */
+interface BuildOptions {
+  steps?: Steps;
+  /** Returns the text of the page's original file in content-modules/. */
+  readOrigin?(): string | undefined;
+  /** How many warnings to show for the page. Default: 10. */
+  maxWarnings?: number;
+  /** True for a build that only searches for patches' text, even in a page with no title. */
+  isTrial?: boolean;
+}
+
 /** The working state of a page while it is being adjusted. */
-interface Page extends Result, Owned {
+interface Page extends Result, Owned, Pick<BuildOptions, "maxWarnings" | "isTrial"> {
   settings: Settings;
   /** The original text, with LF line ends and with the text patches applied. */
   source: string;
   /** The new front matter, with its `---` lines. */
   frontMatter?: string;
   body: string;
+  /** The offset in `source` at which the title ends. */
+  headEnd: number;
   /** The ranges of `source` that remain once the title and tables of contents are stripped. */
   kept: Span[];
   /**
-   * For each line of `body`, its line number in `source`. It is set only if a patch has run on the
+   * For each line of `body`, its line number in `source`. It is set only if a patch has changed the
    * body, since a patch can add lines.
    */
   lines?: number[];
@@ -462,12 +524,11 @@ interface Page extends Result, Owned {
   failures: Map<LoadedPatch, Message>;
 }
 
-/** The steps of adjusting a page that --corrections replaces with its own versions. */
+/** The steps of adjusting a page of which --corrections and --like-perl have their own versions. */
 interface Steps {
   title(heading: string, page: Page): string;
   /** Makes the last changes to the front matter, after the stamps, the patches and the titles. */
   frontMatter?(block: FrontMatter, page: Page): FrontMatter;
-  cuts(from: number, page: Page): Cut[];
   /**
    * Returns the body with its links rewritten. If `patch` is given, this step must pass the body
    * through it, after the link rules and before the late rules.
@@ -475,31 +536,32 @@ interface Steps {
   links(page: Page, patch?: (body: string) => string): string;
 }
 
-const PERL_STEPS: Steps = {
+const DEFAULT_STEPS: Steps = {
   title: (heading) => heading,
-  cuts: tablesOfContents,
+  links(page, patch) {
+    const [linkRules, lateRules] = page.settings.stages;
+    if (!patch) return applyToLinks([...linkRules, ...lateRules], page.body, page);
+    const patched = patch(applyToLinks(linkRules, page.body, page));
+    return page.isTrial ? patched : applyToLinks(lateRules, patched, page);
+  },
+};
+
+const PERL_STEPS: Steps = {
+  ...DEFAULT_STEPS,
   links({ copy, body, settings }, patch = (body) => body) {
     const [linkRules, lateRules] = settings.stages;
-    const patched = patch(applyRules(linkRules, body, copy));
-    return applyRules(lateRules, patched, copy);
+    return applyToText(lateRules, patch(applyToText(linkRules, body, copy)), copy);
   },
 };
 
 /** Whether a row's pages are built with corrections, by the option or by the row's own field. */
-function isCorrected(row: Row | undefined, { corrections }: Settings): boolean {
-  return corrections || !!row?.corrections;
+function isCorrected(row: Row | undefined, { corrections, likePerl }: Settings): boolean {
+  return !likePerl && (corrections || !!row?.corrections);
 }
 
 function stepsOf({ row }: Owned, settings: Settings): Steps {
-  return isCorrected(row, settings) ? settings.correctedSteps! : PERL_STEPS;
-}
-
-function applyRules(rules: Rule[], text: string, copy: string): string {
-  for (const { pages, has = "", search, replace } of rules) {
-    if (pages && !pages.test(copy)) continue;
-    if (text.includes(has)) text = text.replace(search, replace as string);
-  }
-  return text;
+  if (isCorrected(row, settings)) return settings.correctedSteps!;
+  return settings.likePerl ? PERL_STEPS : DEFAULT_STEPS;
 }
 
 /**
@@ -508,17 +570,21 @@ function applyRules(rules: Rule[], text: string, copy: string): string {
 function runSteps(page: Page, steps: Steps): string | undefined {
   for (const patch of patchesFor(page, "source")) page.source = patchSource(patch, page);
   // A trial build only tries the patches, so it ends as soon as none is left to try.
-  const { isTrial, patches: all } = page.settings;
-  if (isTrial && all.every(({ context }) => context === "source")) return;
+  const { isTrial, settings } = page;
+  if (isTrial && settings.patches.every(({ context }) => context === "source")) return;
   const head = readHead(page);
   if (!head) return;
-  page.frontMatter = writeFrontMatter(head, page, steps);
+  if (!isTrial || patchesFor(page, "frontmatter").length) {
+    page.frontMatter = writeFrontMatter(head, page, steps);
+  }
   const patches = patchesFor(page, "body");
   if (isTrial && !patches.length) return;
-  page.kept = strip(steps.cuts(head.end, page), head.end, page);
+  page.headEnd = head.end;
+  page.kept = keptRanges(head, page);
   page.body = page.kept.map(({ start, end }) => page.source.slice(start, end)).join("");
   const patch = (body: string) => patchBody(body, patches, page);
   page.body = steps.links(page, patches.length ? patch : undefined);
+  if (isTrial) return;
   page.body = escapeShortcodes(page);
   const patchFailed = [...page.failures.keys()].some(({ state }) => state === "active");
   return patchFailed ? undefined : page.frontMatter + page.body;
@@ -526,23 +592,25 @@ function runSteps(page: Page, steps: Steps): string | undefined {
 
 /**
  * Adjusts a page in memory. `text` may already be the output of an earlier run. To find out, we
- * compare it with the original file in content-modules/, whose text `readOrigin` returns.
+ * compare it with the original file in content-modules/. By default, `text` is that original.
  */
 function buildPage(
   { copy, row }: Owned,
   text: string,
   settings: Settings,
-  {
-    steps = stepsOf({ copy, row }, settings),
-    readOrigin = (): string | undefined => withLineFeeds(text),
-  } = {},
+  options: BuildOptions = {},
 ): Page {
+  const { steps = stepsOf({ copy, row }, settings), maxWarnings, isTrial } = options;
+  const { readOrigin = () => withLineFeeds(text) } = options;
   const page: Page = {
     copy,
     row,
     settings,
+    maxWarnings,
+    isTrial,
     source: withLineFeeds(text),
     body: "",
+    headEnd: 0,
     kept: [],
     messages: [],
     changes: [],
@@ -678,6 +746,97 @@ function pathToReport(file: Transfer, site: Site): string {
 
 // ══ Machinery ═══════════════════════════════════════════════════════════════
 
+// ── Running the rules ───────────────────────────────────────────────────────
+
+type Stages = readonly [linkRules: Rule[], lateRules: Rule[]];
+
+/** Returns the rules to run, with --like-perl or without it. */
+function stagesOf(site: Site, likePerl: boolean): Stages {
+  const [linkRules, lateRules] = ruleTable(site, likePerl).map((rules: readonly Rule[]) => {
+    if (likePerl) return rules.filter(({ only }) => only !== "by default");
+    // Only the first match in a destination counts, so drop the g flag.
+    return rules.filter(({ only }) => only !== "like Perl").map((rule) => {
+      return { ...rule, search: new RegExp(rule.search, rule.search.flags.replace("g", "")) };
+    });
+  });
+  return [linkRules, lateRules];
+}
+
+function rulesFor(copy: string, rules: Rule[]): Rule[] {
+  return rules.filter(({ pages }) => pages?.test(copy) ?? true);
+}
+
+/** Runs rules as the Perl script does: on all of a page's text, whether or not it is a link. */
+function applyToText(rules: Rule[], text: string, copy: string): string {
+  for (const { search, replace } of rulesFor(copy, rules)) {
+    text = text.replace(search, replace as string);
+  }
+  return text;
+}
+
+/** Matches the syntax in front of a destination, and all the `../` at the destination's start. */
+const LEAD =
+  /(?:\][(:]|=(?<=(?:href|src|srcset)\s*=))[\s<>"']*(?:\.\.?\/)*(?![\s<>"']|\.\.?\/)/.source;
+
+/** Runs rules on the links in a page's `body`. */
+function applyToLinks(all: Rule[], body: string, page: Page): string {
+  const rules = rulesFor(page.copy, all);
+  for (const rule of rules) {
+    if (rule.textHas && body.includes(rule.textHas)) body = applyToLinkTexts(rule, body);
+  }
+  const starts = rules.flatMap(({ starts }) => starts?.source ?? []);
+  const hint = new RegExp(`${LEAD}(?=${starts.join("|")})`, "gi");
+  const links = findLinks(body, hint).filter(({ kind }) => kind !== "autolink");
+  const edits = links.map((link) => {
+    return { start: link.start, end: link.end, text: applyToLink(rules, link, page) };
+  });
+  return splice(body, edits);
+}
+
+/**
+ * Hugo does not look up the page that raw HTML links to, so `href="/docs/a.md"` is dead. The rules
+ * that write such paths need `](` before the destination. Returns true for a link that they must
+ * not see: an `href`, or a `src` that already works because it has a host.
+ */
+function isPlainAddress({ kind, destination }: Link): boolean {
+  return kind === "href" || kind === "src" && destination.startsWith("https:");
+}
+
+/** Runs rules on one link, and returns its new destination. `mayRun` can veto a rule that matches. */
+function applyToLink(
+  rules: Rule[],
+  link: Link,
+  page: Page,
+  { isHtmlResolved = false, mayRun = (_rule: Rule): boolean => true } = {},
+): string {
+  let text = !isHtmlResolved && isPlainAddress(link)
+    ? `="${link.destination}"`
+    : `](${link.destination})`;
+  for (const rule of rules) {
+    const at = text.search(rule.search);
+    if (at < 0 || !/^(?:\.\.?\/)*$/.test(text.slice(2, at))) continue;
+    if (rule.textHas || rule.when?.(link, page) === false || !mayRun(rule)) continue;
+    text = text.replace(rule.search, rule.replace as string);
+    // If the rule made the destination absolute, drop any `../` that is left in front of it.
+    if (at > 2) text = text.replace(/^(..)(?:\.\.?\/)+(?=\/|https:)/, "$1");
+  }
+  return text.slice(2, -1);
+}
+
+/** Looks ahead for the `](` or `][` that ends a link's text. In `[a][]`, the text is a label. */
+const REST_OF_LINK_TEXT = /(?=[^[\]]{0,999}\][([](?!\]))/.source;
+
+/** Runs a rule on the texts of links. It skips code, and a match that is the end of a longer URL. */
+function applyToLinkTexts({ search, replace }: Rule, body: string): string {
+  const inLinkText = new RegExp(search.source + REST_OF_LINK_TEXT, "g");
+  const edits = findOutsideCode(body, 0, inLinkText).flatMap(({ 0: match, index }) => {
+    if (/[\w./]/.test(body.charAt(index - 1))) return [];
+    const text = match.replace(search, replace as string);
+    return { start: index, end: index + match.length, text };
+  });
+  return splice(body, edits);
+}
+
 // ── Title and front matter ──────────────────────────────────────────────────
 
 interface Head {
@@ -687,6 +846,8 @@ interface Head {
   line: number;
   /** The offset in the source at which the body starts. */
   end: number;
+  /** The blocks above the title that are neither front matter nor comments. */
+  above?: Span[];
 }
 
 const NO_HEAD: Head = { title: "", block: { text: "", values: {} }, line: 1, end: 0 };
@@ -720,7 +881,7 @@ function isAdjusted(page: Page, readOrigin: () => string | undefined): boolean {
   if (!own.title) return false;
 
   const typed = ({ start, end }: Block) => source.slice(start, end);
-  const heading = blocks(source, own.end).find((block) => !isComment(typed(block)));
+  const heading = headBlocks(source, own.end).find((block) => !isComment(typed(block)));
   if (heading?.kind !== "title" || !titleOf(typed(heading))) return true;
   // An adjusted page normally has no level 1 heading, so this page may be an unadjusted one. But
   // its original may have had two such headings. To be sure, adjust the original and compare.
@@ -737,30 +898,26 @@ function readHead(page: Page): Head | undefined {
   const { source } = page;
   const lineOf = lineCounter(source);
   let own = PLAIN_BLOCK.test(source) ? readFrontMatter(source, 0) : undefined;
-  let dropped: { line: number; text: string } | undefined;
-  let rest = blocks(source, own?.end ?? 0);
+  const above: Span[] = [];
+  let rest = headBlocks(source, own?.end ?? 0);
   for (let next = rest.next(); !next.done; next = rest.next()) {
     const { kind, start, end } = next.value;
     const text = source.slice(start, end);
     const title = kind === "title" && titleOf(text);
-    if (title && dropped) {
-      const hint = dropped.text.startsWith("---\n") ? ", or if it is front matter, correct it" : "";
-      warn(page, `text above the title is dropped; move it below${hint}`, dropped.line);
-    }
-    if (title) return { ...NO_HEAD, line: lineOf(start), ...own, title, end };
-    const isFirst = !own && !dropped;
+    if (title) return { ...NO_HEAD, line: lineOf(start), ...own, title, end, above };
+    const isFirst = !own && !above.length;
     const foreignEnd = isFirst ? matchEnd(FOREIGN_BLOCK, source, start) : Infinity;
     if (foreignEnd < Infinity) {
       const advice = "TOML or JSON front matter is dropped; write it as YAML, between --- lines";
       warn(page, advice, lineOf(start));
-      rest = blocks(source, foreignEnd);
+      rest = headBlocks(source, foreignEnd);
     } else if (isFirst && opensLowerBlock(source, start) || !own && HUGO_BLOCK.test(text)) {
       own = readFrontMatter(source, start);
-      rest = blocks(source, own.end);
+      rest = headBlocks(source, own.end);
     } else if (own?.title && !isComment(text)) {
       break;
     } else if (!isComment(text) || HUGO_BLOCK.test(text)) {
-      dropped ??= { line: lineOf(start), text };
+      above.push({ start, end });
     } else if (!own?.title && MISTYPED_HUGO_BLOCK.test(text)) {
       const advice = "this comment is dropped; to make it front matter, " +
         "open it with an unindented <!--- Hugo line, with three dashes and only the keys below it";
@@ -771,9 +928,20 @@ function readHead(page: Page): Head | undefined {
     const title = LANDING_PAGES.get(page.copy) ?? own.title;
     return { ...own, title, end: lineEnd(source, own.end) };
   }
-  if (page.settings.isTrial) return { ...NO_HEAD, ...own, title: "Untitled" };
+  if (page.isTrial) return { ...NO_HEAD, ...own, title: "Untitled" };
   const remedy = page.row?.place ? OR_EXCLUDE : "";
   warn(page, `no level 1 heading found, so the file is left alone; add one${remedy}`);
+}
+
+/**
+ * Lists the blocks in which to look for a title. The Perl script finds a title right below a line
+ * such as `<div>`, where CommonMark has an HTML block. To find it too, read that as a paragraph.
+ */
+function headBlocks(source: string, from: number): Generator<Block> {
+  return blocks(source, from, (line, inParagraph) => {
+    const opened = opensBlock(line, inParagraph);
+    return opened?.closer === BLANK_LINE ? { kind: "paragraph" } : opened;
+  });
 }
 
 /** Matches, in lower case, the front matter keys that the specifications commonly use. */
@@ -793,7 +961,9 @@ function opensLowerBlock(source: string, at: number): boolean {
   // horizontal rules. So ask for more proof that this is front matter. It must have a usual key,
   // since a remark such as "Status: Stable" is valid YAML too. And the page must get its title from
   // somewhere else.
-  const hasHeadingBelow = blocks(source, at + typed.length).some(({ kind }) => kind === "title");
+  const hasHeadingBelow = headBlocks(source, at + typed.length).some(({ kind }) =>
+    kind === "title"
+  );
   return keys.some((key) => USUAL_KEY.test(key)) && (keys.includes("title") || hasHeadingBelow);
 }
 
@@ -825,7 +995,7 @@ function readFrontMatter(source: string, at: number): Head {
 }
 
 function isComment(text: string): boolean {
-  return text.trimStart().startsWith("<!--") && !text.replace(/<!(?=--)[^]*?(?:-->|$)/g, "").trim();
+  return text.trimStart().startsWith("<!--") && !text.replace(COMMENTS, "").trim();
 }
 
 function titleOf(heading: string): string {
@@ -837,7 +1007,7 @@ function titleOf(heading: string): string {
 function writeFrontMatter(head: Head, page: Page, steps: Steps): string {
   let [title, block] = stamp(steps.title(head.title, page), head.block, page);
   for (const patch of patchesFor(page, "frontmatter")) {
-    const patched = applyPatch(patch, block.text, head.line, page);
+    const patched = applyPatch(patch, block.text, () => head.line, page);
     if (patched !== block.text) block = parseBlock(patched.replace(/[^\n]$/, "$&\n"));
   }
   // Each new key is inserted at the top. So add `linkTitle` before `title`, to put `title` first.
@@ -1052,8 +1222,8 @@ function quote(value: unknown): string {
 // ── Stripping ───────────────────────────────────────────────────────────────
 
 /**
- * A range of the source to strip, in whole lines, with an optional warning for the author. If it
- * has no `end`, nothing is stripped and only the warning is given.
+ * A range of the source to strip, with an optional warning for the author. If it has no `end`,
+ * nothing is stripped and only the warning is given.
  */
 interface Cut {
   start: number;
@@ -1061,58 +1231,146 @@ interface Cut {
   warning?: string;
   /** The warning is reported on the line that contains this offset. Default: `start`. */
   at?: number;
-  /**
-   * True for a `<details>` block that may not be a table of contents, since its summary lacks the
-   * word "contents".
-   */
-  doubtful?: boolean;
 }
 
-const MARKER = /<\/?(?:details|summary)(?:\s[^<>]*)?>|<!-- toc -->/gi;
+/** Returns the ranges of the source that make up the body: all but the head and tables of contents. */
+function keptRanges(head: Head, page: Page): Span[] {
+  const { source, row, settings } = page;
+  const from = head.above?.length ? 0 : head.end;
+  // The Perl script publishes the tables of contents that doctoc writes, unless they are above the
+  // title. So do we, by default.
+  const doctocEnd = isCorrected(row, settings) ? source.length : head.end;
+  const cuts = [...tablesOfContents(from, page), ...doctocLists(source.slice(0, doctocEnd), from)];
+  const kept = strip(cuts.sort((a, b) => a.start - b.start), from, page);
+  const body = overlap(kept, [{ start: head.end, end: source.length }]);
+  return [...textAboveTitle(overlap(kept, head.above ?? []), page), ...body];
+}
 
-function tablesOfContents(from: number, { source }: Page): Cut[] {
+/**
+ * `blocks` are the texts above the title, outside the marked tables of contents. Warns of them, and
+ * returns the ranges to put at the top of the body.
+ */
+function textAboveTitle(blocks: Span[], page: Page): Span[] {
+  const { source, settings } = page;
+  const text = blocks.map(({ start, end }) => source.slice(start, end)).join("");
+  if (!text.trim() || isLinkList(text)) return [];
+  const hint = text.startsWith("---\n") ? "front matter" : "the title";
+  const advice = `there is text above the title; move it below, or if it is ${hint}, correct it`;
+  warn(page, advice, lineAt(source, blocks[0].start));
+  if (settings.likePerl) return [];
+  // A blank line takes the place of whatever follows a block, such as the title. Otherwise the next
+  // text could continue that block.
+  return blocks.flatMap((block, i) => {
+    const next = blocks[i + 1]?.start;
+    if (next && !source.slice(block.end, next).trim()) return { start: block.start, end: next };
+    const newline = source.indexOf("\n", block.end);
+    return newline < 0 ? block : [block, { start: newline, end: newline + 1 }];
+  });
+}
+
+/** Returns the ranges that lie in both of two sorted lists of ranges. */
+function overlap(first: Span[], second: Span[]): Span[] {
+  const shared: Span[] = [];
+  for (let i = 0, j = 0; i < first.length && j < second.length;) {
+    const start = Math.max(first[i].start, second[j].start);
+    const end = Math.min(first[i].end, second[j].end);
+    if (start < end) shared.push({ start, end });
+    if (first[i].end === end) i++;
+    else j++;
+  }
+  return shared;
+}
+
+const MARKER = /<\/?details(?:\s[^<>]*)?>|<!-- toc -->/gi;
+
+/** Finds the `<!-- toc -->` lists, and the `<details>` blocks that are tables of contents. */
+function tablesOfContents(from: number, { source, settings: { likePerl } }: Page): Cut[] {
   if (!source.includes("<details>") && !source.includes("<!-- toc -->")) return [];
   const cuts: Cut[] = [];
-  const open: { cut: Cut; summary?: string }[] = [];
-  const markers = findMarkup(source, from, MARKER);
+  const open: { cut: Cut; firstChild?: number }[] = [];
   let listEnd = 0;
-  for (const [i, { 0: marker, index: start }] of markers.entries()) {
-    const end = start + marker.length;
+  for (const { 0: marker, index: start } of findOutsideCode(source, from, MARKER)) {
     if (marker === "<!-- toc -->") {
       if (start < listEnd) continue;
-      cuts.push(tocList(source, start));
-      listEnd = cuts.at(-1)!.end!;
+      cuts.push(tocList(source, start, likePerl));
+      listEnd = lineEnd(source, cuts.at(-1)!.end! - 1);
     } else if (/^<details/i.test(marker)) {
+      if (open.length) open.at(-1)!.firstChild ??= start;
       const warning = "<details> is never closed, so the text is kept; add </details>";
       const cut = { start, warning };
       open.push({ cut });
       if (marker === "<details>") cuts.push(cut);
-    } else if (/^<summary/i.test(marker) && open.length) {
-      open.at(-1)!.summary ??= source.slice(end, markers.at(i + 1)?.index);
     } else if (/^<\/details/i.test(marker) && open.length) {
-      const { cut, summary = "" } = open.pop()!;
-      const advice = "stripped a <details> block whose summary does not say 'contents'; " +
-        "<details open> or --corrections keeps it";
-      cut.end = end;
-      cut.doubtful = !/contents/i.test(summary);
-      cut.warning = cut.doubtful ? advice : undefined;
+      const { cut, firstChild } = open.pop()!;
+      // Read only as far as the tag of a nested block. That is enough, and keeps the time linear.
+      const inside = source.slice(
+        cut.start + "<details>".length,
+        firstChild ? firstChild + 1 : start,
+      );
+      cut.warning = undefined;
+      if (likePerl || isFoldedContents(inside)) cut.end = start + marker.length;
     }
   }
   return cuts;
 }
 
+const COMMENTS = /<!(?=--)[^]*?(?:-->|$)/g;
+/** Matches the summary at the start of a `<details>` block, even if its opening tag is mistyped. */
+const SUMMARY = /^\s*<s\w+[^<>]*>([^]*?)<\/summary\s*>/i;
+/** Matches a list item that is only a link within the page, as in `- [Spans](#spans)`. */
+const LINK_ITEM = /^[\s>]*(?:[-+*]|\d+[.)])\s+\[(?:[^[\]\\]|\\.|\[[^[\]]*\]){0,999}\]\(#\S*\)\s*$/;
+
+/** Takes the text inside a `<details>` block. Returns true if the block is a table of contents. */
+function isFoldedContents(inside: string): boolean {
+  const text = inside.replace(COMMENTS, "");
+  const [summary = "", label = ""] = SUMMARY.exec(text) ?? [];
+  const words = label.replace(/<[^<>]*>/g, "").trim();
+  return /^(?:table\s+of\s+)?contents$/i.test(words) || isLinkList(text.slice(summary.length));
+}
+
+/** Whether a text is just a list of links within the page. */
+function isLinkList(text: string): boolean {
+  const lines = splitLines(text).filter((line) => /[^\s>]/.test(line));
+  return lines.length > 0 && lines.every((line) => LINK_ITEM.test(line));
+}
+
 /** Finds the extent of a table of contents: `<!-- toc -->`, its bullets, and `<!-- tocstop -->`. */
-function tocList(source: string, start: number): Cut {
+function tocList(source: string, start: number, likePerl: boolean): Cut {
+  const STOP = "<!-- tocstop -->";
+  const restOfLine = (at: number) => source.slice(at, lineEnd(source, at));
   let end = start;
   while (end < source.length) {
-    const line = source.slice(end, lineEnd(source, end));
-    if (line.includes("<!-- tocstop -->")) return { start, end: end + line.length };
+    const line = restOfLine(end);
+    if (line.includes(STOP)) return { start, end: end + line.indexOf(STOP) + STOP.length };
     if (end > start && !/^\s*(?:[-+*]\s|$)/.test(line)) break;
     end += line.length;
   }
-  const warning =
-    "missing <!-- tocstop -->, so the table of contents is taken to end here; add the marker";
+  if (!likePerl) {
+    // With no end marker, a bullet may be part of the text. So take only links within the page.
+    end = start + "<!-- toc -->".length;
+    while (/^\s+$/.test(restOfLine(end)) || LINK_ITEM.test(restOfLine(end))) {
+      end = lineEnd(source, end);
+    }
+  }
+  const warning = `missing ${STOP}, so the table of contents is taken to end here; add the marker`;
   return { start, end, warning, at: Math.min(end, source.length - 1) };
+}
+
+const DOCTOC = /<!--\s*(START|END) doctoc\b/gi;
+
+/** Finds the tables of contents that the program doctoc writes. */
+function doctocLists(source: string, from: number): Cut[] {
+  const cuts: Cut[] = [];
+  for (const { 1: word, index: start } of findOutsideCode(source, from, DOCTOC)) {
+    const last = cuts.at(-1);
+    if (word.toUpperCase() === "START") {
+      cuts.push({ start, warning: "missing <!-- END doctoc -->, so the text is kept; add it" });
+    } else if (last && !last.end) {
+      last.end = source.indexOf("-->", start) + "-->".length;
+      last.warning = undefined;
+    }
+  }
+  return cuts;
 }
 
 /**
@@ -1120,20 +1378,36 @@ function tocList(source: string, start: number): Cut {
  * at the offset `from`.
  */
 function strip(cuts: Cut[], from: number, page: Page): Span[] {
-  const { source } = page;
+  const { source, settings } = page;
   const lineOf = lineCounter(source);
   const kept: Span[] = [];
   let stripped = from;
-  let nextLine = from;
+  let done = from;
   for (const { start, end, warning, at = start } of cuts) {
     if (start < stripped) continue;
     if (warning) warn(page, warning, lineOf(at));
     if (!end) continue;
-    if (start >= nextLine) kept.push({ start: nextLine, end: source.lastIndexOf("\n", start) + 1 });
-    if (end > nextLine) nextLine = lineEnd(source, end - 1);
     stripped = end;
+    if (end <= done) continue;
+    const range = widened({ start: Math.max(start, done), end }, source, settings.likePerl);
+    if (range.start > done) kept.push({ start: done, end: range.start });
+    done = range.end;
   }
-  return [...kept, { start: nextLine, end: source.length }];
+  return [...kept, { start: done, end: source.length }];
+}
+
+/**
+ * Extends a range to whole lines, if no other text is on those lines. The Perl script removes whole
+ * lines in any case.
+ */
+function widened({ start, end }: Span, source: string, likePerl: boolean): Span {
+  const startsLine = matchEnd(/(?<=(?<![^\n])[ \t>]*)/y, source, start) < Infinity;
+  const endsLine = matchEnd(/(?<=\n)|[ \t]*(?![^\n])/y, source, end) < Infinity;
+  if (likePerl || startsLine && endsLine) {
+    return { start: lineStart(source, start), end: lineEnd(source, end - 1) };
+  }
+  // If text stands before the range, keep a newline to end that text's line.
+  return { start, end: source[end - 1] === "\n" ? end - 1 : end };
 }
 
 /** Returns the source line number of each line of the body. */
@@ -1141,8 +1415,14 @@ function lineNumbers({ source, kept, lines }: Page): number[] {
   if (lines) return lines;
   const lineOf = lineCounter(source);
   const numbers: number[] = [];
+  const nextLine = finder(source, /\n/g);
+  let startsLine = true;
   for (const { start, end } of kept) {
-    for (let at = start; at < end; at = lineEnd(source, at)) numbers.push(lineOf(at));
+    // A range may continue the body's line that the range before it began.
+    for (let at = startsLine ? start : nextLine(start); at < end; at = nextLine(at)) {
+      numbers.push(lineOf(at));
+    }
+    startsLine = source[end - 1] === "\n";
   }
   return numbers;
 }
@@ -1184,7 +1464,7 @@ function escapeShortcodes(page: Page): string {
 }
 
 // ── Telling code from text ──────────────────────────────────────────────────
-// A minimal Markdown scanner. It finds a page's title, and tells real HTML from HTML shown in code.
+// A minimal Markdown scanner. It tells real headings, links and HTML from those shown in code.
 
 interface Span {
   start: number;
@@ -1211,10 +1491,19 @@ const CONTAINER =
 const RULER = /^ {0,3}(?:- *- *-[- ]*|\* *\* *\*[* ]*|_ *_ *_[_ ]*)$/;
 const UNDERLINE = /^ {0,3}(?:=+|-+) *$/;
 const TABLE_RULER = /^(?=[ :-]*\|)(?=[ :|]*-)[ |:-]+$/;
+const CELL_END = /(?<!\\)\||\n/g;
+/** Looks back from an offset in a table, and captures the text since the start of the cell. */
+const CELL_SO_FAR = /(?<=(?:^|(?<!\\)\||\n)(.*?))/sy;
 const FENCE = /^ *(`{3,}(?=[^`]*$)|~{3,})/;
 const RAW_HTML = /^ *<(?:!--|(pre|script|style|textarea)(?![^ >]))/i;
-const BLOCK_TAG =
-  /^ *<\/?(?:details|summary|div|p|table|t[rdh]|[dou]l|li|h[1-6]|blockquote|center|figure|section)(?![^ />])/i;
+/** The tags that, in CommonMark, start an HTML block even in the middle of a paragraph. */
+const BLOCK_TAGS = `address article aside base basefont blockquote body caption center col colgroup
+  dd details dialog dir div dl dt fieldset figcaption figure footer form frame frameset h[1-6] head
+  header hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param
+  search section summary table tbody td tfoot th thead title tr track ul`.replace(/\s+/g, "|");
+const BLOCK_TAG = new RegExp(`^ *</?(?:${BLOCK_TAGS})(?![^ />])`, "i");
+const AUTOLINK = /^<[a-z][a-z\d+.-]+:/i;
+const BLANK_LINE = /^ *$/;
 const ATTRIBUTE = /\s+[a-z_:][\w.:-]*(?:\s*=\s*(?:"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/.source;
 const TAG_OR_AUTOLINK = new RegExp(
   `</?[a-z][a-z\\d-]*(?:${ATTRIBUTE}){0,99}\\s*/?>|<[a-z][a-z\\d+.-]+:[^\\s<>]*>`,
@@ -1262,7 +1551,12 @@ function* blocks(text: string, from: number, opens = opensBlock): Generator<Bloc
     const next = blank ? undefined : opens(line, !!paragraph && !started.length);
     const goesOn = paragraph || block?.kind === "table" && inside;
     if (goesOn && !blank && !next && !started.length) {
-      if (paragraph && inside && TABLE_RULER.test(line)) paragraph.kind = "table";
+      if (paragraph && inside && TABLE_RULER.test(line)) {
+        // Only the paragraph's last line is the table's header.
+        const header = lineStart(text, start - 1);
+        if (header > paragraph.start) yield { ...paragraph, end: header };
+        block = { kind: "table", start: Math.max(header, paragraph.start), end };
+      }
     } else {
       if (block) yield block;
       if (!inside || started.length) open = open.slice(0, depth).concat(started);
@@ -1311,20 +1605,24 @@ function startContainers(
 }
 
 /** Returns the kind of block that a line starts, or nothing for a blank line or ordinary text. */
-function opensBlock(line: string, _inParagraph: boolean): Omit<Block, keyof Span> | undefined {
+function opensBlock(line: string, inParagraph: boolean): Omit<Block, keyof Span> | undefined {
   if (!/^ {0,3}[#`~<*_-]/.test(line)) return;
   if (/^ *#(?: |$)/.test(line)) return { kind: "title" };
   if (/^ *#{2,6}(?: |$)/.test(line)) return { kind: "heading" };
   if (RULER.test(line)) return { kind: "ruler" };
-  // The Perl script finds a title right below a line such as `<div>`. CommonMark would hide that
-  // heading inside an HTML block. To find it too, treat the `<div>` line as a paragraph.
-  if (BLOCK_TAG.test(line)) return { kind: "paragraph" };
   const fence = FENCE.exec(line)?.[1];
   if (fence) return { kind: "code", closer: new RegExp(`^ {0,3}${fence}${fence[0]}* *$`) };
   const raw = RAW_HTML.exec(line);
-  if (!raw) return;
-  const closer = raw[1] ? new RegExp(`</${raw[1]}>`, "i") : /-->/;
-  return { kind: "html", closer: closer.test(line) ? undefined : closer };
+  if (raw) {
+    const closer = raw[1] ? new RegExp(`</${raw[1]}>`, "i") : /-->/;
+    return { kind: "html", closer: closer.test(line) ? undefined : closer };
+  }
+  const opensHtml = BLOCK_TAG.test(line) || !inParagraph && isOneTag(line.trim());
+  return opensHtml ? { kind: "html", closer: BLANK_LINE } : undefined;
+}
+
+function isOneTag(text: string): boolean {
+  return !AUTOLINK.test(text) && matchEnd(TAG_OR_AUTOLINK, text, 0) === text.length;
 }
 
 function expandTabs(line: string): string {
@@ -1332,17 +1630,26 @@ function expandTabs(line: string): string {
   return line.replace(/([^\t]*)\t/gy, (_all, text) => text + " ".repeat(4 - text.length % 4));
 }
 
+/** Masks the code and HTML inside the blocks `found`, in the way that `masker` describes. */
+function blankCode(text: string, found: Block[]): string {
+  const mask = masker(text);
+  let blanked = "";
+  for (const block of found) blanked += text.slice(blanked.length, block.start) + mask(block);
+  return blanked + text.slice(blanked.length);
+}
+
 /**
- * Masks the code and HTML inside the blocks `found`, so that a later search cannot match there. The
- * text keeps its length, so offsets stay valid.
+ * Returns a function that gives a block's text with its code and HTML masked, so that a later
+ * search cannot match there. Give it the blocks in order. A text keeps its length, so offsets stay
+ * valid.
  * - Code becomes backticks.
  * - A tag, comment or autolink becomes dots in angle brackets: `<br/>` becomes `<...>`.
  * - A backslash escape, a lone backtick or a lone `<` becomes dots.
  */
-function blankCode(text: string, found: Block[]): string {
+function masker(text: string): (block: Block) => string {
   const nextOpener = finder(text, /[<`]|\\(?=[^\w\s])/g);
   const nextCommentEnd = finder(text, /-->/g);
-  const nextCellEnd = finder(text, /(?<!\\)\||\n/g);
+  const nextCellEnd = finder(text, CELL_END);
   const nextTicks: ((from: number) => number)[] = [];
 
   /**
@@ -1360,26 +1667,25 @@ function blankCode(text: string, found: Block[]): string {
     return [ticks, nextTicks[ticks](at + ticks)];
   };
 
-  let blanked = "";
-  for (const { kind, start, end } of found) {
-    blanked += text.slice(blanked.length, start);
-    if (kind === "code") blanked += "`".repeat(end - start);
-    while (nextOpener(blanked.length) <= end) {
-      const at = nextOpener(blanked.length) - 1;
+  return ({ kind, start, end }) => {
+    if (kind === "code") return "`".repeat(end - start);
+    let masked = "";
+    while (nextOpener(start + masked.length) <= end) {
+      const at = nextOpener(start + masked.length) - 1;
       const [length, spanEnd] = measure(at, kind === "html");
       // A code span or tag must close within its own block, and within its own table cell.
       const isClosed = spanEnd <= end && (kind !== "table" || spanEnd < nextCellEnd(at));
-      blanked += text.slice(blanked.length, at);
-      if (!isClosed) blanked += ".".repeat(length);
-      else if (text[at] === "`") blanked += "`".repeat(spanEnd - at);
-      else blanked += `<${".".repeat(spanEnd - at - 2)}>`;
+      masked += text.slice(start + masked.length, at);
+      if (!isClosed) masked += ".".repeat(length);
+      else if (text[at] === "`") masked += "`".repeat(spanEnd - at);
+      else masked += `<${".".repeat(spanEnd - at - 2)}>`;
     }
-  }
-  return blanked + text.slice(blanked.length);
+    return masked + text.slice(start + masked.length, end);
+  };
 }
 
-/** Returns the matches of `pattern` that are real HTML tags or comments, not examples in code. */
-function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
+/** Returns the matches of `pattern` that start neither in code, nor inside a tag or comment. */
+function findOutsideCode(text: string, from: number, pattern: RegExp): RegExpExecArray[] {
   const matches = [...text.matchAll(pattern)].filter(({ index }) => index >= from);
   if (!matches.length) return [];
   // To save time, scan the Markdown only as far as the last place where `pattern` matched. That is
@@ -1390,7 +1696,266 @@ function findMarkup(text: string, from: number, pattern: RegExp): RegExpExecArra
     above.push(block);
   }
   const blanked = blankCode(text.slice(0, above.at(-1)?.end), above);
-  return matches.filter(({ index }) => blanked.startsWith("<.", index));
+  // A real tag or comment is masked as `<...>`. Other text outside code is not masked.
+  const unmasked = (at: number) => text[at] === "<" ? "<." : text[at];
+  return matches.filter(({ index }) => blanked.startsWith(unmasked(index), index));
+}
+
+// ── Finding links ───────────────────────────────────────────────────────────
+
+/** A link's destination. `start` and `end` are the destination's offsets in the text. */
+interface Link extends Span {
+  destination: string;
+  /**
+   * The syntax of the link. "href" and "src" are HTML attributes. A definition such as `[a]: b.png`
+   * has the kind "image" if it names an image.
+   */
+  kind: "link" | "image" | "href" | "src" | "autolink";
+  isDefinition?: boolean;
+}
+
+/**
+ * An inline element: a link, an image, a footnote reference, or HTML (a tag, comment or autolink).
+ */
+interface Inline extends Span {
+  kind: "html" | "link" | "image" | "footnote";
+  /** The offset of the `]` that closes the link's text. */
+  textEnd?: number;
+  /**
+   * An inline link has its destination in `target`. A reference or footnote has a `label` instead.
+   */
+  target?: Span;
+  label?: string;
+}
+
+const NAME_AND_VALUE =
+  /\s(?<name>[a-z_:][\w.:-]*)(?:\s*=\s*(?<value>"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/gi;
+/** Matches one URL in a `srcset` attribute, and the size that may follow it. */
+const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
+
+/** Matches the block quote and list markers at the start of a line. */
+const MARKS = /(?:[ \t>]|[-+*][ \t]|\d{1,9}[.)][ \t]){0,199}/.source;
+const LABEL = /\[((?:[^[\]\\]|\\.){0,999})\]/.source;
+const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
+const TITLE =
+  /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
+/**
+ * The white space that ends a destination. Unlike `\s`, it excludes the no-break space, as Hugo
+ * does.
+ */
+const SPACE = String.raw` \t-\r`;
+/**
+ * Matches a destination without angle brackets. It may contain parentheses, nested up to three
+ * deep.
+ */
+const BARE = [1, 2, 3].reduce(
+  (inner) => String.raw`[^${SPACE}()\\]*(?:(?:\\[^${SPACE}]|\(${inner}\))[^${SPACE}()\\]*){0,99}`,
+  `[^${SPACE}()]*`,
+);
+const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![${SPACE}<)]|$)(${BARE}))(?:${TITLE})?`;
+
+const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
+const DEFINITION = new RegExp(
+  String.raw`(${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
+  "y",
+);
+
+function isImage({ kind }: Pick<Link, "kind">): boolean {
+  return kind === "image" || kind === "src";
+}
+
+/** Lists a text's links in order. It may skip a link whose block has no match of `hint`. */
+function findLinks(text: string, hint: RegExp): Link[] {
+  const links: Link[] = [];
+  const mask = masker(text);
+  for (const block of blocksWith(hint, text)) {
+    for (const { link, end } of definitionsIn(text, block)) {
+      links.push(link);
+      block.start = end;
+    }
+    for (const inline of inlinesIn(text, block, mask(block))) {
+      for (const link of linksOf(inline, text)) links.push(link);
+    }
+  }
+  return links;
+}
+
+/** Matches the opener of a block that a blank line does not end: a fence, a comment or raw HTML. */
+const SPANS_BLANK_LINES = /```|~~~|<!--(?![^<\n]*-->)|<(?:pre|script|style|textarea)/gi;
+
+/**
+ * Lists the blocks that have a match of `hint`, other than code. No link can span two cells of a
+ * table, so of a table it lists only the cells with a match.
+ *
+ * Scanning all of a page would be slow. An unindented line after a blank line starts afresh, unless
+ * it is in a block that SPANS_BLANK_LINES. So the scan jumps to the last such line above the next
+ * match of either pattern.
+ */
+function blocksWith(hint: RegExp, text: string): Block[] {
+  const nextHint = finder(text, hint);
+  const nextOpener = finder(text, SPANS_BLANK_LINES);
+  const found: Block[] = [];
+  let from = 0;
+  while (nextHint(from) < Infinity) {
+    const goal = Math.min(nextHint(from), nextOpener(from));
+    let start = lineStart(text, goal - 1);
+    while (!startsAfresh(text, start)) start = lineStart(text, start - 1);
+    from = text.length;
+    for (const block of blocks(text, start)) {
+      if (block.start >= goal && startsAfresh(text, block.start)) {
+        from = block.start;
+        break;
+      }
+      if (block.kind === "code" || nextHint(block.start) > block.end) continue;
+      if (block.kind !== "table") found.push(block);
+      else for (const cell of cellsWith(nextHint, block, text)) found.push(cell);
+    }
+  }
+  return found;
+}
+
+function startsAfresh(text: string, at: number): boolean {
+  return !at || matchEnd(/(?<=\n\n)\S/y, text, at) < Infinity;
+}
+
+function cellsWith(nextHint: (from: number) => number, table: Block, text: string): Block[] {
+  const cells: Block[] = [];
+  for (let end = table.start; nextHint(end) <= table.end;) {
+    const at = nextHint(end) - 1;
+    const start = Math.max(end, at - matchAt(CELL_SO_FAR, text, at)![1].length);
+    end = Math.min(matchEnd(CELL_END, text, at), table.end);
+    cells.push({ kind: "table", start, end });
+  }
+  return cells;
+}
+
+/** Reads the link definitions, such as `[a]: b.md`, at the start of a paragraph. */
+function definitionsIn(text: string, block: Block): { label: string; link: Link; end: number }[] {
+  if (block.kind !== "paragraph") return [];
+  const paragraph = text.slice(block.start, block.end);
+  const definitions = [];
+  for (let at = 0;;) {
+    const match = matchAt(DEFINITION, paragraph, at);
+    if (!match?.[2].trim()) return definitions;
+    at += match[0].length;
+    const link = linkAt(destinationOf(match, block.start), "link", text);
+    const kind = IMAGE_FILE.test(link.destination) ? "image" : link.kind;
+    const end = block.start + at;
+    definitions.push({ label: match[2], link: { ...link, kind, isDefinition: true }, end });
+  }
+}
+
+/**
+ * Is told of a `]` that does not close an inline link, with the offset of its `[` or `![` if there
+ * is one. Returns the reference that the two brackets begin, if any.
+ */
+type BracketReader = (closer: number, opener?: number, mayBeLink?: boolean) => Inline | undefined;
+
+/**
+ * Returns the inline elements of a block, in the order in which they end. `masked` is the block's
+ * text as `masker` gives it. Without `readBrackets`, references such as `[a][b]` count as text.
+ */
+function inlinesIn(
+  page: string,
+  { kind, start: offset, end }: Block,
+  masked: string,
+  readBrackets?: BracketReader,
+): Inline[] {
+  const text = page.slice(offset, end);
+  // Masking has replaced the inside of each tag with dots, and has hidden every other `<`.
+  const syntax = kind === "html" ? /<\.+>/g : /<\.+>|!?\[|\]/g;
+  const inlines: Inline[] = [];
+  const openers: number[] = [];
+  let lastLink = -1;
+  let done = 0;
+  while (true) {
+    const match = matchAt(syntax, masked, done);
+    if (!match) return inlines;
+    const { 0: token, index } = match;
+    if (kind === "table" && openers.length && masked.slice(done, index).includes("|")) {
+      openers.length = 0;
+    }
+    done = index + token.length;
+    if (token[0] === "<") {
+      inlines.push({ kind: "html", start: offset + index, end: offset + done });
+    } else if (token !== "]") {
+      openers.push(offset + index);
+    } else {
+      const opener = openers.pop();
+      // In Markdown, a link cannot contain another link, but it can contain an image.
+      const mayBeLink = opener !== undefined && (page[opener] === "!" || opener > lastLink);
+      const inline = mayBeLink && inlineLink(text, offset, opener, offset + index) ||
+        readBrackets?.(offset + index, opener, mayBeLink);
+      if (!inline) continue;
+      if (inline.kind === "link") lastLink = inline.start;
+      inlines.push(inline);
+      done = inline.end - offset;
+    }
+  }
+}
+
+/**
+ * Returns the link or image whose brackets are at the offsets `start` and `textEnd`, if they are
+ * followed by a destination. `block` is the text that starts at `offset`.
+ */
+function inlineLink(
+  block: string,
+  offset: number,
+  start: number,
+  textEnd: number,
+): Inline | undefined {
+  const match = matchAt(INLINE_TARGET, block, textEnd + 1 - offset);
+  if (!match) return;
+  const kind = block[start - offset] === "!" ? "image" : "link";
+  const end = textEnd + 1 + match[0].length;
+  return { kind, start, end, textEnd, target: destinationOf(match, offset) };
+}
+
+/**
+ * Returns the range of the destination in a match. Group 1 is the text before the destination. The
+ * last two groups are its `<bracketed>` form and its bare form.
+ */
+function destinationOf(match: RegExpExecArray, offset: number): Span {
+  const lead = match[1];
+  const [angled, bare = angled] = match.slice(-2);
+  const start = offset + match.index + lead.length + (angled === undefined ? 0 : 1);
+  return { start, end: start + bare.length };
+}
+
+/** Lists the destinations that are written inside an inline element. */
+function linksOf(inline: Inline, text: string): Link[] {
+  const { kind, start, end, target } = inline;
+  if (kind === "link" || kind === "image") return target ? [linkAt(target, kind, text)] : [];
+  if (AUTOLINK.test(text.slice(start, end))) {
+    return [linkAt({ start: start + 1, end: end - 1 }, "autolink", text)];
+  }
+  return attributesIn(inline, text).flatMap(({ name, value, at }) => {
+    if (name === "href" || name === "src") {
+      return linkAt({ start: at, end: at + value.length }, name, text);
+    }
+    return [...name === "srcset" ? value.matchAll(CANDIDATE) : []].map(({ 1: url, index }) => {
+      return linkAt({ start: at + index, end: at + index + url.length }, "src", text);
+    });
+  });
+}
+
+function linkAt({ start, end }: Span, kind: Link["kind"], text: string): Link {
+  return { start, end, destination: text.slice(start, end), kind };
+}
+
+/** Lists the attributes of an HTML tag that have a value. `at` is the value's offset. */
+function attributesIn(
+  { start, end }: Span,
+  text: string,
+): { name: string; value: string; at: number }[] {
+  if (text[start] !== "<" || text.startsWith("<!--", start)) return [];
+  return [...text.slice(start, end).matchAll(NAME_AND_VALUE)].flatMap((attribute) => {
+    const { name, value: typed = "" } = attribute.groups!;
+    const quote = /^["']/.test(typed) ? 1 : 0;
+    const value = typed.slice(quote, typed.length - quote);
+    const at = start + attribute.index + attribute[0].length - typed.length + quote;
+    return value ? { name: name.toLowerCase(), value, at } : [];
+  });
 }
 
 // ── Running patches ─────────────────────────────────────────────────────────
@@ -1452,10 +2017,10 @@ function patchSource(patch: LoadedPatch, page: Page): string {
   let patched = "";
   let done = 0;
   for (let at = source.indexOf(from); at >= 0; at = source.indexOf(from, done)) {
-    const start = source.lastIndexOf("\n", at) + 1;
+    const start = lineStart(source, at);
     patched += source.slice(done, start);
     done = lineEnd(source, at);
-    patched += applyPatch(patch, source.slice(start, done), lineOf(at), page);
+    patched += applyPatch(patch, source.slice(start, done), () => lineOf(at), page);
   }
   return patched + source.slice(done);
 }
@@ -1504,14 +2069,24 @@ function isWholeMatch(from: string, text: string, start: number): boolean {
  * which maps the body's lines back to the source.
  */
 function patchBody(body: string, patches: LoadedPatch[], page: Page): string {
-  const numbers = lineNumbers(page);
-  page.lines = [];
-  const lines = splitLines(body).map((line, i) => {
-    for (const patch of patches) line = applyPatch(patch, line, numbers[i], page);
-    for (let at = 0; at < line.length; at = lineEnd(line, at)) page.lines!.push(numbers[i]);
-    return line;
+  // Most pages have no match, so work out the line numbers only when a patch asks for one.
+  let numbers: number[] | undefined;
+  let index = 0;
+  const lineNumber = () => (numbers ??= lineNumbers(page))[index];
+  const edits = new Map<number, Edit>();
+  for (let start = 0; start < body.length; index++) {
+    const end = lineEnd(body, start);
+    const line = body.slice(start, end);
+    let text = line;
+    for (const patch of patches) text = applyPatch(patch, text, lineNumber, page);
+    if (text !== line) edits.set(index, { start, end, text });
+    start = end;
+  }
+  if (!edits.size) return body;
+  page.lines = numbers!.flatMap((number, i) => {
+    return edits.has(i) ? splitLines(edits.get(i)!.text).map(() => number) : number;
   });
-  return lines.join("");
+  return splice(body, [...edits.values()]);
 }
 
 const FAILURE_LEVEL = { active: "ERROR", obsolete: "WARN", pending: "INFO" } as const;
@@ -1520,7 +2095,12 @@ const FAILURE_LEVEL = { active: "ERROR", obsolete: "WARN", pending: "INFO" } as 
  * Runs one patch on some text and records the change. An inactive patch runs too, so that we can
  * report what it would do, but its result is discarded.
  */
-function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page): string {
+function applyPatch(
+  patch: LoadedPatch,
+  before: string,
+  lineNumber: () => number,
+  page: Page,
+): string {
   const { id, context, state } = patch;
   const { copy: path, changes, failures } = page;
   if (failures.has(patch)) return before;
@@ -1528,13 +2108,13 @@ function applyPatch(patch: LoadedPatch, before: string, line: number, page: Page
     const after: unknown = patch.apply(before);
     if (typeof after !== "string") fail(`it returned ${typeof after}`);
     if (after === before) return before;
-    const change = { id, path, line, before, after };
+    const change = { id, path, line: lineNumber(), before, after };
     changes.push(...context === "frontmatter" ? changedLines(change) : [change]);
     return state === "active" && !patch.isDryRun ? after : before;
   } catch (error) {
     const text = `patch '${id}' failed: ${causeOf(error)}; ` +
       "make its apply return a string for any text";
-    failures.set(patch, { level: FAILURE_LEVEL[state], text, path, line });
+    failures.set(patch, { level: FAILURE_LEVEL[state], text, path, line: lineNumber() });
     return before;
   }
 }
@@ -1847,8 +2427,8 @@ function searchPage(
 
   /** Runs the `applied` patches, and tries every patch on the result. Returns the new matches. */
   const tryAfter = (applied: LoadedPatch[]): LoadedPatch[] => {
-    const trial = { ...settings, isTrial: true, patches: [...applied, ...dryRuns] };
-    const { changes, failures } = buildPage(file, source, trial);
+    const trial = { ...settings, patches: [...applied, ...dryRuns] };
+    const { changes, failures } = buildPage(file, source, trial, { isTrial: true });
     for (const { id } of failures.keys()) failed.add(id);
     const fresh = widened.filter(({ id }) => !matched.has(id) && changes.some((c) => c.id === id));
     for (const { id } of fresh) matched.add(id);
@@ -2183,42 +2763,40 @@ interface Site {
 
 export interface Settings extends Site {
   corrections: boolean;
+  likePerl: boolean;
   patches: LoadedPatch[];
   /** The path of the patch list. Undefined for the default, the patches.ts beside this script. */
   list?: string;
   /** Warnings about the configuration. */
   messages: Message[];
-  stages: readonly [linkRules: Rule[], lateRules: Rule[]];
+  stages: Stages;
   /**
    * The --corrections versions of the page steps. They are loaded only if that option is given, or
    * a module has `corrections: true`.
    */
   correctedSteps?: Steps;
-  /** How many warnings to show for one page. Default: 10. */
-  maxWarnings?: number;
-  /** True for a build that only searches for patches' text, even in a page with no title. */
-  isTrial?: boolean;
 }
 
 type Fields = Record<string, unknown>;
 
 /** Reads and checks the site's configuration. Throws at the first mistake. */
 export async function loadSettings(
-  options: { site?: string; patches?: string; corrections?: boolean } = {},
+  options: { site?: string; patches?: string; corrections?: boolean; likePerl?: boolean } = {},
 ): Promise<Settings> {
-  const { site: root = ".", corrections = false } = options;
+  const { site: root = ".", corrections = false, likePerl = false } = options;
   const messages: Message[] = [];
   const site = readSite(root, messages);
   const list = options.patches ?? await chooseList(join(root, NODE_PORT_LIST), messages);
-  const corrected = site.rows.find((row) => row.corrections);
+  const corrected = site.rows.find((row) => row.corrections && !likePerl);
   const asker = corrections ? "--corrections" : corrected && `${placeOf(corrected)}: 'corrections'`;
   return {
     ...site,
     corrections,
+    likePerl,
     patches: await loadPatches(list, site),
     list,
     messages,
-    stages: ruleTable(site),
+    stages: stagesOf(site, likePerl),
     correctedSteps: asker ? await loadCorrections(asker, site) : undefined,
   };
 }
@@ -2631,6 +3209,10 @@ function renamedPathOf({ row, path }: Origin): string | undefined {
 function mountedPathOf(copy: string, row: Row): string | undefined {
   const [source, target] = mountsOf(row).findLast(([source]) => isAtOrBelow(copy, source)) ?? [];
   return source && target + copy.slice(source.length);
+}
+
+function isIndex(contentPath: string): boolean {
+  return /\/_?index\.\w+$/i.test(contentPath);
 }
 
 /** Matches the extension of a file that the site's Hugo publishes as a page. */
@@ -3070,16 +3652,18 @@ function isRight({ origin, copy }: Transfer, text?: string): boolean {
  * reading.
  */
 const [LEFT, RIGHT] = [new Int32Array(16384), new Int32Array(16384)];
+const [LEFT_BYTES, RIGHT_BYTES] = [new Uint8Array(LEFT.buffer), new Uint8Array(RIGHT.buffer)];
 
 function isSameFile(a: string, b: string): boolean {
   using left = Deno.openSync(a);
   using right = Deno.openSync(b);
   while (true) {
-    // Clear each buffer first. If the length is not a multiple of four, the last integer would
-    // otherwise contain bytes from an earlier read.
-    const length = left.readSync(new Uint8Array(LEFT.fill(0).buffer));
-    if (length !== right.readSync(new Uint8Array(RIGHT.fill(0).buffer))) return false;
+    const length = left.readSync(LEFT_BYTES);
+    if (length !== right.readSync(RIGHT_BYTES)) return false;
     if (length === null) return true;
+    // If the length is not a multiple of four, the last integer has bytes from an earlier read.
+    LEFT_BYTES.fill(0, length, length + 3);
+    RIGHT_BYTES.fill(0, length, length + 3);
     for (let word = 0; word * 4 < length; word++) {
       if (LEFT[word] !== RIGHT[word]) return false;
     }
@@ -3128,6 +3712,30 @@ function matchEnd(pattern: RegExp, text: string, at: number): number {
   return pattern.test(text) ? pattern.lastIndex : Infinity;
 }
 
+function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
+  pattern.lastIndex = at;
+  return pattern.exec(text);
+}
+
+/** A range of a text, and its replacement. */
+interface Edit extends Span {
+  text: string;
+}
+
+/**
+ * Replaces ranges of `text`. The edits must be sorted. One that overlaps an earlier one is skipped.
+ */
+function splice(text: string, edits: Edit[]): string {
+  let result = "";
+  let done = 0;
+  for (const edit of edits) {
+    if (edit.start < done) continue;
+    result += text.slice(done, edit.start) + edit.text;
+    done = edit.end;
+  }
+  return result + text.slice(done);
+}
+
 /**
  * Returns a function that finds where the next match after an offset ends. It remembers its last
  * result, so the offsets must not decrease from call to call.
@@ -3147,6 +3755,11 @@ function withLineFeeds(text: string): string {
 
 function splitLines(text: string): string[] {
   return text.match(/[^\n]*\n|[^\n]+/g) ?? [];
+}
+
+/** Returns the offset at which the line that contains the offset `at` starts. */
+function lineStart(text: string, at: number): number {
+  return at && text.lastIndexOf("\n", at - 1) + 1;
 }
 
 /** Returns the offset just past the end of the line that contains the offset `at`. */
@@ -3216,7 +3829,7 @@ function skippedSymlink({ origin }: Transfer): Message {
 
 /** Adds a warning to a page. Once a page has `maxWarnings`, further ones are only counted. */
 function warn(page: Page, text: string, line?: number): void {
-  const { maxWarnings = 10 } = page.settings;
+  const { maxWarnings = 10 } = page;
   const more = ++page.warnings - maxWarnings;
   if (more <= 0) page.messages.push(warning(text, page.copy, line));
   else page.messages[maxWarnings] = warning(`and ${count(more, "more warning")}`, page.copy);
@@ -3264,7 +3877,8 @@ A PATH is rewritten in place; a folder stands for every .md file below it.
   --copy          Read content-modules/ and write tmp/; needs no path
   --patches FILE  Use this .ts or .yml patch list instead of the site's
   --list-patches  Print each patch with its range and state; needs no path
-  --corrections   Mend the Perl script's link and table-of-contents mistakes
+  --corrections   Also mend the links that work on GitHub but not on the site
+  --like-perl     Write the Perl script's bytes, mistakes included, for a comparison
   --verbose       Print each line that a patch changes
   --dry-run       Do everything but write
   --strict        Exit 1 on a warning too
@@ -3340,7 +3954,9 @@ async function main(options: Options, paths: string[]): Promise<number> {
   if (paths.includes("")) wrongUsage("a path is empty");
   if (!paths.length && !options.copy && !options["list-patches"]) wrongUsage("no path given");
   const corrections = !!options.corrections;
-  const settings = await loadSettings({ patches: options.patches?.at(-1), corrections });
+  const likePerl = !!options["like-perl"];
+  if (corrections && likePerl) wrongUsage("give --corrections or --like-perl, not both");
+  const settings = await loadSettings({ patches: options.patches?.at(-1), corrections, likePerl });
   print(settings.messages);
   if (options["list-patches"]) console.log(listPatches(settings.patches));
   else await adjustFiles(paths, options, settings);
@@ -3350,18 +3966,19 @@ async function main(options: Options, paths: string[]): Promise<number> {
 // These exports are internal, for extras/ and tools/. They may change in any release.
 // deno-fmt-ignore
 export {
-  type Block, type Copied, type Cut, type Fields, type FrontMatter, type LoadedPatch, type Options,
+  type Block, type Copied, type Fields, type FrontMatter, type LoadedPatch, type Options,
   type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Site, type Span,
-  type Steps, type Transfer, type Verdict,
+  type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer, type Verdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
   basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
-  isCorrected, sitePath, tryReadPage, walk,
-  adjustFile, applyRules, buildPage, lineNumbers, parseBlock, stepsOf, tablesOfContents, yamlLines,
+  isCorrected, isIndex, sitePath, tryReadPage, walk,
+  adjustFile, buildPage, lineNumbers, parseBlock, stepsOf, yamlLines,
+  applyToLink, applyToText, leadsToImage, rulesFor, stagesOf,
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
-  TAG_OR_AUTOLINK, blankCode, blocks, findMarkup, opensBlock,
-  escapeRegExp, finder, lineCounter, splitLines,
+  GAP, LABEL, MARKS, attributesIn, blankCode, blocks, definitionsIn, inlinesIn, isImage, linksOf,
+  escapeRegExp, finder, lineCounter, matchAt, splice, splitLines,
   UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, warning,
   wrongUsage,
 };

@@ -1,15 +1,7 @@
-// Implements --corrections: improved steps for titles, tables of contents and links. It also makes
+// Implements --corrections: improved steps for titles and links. It also makes
 // a page's "source links", which are "View page source" and "Edit this page".
 
-import {
-  type Cut,
-  findMarkup,
-  type Page,
-  readableFiles,
-  type Site,
-  type Steps,
-  tablesOfContents,
-} from "../adjust-pages.ts";
+import { type Page, readableFiles, type Site, type Steps } from "../adjust-pages.ts";
 import { Corrector } from "./corrections/links.ts";
 import { withSourceLink } from "./corrections/source-links.ts";
 import { AS_TITLE, plainText } from "./markdown/plain-text.ts";
@@ -30,10 +22,6 @@ export function correctedSteps(site: Site): Steps {
   return {
     title: plainTitle,
     frontMatter: withSourceLink,
-    cuts(from, page) {
-      const sure = tablesOfContents(from, page).filter(({ doubtful }) => !doubtful);
-      return [...sure, ...doctocLists(from, page)].sort((a, b) => a.start - b.start);
-    },
     links(page, patch) {
       const { settings } = page;
       map ??= new SiteMap(readableFiles(settings), settings);
@@ -53,20 +41,4 @@ function plainTitle(heading: string, { source }: Page): string {
   const read = (images: boolean) => plainText(page, page.headings[0], { ...AS_TITLE, images });
   const title = read(false) || read(true) || heading;
   return title === heading ? title : title.replace(/[ \n]+/g, " ");
-}
-
-const DOCTOC = /<!--\s*(START|END) doctoc\b/gi;
-
-function doctocLists(from: number, { source }: Page): Cut[] {
-  const cuts: Cut[] = [];
-  for (const { 1: word, index: start } of findMarkup(source, from, DOCTOC)) {
-    const last = cuts.at(-1);
-    if (word.toUpperCase() === "START") {
-      cuts.push({ start, warning: "missing <!-- END doctoc -->, so the text is kept; add it" });
-    } else if (last && !last.end) {
-      last.end = source.indexOf("-->", start) + "-->".length;
-      last.warning = undefined;
-    }
-  }
-  return cuts;
 }

@@ -2,7 +2,7 @@
 
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { writeFiles } from "../tools/site.ts";
-import { assertHas, encode, makeFullSite, SEMCONV, SPEC } from "./support/helpers.ts";
+import { assertHas, encode, makeFullSite, OTLP, SEMCONV, SPEC } from "./support/helpers.ts";
 import { checkChange } from "./support/links.ts";
 
 const GITHUB = "https://github.com/open-telemetry";
@@ -13,7 +13,7 @@ const FILES = {
   [API]: "# API\n\n## Span\n\n## API\n",
   [`${SPEC}/trace/sdk.md`]: "# SDK\n",
   [`${SPEC}/trace/README.md`]: "# Trace\n",
-  [`${SPEC}/logs/flow.png`]: "",
+  [`${SPEC}/../art/flow.png`]: "",
   [`${SPEC}/logs/schema.json`]: "",
   [`${SPEC}/bare/a.md`]: "# A\n",
   [`${SPEC}/../CONTRIBUTING.md`]: "# C\n\n## Style\n",
@@ -37,9 +37,14 @@ for (
       `${REPO}/blob/main/specification/trace`,
     ],
     ["[a](@)", "../trace/api.md#Span", "case", "../trace/api.md#span"],
-    ["[a](@)", "/specification/trace/api.md#span", "from the root", "../trace/api.md#span"],
-    ["[a](@)", "/specification/trace/sdk.md#sdk", "title", "../trace/sdk.md"],
-    ["[a]\n\n[a]: @", "/specification/trace/", "from the root", "../trace/"],
+    ["[a](@)", "/specification/trace/sdk.md#sdk", "title", "/specification/trace/sdk.md"],
+    [
+      "[a](@)",
+      "/docs/specification.md",
+      "from the root",
+      "specification.md",
+      `${OTLP}/specification.md`,
+    ],
     [
       "[a](@)",
       "/CONTRIBUTING.md#style",
@@ -52,10 +57,9 @@ for (
       "[text](../trace/sdk.md)",
       `${REPO}/blob/main/specification/trace/sdk.md`,
     ],
-    ["[a]\n\n[a]: @", "../../specification/trace/sdk.md", "at the path", "../trace/sdk.md"],
-    ["[a](@)", "schema.json", "at the path", "./schema.json"],
+    ["[a](@)", "schema.json", "at the path", "/specification/logs/schema.json"],
     ["[a](@)", "schema.json", "at the path", "/docs/db/schema.json", `${SEMCONV}/db/a.md`],
-    ["![a](@)", "flow.png", "at the path", `${REPO}/raw/main/specification/logs/flow.png`],
+    ["![a](@)", "../../art/flow.png", "only the published", `${REPO}/raw/main/art/flow.png`],
     ["[a](@)", "../bare", "README.md", `${REPO}/tree/HEAD/specification/bare`],
     [
       "[a](@)",
@@ -162,12 +166,16 @@ for (
 }
 
 Deno.test("a misdirected or malformed link is shown as typed too", () => {
-  const links = "[a](/specification/trace/api.md)\n[b](https://opentelemetry.io/5%)";
-  using site = makeFullSite({ ...FILES, [LOGS]: `# T\n${links}\n` });
+  const links = "[a](../supplementary-guidelines/a.md)\n[b](https://opentelemetry.io/5%)";
+  using site = makeFullSite({
+    [`${SPEC}/supplementary-guidelines/a.md`]: "# A\n",
+    [`${SPEC}/../supplementary-guidelines/a.md`]: "# A\n",
+    [LOGS]: `# T\n${links}\n`,
+  });
   const [misdirected, malformed] = annotations(site);
   assertHas(
     misdirected,
-    ":2: /specification/trace/api.md: on the site it leads to /docs/specs/otel/,",
+    `:2: ../supplementary-guidelines/a.md: on the site it leads to ${REPO}/tree/`,
   );
   assertHas(malformed, ":3: https://opentelemetry.io/5%25: Hugo");
 });
@@ -186,7 +194,7 @@ for (
     ["[a](../../OLD.md#new)", { "../OLD.md": "# O\n## New\n" }, { "../OLD.md": "# O\n" }],
     ["[a](../bare)", { "bare/a.md": "# A\n" }],
     ['<div><a href="b.md">b</a></div>', { "logs/b.md": "# B\n" }],
-    ["![a](flow.png)", { "logs/flow.png": "" }, { "logs/img/flow.png": "another" }],
+    ["![a](../../art/flow.png)", { "../art/flow.png": "" }, { "logs/img/flow.png": "another" }],
   ]
 ) {
   Deno.test(`the address for ${link} works only after the merge, unless the base has it`, () => {
@@ -197,26 +205,17 @@ for (
   });
 }
 
-// A link, its new image, the advice, and the link and image of an author who follows it.
-for (
-  const [link, image, says, mended, moved, page] of [
-    ["![a](f.png)", "logs/f.png", "and write `img/f.png`", "![a](img/f.png)", "logs/img/f.png"],
-    ['<img src="f.png">', "logs/f.png", "![text](img/f.png)", "![a](img/f.png)", "logs/img/f.png"],
-    [
-      "![a](../../art/f.png)",
-      "../art/f.png",
-      "and write `./img/f.png`",
-      "![a](./img/f.png)",
-      "trace/img/f.png",
-      "trace/README.md",
-    ],
-    ["![a]\n\n[a]: img/f.png", "logs/img/f.png", "![text](img/f.png)", "![a](img/f.png)"],
-  ]
-) {
-  Deno.test(`a new image in ${JSON.stringify(link)} is sent to img/`, () => {
-    const advice = adviceFor(link, { [image]: "" }, {}, page);
-    assertHas(advice, says, AFTER_MERGE);
-    assertEquals(advice.includes("move the image to img/ beside this page"), !!moved);
-    assertEquals(adviceFor(mended, { [moved ?? image]: "" }, {}, page), undefined);
-  });
+for (const form of ["![a](@)", '<img src="@">', "![a]\n\n[a]: @"]) {
+  for (const page of ["logs/a.md", "logs/README.md"]) {
+    Deno.test(`a new image in ${JSON.stringify(form)} of ${page} is sent to img/`, () => {
+      const advise = (path, image) => adviceFor(form.replace("@", path), { [image]: "" }, {}, page);
+      const advice = advise("../../art/f.png", "../art/f.png");
+      assertHas(
+        advice,
+        AFTER_MERGE,
+        "move the image to img/ beside this page, and write `img/f.png`",
+      );
+      assertEquals(advise("img/f.png", "logs/img/f.png"), undefined);
+    });
+  }
 }

@@ -5,6 +5,8 @@ import { assertHas, encode, makeFullSite, SEMCONV, SPEC } from "./support/helper
 import { checkChange } from "./support/links.ts";
 
 const DEAD = "[a](gone.md)";
+/** Headings that repeat the title, and so are numbered differently on the site. */
+const TWINS = ["## T", "## T", "## T"];
 const FAULTY = "<!--- Hugo\n";
 const page = (...lines) => `# T\n\n${lines.join("\n")}\n`;
 
@@ -61,8 +63,8 @@ for (
       "a.md": page(),
       "b.md": page(DEAD),
     }, "b.md:3"],
-    ["swaps one misdirected link for another", { "a.md": page("[a](/specification/a.md)") }, {
-      "a.md": page("[a](/specification/README.md#part)"),
+    ["swaps one misdirected link for another", { "a.md": page("[a](#t-1)", ...TWINS) }, {
+      "a.md": page("[a](#t-2)", ...TWINS),
     }, "a.md:3"],
     ["renames a heading", { "a.md": page("[a](b.md#one)"), "b.md": page("## One") }, {
       "a.md": page("[a](b.md#one)"),

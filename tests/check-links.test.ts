@@ -12,6 +12,7 @@ const TARGETS = {
   [`${SPEC}/trace/api.md`]: '# API\n## Span kind\n<a name="Old"></a>\n## Café\n',
   [`${SPEC}/trace/Two Words.md`]: "# Two\n",
   [`${SPEC}/trace/Flow.png`]: "",
+  [`${SPEC}/trace/Data.json`]: "",
   [`${SPEC}/bare/a.md`]: "# A\n",
   [`${SPEC}/../CONTRIBUTING.md`]: "# C\n",
   [`${OTLP}/img/a.png`]: "",
@@ -26,7 +27,7 @@ for (
       "[a](api.md) [b](./API) [c](../trace/) [d](README.md) [e](_index.md) [f](Two%20Words.md)",
       "[a](docs/specs/otel/trace/api) [b](/docs/specs/otel/trace/two-words/) [c](../../semconv/README.md)",
       "[a](api.md#span-kind) [b](api.md#Old) [c](api.md#caf%C3%A9) [d](#top) [e](api.md?a=1#)",
-      "[a](./Flow.png) ![b](../Flow.png) <a href='../api/#span-kind'> <a href=../api>",
+      "[a](Flow.png) ![b](./Flow.png) [c](./Data.json) <a href='../api/#span-kind'> <a href=../api>",
       "[a](/docs/concepts/a.md) [b](/img/a.png) [c](../configuration/types.md#a) [d](https://a.example/b.md)",
       "[a](gone/?link-check=no) `[b](gone.md)` \\[c](gone.md) <!-- [d](gone.md) --> [e](#) [f](../../status.md)",
       "[a](api.md?link-check=no#gone) ![b](gone.md?link-check=no) <a href='gone.md?link-check=no'>",
@@ -34,15 +35,15 @@ for (
       "[a](../../CONTRIBUTING.md?a=1&link-check=no#b) ✗",
       "[a](readme.md) ✗",
       "[a](../bare/) ✗",
-      "[a](Flow.png) ✗",
+      "[a](Data.json) ✗",
       "[a](./flow.png) ✗",
-      "![a](./Flow.png) ✗",
+      "![a](../Flow.png) ✗",
       "[a](api.md#api) ✗",
       "[a](api.md#Span-kind) ✗",
       "[a](#t) ✗",
       "[a](/CONTRIBUTING.md) ✗",
       'a <a href="../api.md"> ✗',
-      'a <img srcset="../Flow.png 1x, ../gone.png 2x"> ✗',
+      'a <img srcset="Flow.png 1x, gone.png 2x"> ✗',
       "<div>\n[a](gone.md)\n</div>",
       "[unused]: gone.md\n[used]: api.md\n[USED]: gone.md",
       "[used] [text][Dead  One] [^note]",
@@ -205,13 +206,16 @@ for (
 
 Deno.test("the summary names each kind that was found, and each page that failed", () => {
   using site = makeFullSite({
-    [`${SPEC}/a.md`]: "# A\n[a](/specification/a.md)\n[b][c]\n",
+    [`${SPEC}/a.md`]: "# A\n[a](#a-1)\n[b][c]\n## A\n## A\n",
     [`${SPEC}/b.md`]: "# B\n",
     [`${SPEC}/b/README.md`]: "# B\n",
   });
   const { code, stdout } = site.checkLinks();
   assertEquals(code, 1);
-  assertHas(stdout, "a.md:2: /docs/specs/otel/: misdirected: typed as /specification/a.md");
+  assertHas(
+    stdout,
+    "a.md:2: #a-1: misdirected: typed as #a-1, it should lead to /docs/specs/otel/a/#a",
+  );
   assertHas(stdout, "\n1 misdirected, 1 malformed, 1 clash of 2 links in 7 pages; 0 not");
   using failing = makeFullSite({ [`${SPEC}/a.md`]: "<!--- Hugo\n" });
   assertHas(failing.checkLinks().stdout, "6 pages, but 1 page with an error;");

@@ -86,7 +86,7 @@ Deno.test("--dry-run warns as a real run does, and writes nothing", () => {
 Deno.test("--strict exits 1 on a warning, after doing all the work", () => {
   using site = makeSite({ [PAGE]: "Badge\n# T\n", [SEMCONV]: RAW });
   assertEquals(site.adjust("--strict", "tmp").code, 1);
-  assertEquals([site.read(PAGE), site.read(SEMCONV)], ["---\ntitle: T\n---\n", ADJUSTED]);
+  assertEquals([site.read(PAGE), site.read(SEMCONV)], ["---\ntitle: T\n---\nBadge\n\n", ADJUSTED]);
 });
 
 Deno.test("importing the script runs nothing", () => {

@@ -17,6 +17,7 @@ import {
 } from "../tools/site.ts";
 import { ADJUST, assertHas, assertSilent, COPY, patchList, SPEC } from "./support/helpers.ts";
 
+const COPY_LIKE_PERL = [...COPY, "--like-perl"];
 const STALE = "tmp/otel/specification/stale.md";
 
 /** A copy of the fixture site that a test may edit, with a page from an earlier run. */
@@ -30,7 +31,7 @@ function editableSite(files = {}) {
 
 Deno.test("copies images and proto files, drops stale pages and leaves other folders", () => {
   using site = editableSite({ "tmp/other/keep.txt": "" });
-  assertSilent(run(COPY, site.path));
+  assertSilent(run(COPY_LIKE_PERL, site.path));
   assertEquals(readPages(site.tmp), readPages(GOLDEN));
   assertEquals(listFiles(site.tmp).filter((name) => !name.endsWith(".md")), [
     "otel/specification/img/lamp.png",
@@ -178,7 +179,7 @@ Deno.test("a file takes the place of a folder and the reverse, and empty folders
     "tmp/otel/beside.txt": "",
   });
   Deno.mkdirSync(join(site.path, SPEC, "empty"));
-  assertSilent(run(COPY, site.path));
+  assertSilent(run(COPY_LIKE_PERL, site.path));
   assertEquals(readPages(site.tmp), readPages(GOLDEN));
   assertEquals(listFiles(site.tmp).filter((name) => /\.(?:tmp|txt)$/.test(name)), [
     "otel/beside.txt",
@@ -204,7 +205,7 @@ for (
       Deno.removeSync(join(site.tmp, link), { recursive: true });
     }
     Deno.symlinkSync(join(site.path, "outside", target), join(site.tmp, link));
-    assertSilent(run(COPY, site.path));
+    assertSilent(run(COPY_LIKE_PERL, site.path));
     assertEquals(readPages(join(site.path, "outside")), outside);
     assertEquals(readPages(site.tmp), readPages(GOLDEN));
   });

@@ -18,10 +18,10 @@ function assertGolden(site) {
   assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
 }
 
-Deno.test("cp-pages.sh writes what the Perl script wrote", () => {
+Deno.test("cp-pages.sh --like-perl writes what the Perl script wrote", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  assertSilent(run(COPY, site));
+  assertSilent(run([...COPY, "--like-perl"], site));
   assertGolden(site);
 });
 
@@ -31,14 +31,14 @@ Deno.test("five calls with lists of files write the same", () => {
   const files = copyModules(site);
   const calls = Object.values(Object.groupBy(files, (path) => path.split("/")[1]));
   assertEquals(calls.length, 5);
-  for (const call of calls) assertSilent(run([...ADJUST, ...call], site));
+  for (const call of calls) assertSilent(run([...ADJUST, "--like-perl", ...call], site));
   assertGolden(site);
 });
 
 Deno.test("a second run changes nothing", () => {
   using folder = tempFolder();
   const site = scratchSite(FIXTURE_SITE, folder.path);
-  const command = [...ADJUST, ...copyModules(site)];
+  const command = [...ADJUST, "--like-perl", ...copyModules(site)];
   assertSilent(run(command, site));
   assertSilent(run(command, site));
   assertGolden(site);
@@ -52,7 +52,7 @@ function idleRules(settings, pages) {
     );
   assert(passes(settings.stages));
   const rules = settings.stages.flat();
-  assert(rules.length >= 19);
+  assert(rules.length >= 18);
   const idle = rules.filter((rule) =>
     passes(settings.stages.map((steps) => steps.filter((step) => step !== rule)))
   );
@@ -76,7 +76,7 @@ Deno.test("without any one of the Perl script's 20 rules, a golden page comes ou
     input: Deno.readTextFileSync(join(site, path)),
     expected: Deno.readTextFileSync(join(GOLDEN, path.slice("tmp/".length))),
   }));
-  const settings = await loadSettings({ site, patches: NO_PATCHES });
+  const settings = await loadSettings({ site, patches: NO_PATCHES, likePerl: true });
   const names = settings.stages.flat().map(({ name }) => name);
   assertEquals(names.filter((name) => PERL_RULES.includes(name)), PERL_RULES);
   const idle = idleRules(settings, pages);
@@ -87,10 +87,11 @@ Deno.test("without any one rule, a case of --corrections comes out wrong", async
   using site = makeSite(CASE_PINS);
   const settings = await loadSettings({ site: site.path, patches: NO_PATCHES, corrections: true });
   const cases = CASES.filter(({ group }) => group === "corrections");
-  assertEquals(idleRules(settings, cases), [
-    "semconv-root-definition",
-    "otlp-url-as-text",
-    "img-folder-up",
-    "semconv-png-up",
-  ]);
+  assertEquals(idleRules(settings, cases), ["otlp-url-as-text", "image-up"]);
+});
+
+Deno.test("without any one rule, a case of the default comes out wrong", async () => {
+  using site = makeSite(CASE_PINS);
+  const settings = await loadSettings({ site: site.path, patches: NO_PATCHES });
+  assertEquals(idleRules(settings, CASES.filter(({ group }) => group === "destinations")), []);
 });

@@ -6,7 +6,7 @@ import { follow, linksOn, publishAndFollow } from "./support/built-links.ts";
 import { assertHas, OTLP, SEMCONV, SPEC, testUnless } from "./support/helpers.ts";
 import { NO_CURRENT_HUGO } from "./support/hugo.ts";
 import { assertClean, configuredSite, findings, publish } from "./support/hugo-site.ts";
-import { checkerOf, MENDED } from "./support/links.ts";
+import { checkerOf } from "./support/links.ts";
 
 const OTEL = "/docs/specs/otel";
 const siteWith = (files) => configuredSite("", {}, files);
@@ -104,8 +104,5 @@ testUnless(NO_CURRENT_HUGO, "a link that keeps the site's host is checked like a
   const dead = served.filter((href) => !follow(site, "/", href).arrives);
   assertEquals(dead.length, 9);
   assertEquals(findings(site, "--corrections").map(({ destination }) => destination), dead);
-
-  // Without corrections, a rule breaks each autolink. Corrections mend only a working one.
-  const mended = findings(site).filter(({ why }) => why.includes(MENDED));
-  assertEquals(mended.map(({ line }) => line), [2, 5, 18]);
+  assertEquals(findings(site).map(({ destination }) => destination), dead);
 });

@@ -56,7 +56,7 @@ function assertInstallWorks(install) {
   install(join(site, "scripts"), folder.path);
   const env = bareMachine(folder.path);
   const installed = join(site, "scripts/adjust-pages");
-  const cpPages = () => run([join(installed, "cp-pages.sh")], site, env);
+  const cpPages = () => run([join(installed, "cp-pages.sh"), "--like-perl"], site, env);
 
   setPatches(installed, "export const patches: Patch[] = [];");
   assertSilent(cpPages());
@@ -118,7 +118,7 @@ for (const mode of ["--copy", "tmp/opamp"]) {
       return withPermissions(site, readable, writable, ...options, ...what);
     };
 
-    assertSilent(adjust(read, write));
+    assertSilent(adjust(read, write, "--like-perl"));
     assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
     assertSilent(adjust(read, write, "--corrections"));
     assertSilent(adjust(read, "", "--dry-run"));
@@ -153,6 +153,8 @@ Deno.test("the script and patches.ts run alone, and --corrections says what it l
   const site = scratchSite(FIXTURE_SITE, folder.path);
   const script = installScript(site);
   assertSilent(run([...DENO_RUN, script, "--copy"], site));
+  assertHas(readPages(join(site, "tmp"))["otel/specification/links.md"], "](/docs/specs/otel/");
+  assertSilent(run([...DENO_RUN, script, "--copy", "--like-perl"], site));
   const { code, stderr } = run([...DENO_RUN, script, "--copy", "--corrections"], site);
   assertEquals([code, readPages(join(site, "tmp"))], [1, readPages(GOLDEN)]);
   assertHas(stderr, "needs the extras/ folder");
@@ -183,7 +185,7 @@ for (
     const env = bareMachine(folder.path);
     writeFiles(env.PATH, { deno: `#!/bin/sh\n${script}\n` });
     Deno.chmodSync(join(env.PATH, "deno"), 0o755);
-    const cpPages = () => run([join(site, "adjust-pages/cp-pages.sh")], site, env);
+    const cpPages = () => run([join(site, "adjust-pages/cp-pages.sh"), "--like-perl"], site, env);
 
     assertSilent(cpPages());
     assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));

@@ -47,8 +47,8 @@ const ON_GITHUB = "https://github.com/open-telemetry/opentelemetry-specification
 // A link, its finding by default, and its finding with --corrections.
 const PAGES = {
   [`${SPEC}/logs/a.md`]: [
-    ["[a](/specification/trace/api.md#span:~:text=a)", "misdirected"],
-    ["![a](/specification/trace/flow.png)", "misdirected"],
+    ["[a](/specification/trace/api.md#span:~:text=a)"],
+    ["![a](/specification/trace/flow.png)"],
     ["[a](/specification/trace/api.md#gone)", "dead", "dead"],
     ["[a](/specification/gone/)", "dead", "dead"],
     ['a <a href="/specification/trace/api.md">', "dead"],
@@ -74,7 +74,7 @@ const PAGES = {
     ["[a](50%off.md?link-check=no)", "malformed", "malformed"],
     [`[a](${ON_GITHUB}/gone.md) [b](https://a.example/https://opentelemetry.io/b)`],
     [`[a](${ON_GITHUB}/specification/trace/api.md#L2)`, "dead"],
-    ["<https://opentelemetry.io/docs/>", "malformed"],
+    ["<https://opentelemetry.io/docs/>"],
     ["https://opentelemetry.io/schemas/1.0.0 [a](https://opentelemetry.io/gone.md)"],
   ],
   [`${SPEC}/library-guidelines.md`]: [
@@ -133,7 +133,7 @@ Deno.test("what a pattern patch writes is meant, and it hides no other link of i
     `- { id: '${search}', module: spec, minVers: 1.59.0, search: '${search}', replace: '${replace}' }\n`;
   using site = makeFullSite({
     ...FILES,
-    [`${SPEC}/a.md`]: "# T\n[a](gone.md) [b](/specification/a.md)\n\n[c](a.md#top)\n\n[d](a.md!\n",
+    [`${SPEC}/a.md`]: "# T\n[a](gone.md) [b](trace/api.md#tides-1)\n\n[c](a.md#top)\n\n[d](a.md!\n",
     "p.yml": patch("gone.md", "trace/api.md") + patch("a.md#top", "../GONE.md") + patch("!", ")"),
   });
   const found = (...flags) =>
@@ -157,7 +157,8 @@ for (
     using site = makeFullSite({ ...FILES, [`${SPEC}/a.md`]: "# T\n[a](trace/api.md#span)\n" });
     const script = installScript(site.path);
     copyFolder(join(ROOT, "extras"), join(site.path, "scripts/extras"));
-    const rule = `{ name: "new", search: /\\]\\(trace.api.md#span\\)/g, replace: "${replace}" },`;
+    const rule =
+      `{ name: "new", starts: /trace/, search: /\\]\\(trace.api.md#span\\)/g, replace: "${replace}" },`;
     const text = Deno.readTextFileSync(script).replace("const lateRules = [", `$&${rule}`);
     assert(text.includes(rule));
     writeFiles(site.path, { "scripts/adjust-pages.ts": text });

@@ -127,7 +127,7 @@ function onGitHub(path, destination) {
 
 Deno.test("advice clears its finding, and names the same file on GitHub", async () => {
   let followed = 0;
-  for (let seed = 0; seed < 10; seed++) {
+  for (let seed = 0; seed < 14; seed++) {
     using site = generatedSite(seed);
     const checker = await checkerOf(site.path);
     const adviser = new Adviser(checker);
@@ -139,9 +139,7 @@ Deno.test("advice clears its finding, and names the same file on GitHub", async 
         const advice = adviser.advise(page, link, verdict);
         const file = onGitHub(origin, link.typed);
         const story = `seed ${seed}, ${origin}: ${link.kind} ${link.typed}: ${advice}`;
-        // On this page semconv-png-up puts ../ before any .png, so no address of one works.
-        const isHopeless = origin.endsWith("attributes.md") && link.typed.endsWith(".png");
-        assert(advice || !file || link.typed.includes("#") || isHopeless, story);
+        assert(advice || !file || link.typed.includes("#"), story);
         // advice.test.ts follows the advice that edits a heading.
         if (!advice || !file || advice.includes("<a id")) continue;
         const [, destination] = /`(.*)`$/.exec(advice);

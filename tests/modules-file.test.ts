@@ -40,7 +40,7 @@ const FILES = {
   [`${GENAI}/docs/agents/spans.md`]: "# Spans\n## Part\n[a](../README.md#t)\n",
   [`${GENAI}/model/a.yaml`]: "",
   [MATRIX]: "# Matrix\n[a](specification/a.md)\n",
-  [`${SPEC}/a.md`]: "# A\nhttps://opentelemetry.io/schemas/1.0.0\n",
+  [`${SPEC}/a.md`]: "# A\n<!-- START doctoc -->\n<!-- END doctoc -->\n",
 };
 
 Deno.test("the recipes publish a module and a file, and correct no other page", () => {
@@ -53,7 +53,7 @@ Deno.test("the recipes publish a module and a file, and correct no other page", 
     "semantic-conventions-genai/blob/v0.1.0/model/a.yaml",
   );
   assertHas(site.read("tmp/otel/spec-compliance-matrix.md"), "(/docs/specs/otel/a.md)");
-  assertHas(site.read("tmp/otel/specification/a.md"), "\n/schemas/1.0.0");
+  assertHas(site.read("tmp/otel/specification/a.md"), "doctoc");
   assertHas(site.checkLinks("--strict").stdout, "0 dead of 4 links in 9 pages");
   writeFiles(site.path, { [MATRIX]: "# Matrix\n[a](specification/gone.md)\n" });
   assertHas(site.checkLinks().stdout, `${MATRIX}:2: `, "1 dead");

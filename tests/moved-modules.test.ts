@@ -83,7 +83,7 @@ for (const flags of [[], ["--corrections"]]) {
 
 for (
   const [rows, typed, expected] of [
-    [specRow("/docs/specs/a"), "/specification/b.md", "/docs/specs/a/)b.md"],
+    [specRow("/docs/specs/a"), "/specification/b.md", "/docs/specs/a/b.md"],
     [specRow("/docs/specs/a", "."), SPEC_URL, "/docs/specs/a/specification/"],
     [
       specRow({ "README.md": "/docs/specs/a.md" }).replace("_index", "README"),

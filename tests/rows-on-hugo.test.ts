@@ -94,10 +94,10 @@ testUnless(
 );
 
 Deno.test("only a site's row with 'corrections: true' gets source links, or any correction", () => {
-  const page = "# T\nhttps://opentelemetry.io/a\n";
+  const page = "# T\n[a](#t)\n";
   using site = canalSite({ [`${CANAL}/README.md`]: page }, { corrections: false });
   site.adjust("--copy");
-  assertEquals(site.read("tmp/canal/docs/_index.md"), "---\ntitle: T\n---\n/a\n");
+  assertEquals(site.read("tmp/canal/docs/_index.md"), "---\ntitle: T\n---\n[a](#t)\n");
   site.adjust("--copy", "--corrections");
   for (const copy of ["tmp/canal/docs/_index.md", "tmp/otel/specification/_index.md"]) {
     assertNotMatch(site.read(copy), /github_/);
@@ -206,13 +206,13 @@ for (
 Deno.test("corrections lead to the URL that Hugo gives a file or a README", () => {
   using site = canalSite({
     "content/en/docs/specs/canal/_index.md": "",
-    [`${CANAL}/a.md`]: "# T\n![a](Sub/J%20k.png) [b](more/README.md)\n",
+    [`${CANAL}/a.md`]: "# T\n![a](Sub/J%20k.json) [b](more/README.md)\n",
     [`${CANAL}/Sub/_index.md`]: "# T\n",
-    [`${CANAL}/Sub/J k.png`]: "",
+    [`${CANAL}/Sub/J k.json`]: "",
     [`${CANAL}/more/README.md`]: "# T\n",
   }, { readme: undefined });
   assertClean(site);
-  const links = ["(/docs/specs/canal/sub/J%20k.png)", "(/docs/specs/canal/more/readme/)"];
+  const links = ["(/docs/specs/canal/sub/J%20k.json)", "(/docs/specs/canal/more/readme/)"];
   assertHas(site.read("tmp/canal/docs/a.md"), ...links);
 });
 
@@ -222,13 +222,13 @@ Deno.test("the link hook finds only a page's own resources, and adds no ../ on a
     [`${CANAL}/Sub/_index.md`]: "# T\n",
     [`${CANAL}/Sub/j.png`]: "",
     [`${CANAL}/Other/j.png`]: "",
-    [`${CANAL}/Other/README.md`]: "# T\n[a](./k.png)\n",
-    [`${CANAL}/Other/k.png`]: "",
-    [`${CANAL}/more/README.md`]: "# T\n[a](./l.png)\n",
-    [`${CANAL}/more/l.png`]: "",
+    [`${CANAL}/Other/README.md`]: "# T\n[a](./k.json)\n",
+    [`${CANAL}/Other/k.json`]: "",
+    [`${CANAL}/more/README.md`]: "# T\n[a](./l.json)\n",
+    [`${CANAL}/more/l.json`]: "",
   }, { readme: undefined, corrections: false });
   const dead = findings(site).map(({ destination }) => destination);
-  assertEquals(dead, ["./k.png", "Sub/j.png", "./l.png"]);
+  assertEquals(dead, ["./k.json", "Sub/j.png", "./l.json"]);
 });
 
 Deno.test("a corrected link stays a link on a page whose folder has a space", () => {

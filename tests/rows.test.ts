@@ -112,13 +112,13 @@ Deno.test("a later row that only copies a page does not stop it from being adjus
 });
 
 Deno.test("of two rows that adjust a page, the inner one decides on corrections", () => {
-  const page = "# T\nhttps://opentelemetry.io/a\n";
+  const page = "# T\n[a](#t)\n";
   const more = { pages: ".", corrections: true };
   const rows = row("specification/logs", "tmp/otel/specification/logs", more);
   using site = siteWith(rows, { [`${SPEC}/logs/a.md`]: page, [`${SPEC}/a.md`]: page });
   assertSilent(site.adjust("--copy"));
-  assertHas(site.read("tmp/otel/specification/logs/a.md"), "\nhttps://opentelemetry.io/a");
-  assertHas(site.read("tmp/otel/specification/a.md"), "\n/a");
+  assertHas(site.read("tmp/otel/specification/logs/a.md"), "[a](#top)");
+  assertHas(site.read("tmp/otel/specification/a.md"), "[a](#t)");
 });
 
 Deno.test("in place, a copy named _index.md may come from a source of that name", () => {

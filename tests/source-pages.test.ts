@@ -26,8 +26,8 @@ import {
 } from "./support/helpers.ts";
 import { checkChange } from "./support/links.ts";
 
-const SOURCE = "---\ntitle: T\n---\n\n# T\n\nSee https://opentelemetry.io/blog/.\n";
-const ADJUSTED = "---\ntitle: T\n---\n\nSee /blog/.\n";
+const SOURCE = "---\ntitle: T\n---\n\n# T\n\nSee [it](https://opentelemetry.io/blog/).\n";
+const ADJUSTED = "---\ntitle: T\n---\n\nSee [it](/blog/).\n";
 
 for (const { group, name, source, path, input, expected, stderr } of CASES) {
   if (group !== "site/front-matter" || stderr.length) continue;
@@ -51,7 +51,7 @@ Deno.test("the fixture site with plain blocks gives the Perl script's pages", ()
   assertMatch(rewritten.join(), /^title: /m);
   writeFiles(checkouts, Object.fromEntries(rewritten));
   for (const argumentsOf of [() => ["--copy"], copyModules]) {
-    assertSilent(site.adjust(...argumentsOf(site.path)));
+    assertSilent(site.adjust("--like-perl", ...argumentsOf(site.path)));
     assertEquals(readPages(join(site.path, "tmp")), readPages(GOLDEN));
   }
 });

@@ -30,8 +30,8 @@ for (
     ["Only text.\n", 1, "no level 1 heading"],
     ["<!-- Hugo\na: b\n-->\n# T\n", 1, "three dashes"],
     ["<!--- Hugo\na: [\n--->\n# T\n", 2, "not valid YAML"],
-    [page("<!-- toc -->", "- a", "Text."), 5, "tocstop"],
-    [page("<details>", "<summary>More</summary>", "</details>"), 3, "<details open> keeps it"],
+    [page("<!-- toc -->", "- [a](#a)", "Text."), 5, "tocstop"],
+    [page("<details>", "<summary>More</summary>"), 3, "add </details>"],
     [page("{{< a"), 3, "never closed"],
   ]
 ) {

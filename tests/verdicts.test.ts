@@ -124,7 +124,7 @@ Deno.test("a patch past its range that throws is not called obsolete", () => {
 Deno.test("prune says so if a pattern matches only with --corrections", () => {
   const fields = `apply: (line) => line.replace("otel/a.md", "otel/b.md")`;
   const [, prune] = said(RELEASE, [fields], {
-    [`${SPEC}/a.md`]: "# T\n[a](/specification/a.md)\n",
+    [`${SPEC}/a.md`]: '# T\n<a href="/specification/a.md">\n',
   });
   assertHas(prune, "with --corrections, it still matches 1 line");
 });

@@ -13,10 +13,10 @@ import {
 const KEYS = ["spec", "otlp", "semconv", "opamp"];
 /** Between them, these pages show the four versions. */
 const PAGES = {
-  "tmp/otel/specification/a.md": "# T\n../oteps/a\n",
-  "tmp/otlp/docs/a.md": "# T\n../README.md\n",
+  "tmp/otel/specification/a.md": "# T\n[a](../oteps/a)\n",
+  "tmp/otlp/docs/a.md": "# T\n[a](../README.md)\n",
   "tmp/semconv/docs/a.md": "# T\n",
-  "tmp/opamp/index.md": "# T\n](proto/opamp.proto)\n",
+  "tmp/opamp/index.md": "# T\n[a](proto/opamp.proto)\n",
 };
 
 function shownVersions(site) {

@@ -22,13 +22,14 @@ import { runPerl } from "./perl.ts";
 
 const USAGE = `Usage: deno task compare (--against FOLDER | --perl PATH) [options]
 
-Prints a unified diff from another program's pages to ours. Never writes to the site.
+Prints a unified diff from another program's pages to those that we write with --like-perl.
+Never writes to the site.
 
   --against FOLDER  A tmp/ that any program wrote
   --perl PATH       The site's adjust-pages.pl, to run on a scratch copy
   --site DIR        The site's root. Default: the fixture site
   --patches FILE    Our patch list. Default: the site's
-  --corrections     Show what adjust-pages.ts --corrections changes
+  --corrections     Compare with our pages of --corrections instead
   --update-golden   Make the Perl script's pages of the fixture site the golden files
 
 Exit status: 0 identical, 1 different, 2 could not compare.`;
@@ -89,7 +90,7 @@ async function compare(options: Options): Promise<number> {
   const [perl, ours] = ["perl", "ours"].map((name) => scratchSite(site, join(scratch.path, name)));
 
   const flags = patches ? ["--patches", patches] : [];
-  if (options.corrections) flags.push("--corrections");
+  flags.push(options.corrections ? "--corrections" : "--like-perl");
   const { code, stdout, stderr } = run([...ADJUST_PAGES, "--copy", ...flags], ours);
   relay("ours", stdout + stderr);
   if (!existsSync(join(ours, "tmp"))) throw new Error("adjust-pages.ts wrote no pages");

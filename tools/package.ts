@@ -31,6 +31,7 @@ const FILES = [
   "docs/specifications.md",
   "docs/upgrading.md",
   "docs/version-bump.md",
+  "CHANGELOG.md",
   "LICENSE",
   "NOTICE",
 ];

@@ -1,9 +1,8 @@
 // Advises an author whose link works on GitHub but not on the site. The advice says why, and gives
 // a destination that works on both.
 
-import type { Origin } from "../../adjust-pages.ts";
+import { isImage, type Origin } from "../../adjust-pages.ts";
 import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
-import { isImage } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import { SOURCE_VIEW } from "../site/repositories.ts";
 import type { LinkChecker } from "./checker.ts";
@@ -119,11 +118,10 @@ export class Adviser {
       const where = link.isDefinition ? "" : "inside an HTML block ";
       return `write ${markdown(local)}, or ${where}${address}`;
     }
-    const moved = kind === "image" && this.inImageFolder(inline);
+    const moved = kind === "image" && this.inImageFolder(broken);
     if (!moved) return `write ${address}${isNew ? ", so link to it in a later pull request" : ""}`;
-    const isInline = link.kind === "image" && !link.isDefinition;
     return "an address on GitHub works only after the merge, so move the image to img/ beside " +
-      `this page, and write ${isInline ? `\`${moved}\`` : markdown(moved)}`;
+      `this page, and write \`${moved}\``;
   }
 
   /** Returns a path that would work if the image were moved to an img/ folder beside the page. */
@@ -132,11 +130,10 @@ export class Adviser {
     const path = broken.origin.path.replace(/^(?:.*\/)?/, "img/");
     const { origin, contentPath } = resolver.names(path);
     if (!contentPath || resolver.repositories.has(origin!)) return;
-    return [path, `./${path}`].find((typed) =>
-      this.tryOut(broken, typed).links.some(({ destination }) => {
-        return resolver.reaches(destination, "image").url === decode(contentPath);
-      })
-    );
+    const arrives = this.tryOut(broken, path).links.some(({ destination }) => {
+      return resolver.reaches(destination, "image").url === decode(contentPath);
+    });
+    return arrives ? path : undefined;
   }
 
   private anchorFor({ link, target }: Case): Anchor {

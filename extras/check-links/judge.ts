@@ -1,9 +1,8 @@
 // Judges a link by comparing the file that it opens on GitHub with where it leads on the site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { copyOf, isCorrected, type Origin } from "../../adjust-pages.ts";
+import { copyOf, isCorrected, isImage, type Origin } from "../../adjust-pages.ts";
 import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
-import { isImage } from "../markdown/read.ts";
 import { standInFor, type Target, targetAt } from "../site/mounts.ts";
 import type { PageIds } from "../site/page-ids.ts";
 import { asRaw, isSameOrigin, SOURCE_VIEW } from "../site/repositories.ts";

@@ -10,13 +10,14 @@ import {
   isReadable,
   kindOf,
   lineCounter,
+  type Link,
   type Message,
   readPage,
   readYaml,
   type Transfer,
   walk,
 } from "../../adjust-pages.ts";
-import { blankFrontMatter, type Link, readMarkdown } from "../markdown/read.ts";
+import { blankFrontMatter, readMarkdown } from "../markdown/read.ts";
 import { ENGLISH, fieldsOf } from "../site/hugo-config.ts";
 import { type Target, targetAt } from "../site/mounts.ts";
 import type { TracedLink } from "./page.ts";

@@ -6,6 +6,8 @@ import {
   kindOf,
   lineCounter,
   lineNumbers,
+  type Link,
+  matchAt,
   type Message,
   parseBlock,
   readPage,
@@ -18,13 +20,7 @@ import {
 import { idsOf } from "../markdown/anchors.ts";
 import { isExternal } from "../markdown/destination.ts";
 import { malformedLinks, NO_DESTINATION } from "../markdown/malformed.ts";
-import {
-  blankFrontMatter,
-  type Link,
-  type Markdown,
-  matchAt,
-  readMarkdown,
-} from "../markdown/read.ts";
+import { blankFrontMatter, type Markdown, readMarkdown } from "../markdown/read.ts";
 import { parseFault } from "../site/addresses.ts";
 
 export interface TracedLink extends Pick<Link, "destination" | "kind" | "isDefinition"> {
@@ -193,12 +189,12 @@ function draftsOf(
   };
   const steps = { ...own, links };
   // Ask for every warning, because --base cannot compare a summary such as "and 2 more warnings".
-  const page = buildPage(file, source, { ...settings, maxWarnings: Infinity }, { steps });
+  const page = buildPage(file, source, settings, { steps, maxWarnings: Infinity });
   const failures = [...page.failures.values()].filter(({ level }) => level === "ERROR");
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text === undefined) return { drafts: asItIs(), messages };
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
-  const bodyLine = lineCounter(page.source)(page.kept[0].start);
+  const bodyLine = lineCounter(page.source)(page.headEnd);
   return { drafts, messages, bodyLine, hiddenBy: hidingSetting(page.frontMatter!) };
 }
 
@@ -275,7 +271,7 @@ function traceUnchanged(before: TracedLink[], after: TracedLink[]): void {
  * turned into plain text.
  */
 function traceInOrder(before: TracedLink[], after: TracedLink[]): MalformedLink[] {
-  const key = ({ line, kind }: TracedLink) => kind === "autolink" ? -line : line;
+  const key = ({ line }: TracedLink) => line;
   const later = Map.groupBy(after, key);
   return [...Map.groupBy(before, key)].flatMap(([line, was]) => {
     const now = later.get(line) ?? [];
@@ -285,9 +281,8 @@ function traceInOrder(before: TracedLink[], after: TracedLink[]): MalformedLink[
     }
     const kept = new Set(now.map(({ destination }) => destination));
     const changed = was.filter(({ destination }) => !kept.has(destination));
-    return changed.slice(0, Math.max(0, was.length - now.length)).map(({ line, typed, kind }) => {
-      const advice = kind === "autolink" ? "; write it as [text](address)" : "";
-      return { line, text: typed, why: asText(`a rule rewrites it into no link${advice}`) };
+    return changed.slice(0, Math.max(0, was.length - now.length)).map(({ line, typed }) => {
+      return { line, text: typed, why: asText("a rule rewrites it into no link") };
     });
   });
 }

@@ -6,7 +6,6 @@ import { OR_RENAME_COPY } from "../site/publication.ts";
 
 /** Pairs of a phrase in the build's message, and the phrase that an author sees instead. */
 const REWORDINGS: [string, string][] = [
-  [" or --corrections keeps it", " keeps it"],
   [OR_EXCLUDE, ""],
   [` upstream${OR_RENAME_COPY}`, ""],
   ["patch that line", "remove that line"],

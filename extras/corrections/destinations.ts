@@ -1,16 +1,22 @@
 // Rewrites a link's destination so that, on the site, it leads to the file that it opens on GitHub.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { applyRules, copyOf, type Origin, type Page } from "../../adjust-pages.ts";
+import {
+  copyOf,
+  isImage,
+  isIndex,
+  leadsToImage,
+  type Link,
+  type Origin,
+  type Page,
+} from "../../adjust-pages.ts";
 import { type Anchors, idOnSite } from "../markdown/anchors.ts";
 import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
-import { isImage, type Link } from "../markdown/read.ts";
 import type { Target } from "../site/mounts.ts";
 import type { AnchorsFor, PageIds } from "../site/page-ids.ts";
 import { pageShownAt, SOURCE_VIEW } from "../site/repositories.ts";
 import type { Named, Resolver } from "../site/resolver.ts";
 import { usesHook } from "../site/site-map.ts";
-import { isLastResort } from "./rules.ts";
 
 type Kind = Link["kind"];
 
@@ -116,14 +122,15 @@ export class DestinationFixer {
 
   /**
    * Looks for a way to make a link work on the site although it is dead on GitHub. It tries the
-   * author's path first, and then that path rewritten by the `isLastResort` rules. Returns the
-   * first that works.
+   * author's path first. For an image, it then tries one more `../`, as the default build does on
+   * an ordinary page, and as the Perl script does for img/.
    */
   private rescue(typed: string, kind: Kind): string | undefined {
-    const { settings, copy } = this.page;
-    const rules = settings.stages.flat().filter(isLastResort);
-    const ruled = applyRules(rules, `](${typed})`, copy).slice(2, -1);
-    return [typed, ruled].find((path) => this.resolver.works(path, kind));
+    const { resolver } = this;
+    const mayGoUp = !typed.startsWith("/") && leadsToImage({ kind, destination: typed }) &&
+      (typed.startsWith("img/") || !isIndex(resolver.here.contentPath));
+    const paths = mayGoUp ? [typed, join("..", typed)] : [typed];
+    return paths.find((path) => resolver.works(path, kind));
   }
 
   private onGitHub(origin: Origin, kind: Kind, view: "blob" | "tree"): string {

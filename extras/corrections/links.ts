@@ -1,13 +1,22 @@
 // Rewrites links for --corrections. It applies the rules to each destination, and then fixes any
 // destination that would still miss its target on the site.
 
-import { applyRules, type Page, type Rule } from "../../adjust-pages.ts";
+import {
+  applyToText,
+  isImage,
+  type Link,
+  type Page,
+  type Rule,
+  rulesFor,
+  splice,
+  stagesOf,
+} from "../../adjust-pages.ts";
 import { isExternal } from "../markdown/destination.ts";
-import { isImage, type Link, readMarkdown, splice } from "../markdown/read.ts";
+import { readMarkdown } from "../markdown/read.ts";
 import type { PageIds } from "../site/page-ids.ts";
 import { isGitHubView } from "../site/repositories.ts";
 import type { Resolver } from "../site/resolver.ts";
-import { applyToLink } from "./rules.ts";
+import { applyTreated } from "./rules.ts";
 import { DestinationFixer } from "./destinations.ts";
 
 /** Corrects the links of one page. */
@@ -15,12 +24,12 @@ export class Corrector {
   private readonly fixer: DestinationFixer;
   private readonly linkRules: Rule[];
   private readonly lateRules: Rule[];
-  private byDefault?: Set<string>;
+  private leftByPerl?: Set<string>;
 
   constructor(private readonly page: Page, private readonly resolver: Resolver, ids: PageIds) {
     this.fixer = new DestinationFixer(page, resolver, ids);
     [this.linkRules, this.lateRules] = page.settings.stages.map((rules) =>
-      rules.filter(({ pages }) => pages?.test(page.copy) ?? true)
+      rulesFor(page.copy, rules)
     );
   }
 
@@ -41,7 +50,7 @@ export class Corrector {
    */
   private beforePatches(link: Link): string {
     if (isGitHubView(link.destination)) return link.destination;
-    const ruled = applyToLink(this.linkRules, link, this.resolver);
+    const ruled = applyTreated(this.linkRules, link, this.page, this.resolver);
     if (ruled !== link.destination && !this.mayMove(link, ruled)) return link.destination;
     return isImage(link) ? this.fixer.fix(ruled, link.kind) : ruled;
   }
@@ -51,7 +60,7 @@ export class Corrector {
     // full URL, so that the fixer does not mistake /a for a file in the repository.
     const isForSite = isExternal(link.destination);
     if (isImage(link) && !isForSite) return link.destination;
-    const ruled = applyToLink(this.lateRules, link, this.resolver);
+    const ruled = applyTreated(this.lateRules, link, this.page, this.resolver);
     return this.fixer.fix(ruled, link.kind, isForSite);
   }
 
@@ -67,20 +76,21 @@ export class Corrector {
     // The site does not publish this file, so the link must go to GitHub. If the author already
     // wrote a GitHub URL, refuse the rewrite, because that URL names the version that they meant.
     if (isExternal(fixed)) return !isExternal(destination);
-    return !this.fixer.isDead(fixed, kind) || this.movesByDefault(destination);
+    return !this.fixer.isDead(fixed, kind) || this.movesInPerl(destination);
   }
 
   /**
-   * Whether the normal build, without --corrections, also rewrites this destination. If it does, we
-   * accept the rewrite even if the result is dead. That way, turning on --corrections changes only
-   * the links that it fixes.
+   * Whether the Perl script also rewrites this destination. If it does, we accept the rewrite even
+   * if the result is dead. That way, --corrections changes only the links that it fixes.
    */
-  private movesByDefault(destination: string): boolean {
-    const { body, copy } = this.page;
-    this.byDefault ??= new Set(
-      readMarkdown(applyRules(this.linkRules, body, copy)).links.map((link) => link.destination),
-    );
-    return !this.byDefault.has(destination);
+  private movesInPerl(destination: string): boolean {
+    const { body, copy, settings } = this.page;
+    if (!this.leftByPerl) {
+      const [linkRules] = stagesOf(settings, true);
+      const { links } = readMarkdown(applyToText(linkRules, body, copy));
+      this.leftByPerl = new Set(links.map((link) => link.destination));
+    }
+    return !this.leftByPerl.has(destination);
   }
 }
 

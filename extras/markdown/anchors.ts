@@ -125,8 +125,8 @@ export function idOnSite({ onSite, moved }: Anchors, id: string): string {
 function keptOf<T extends { start: number }>(items: T[], kept: Page["kept"]): T[] {
   let span = 0;
   return items.toSorted((a, b) => a.start - b.start).filter(({ start }) => {
-    while (span < kept.length - 1 && kept[span].end <= start) span++;
-    return start >= kept[span].start;
+    while (span < kept.length && kept[span].end <= start) span++;
+    return span < kept.length && start >= kept[span].start;
   });
 }
 

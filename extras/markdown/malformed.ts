@@ -1,7 +1,7 @@
 // Finds mistyped links, which Markdown shows as plain text. When in doubt, it reports nothing.
 
-import type { Span } from "../../adjust-pages.ts";
-import { type Markdown, matchAt, NO_TARGET, normalLabel, type Stray } from "./read.ts";
+import { matchAt, type Span } from "../../adjust-pages.ts";
+import { type Markdown, NO_TARGET, normalLabel, type Stray } from "./read.ts";
 
 export interface Malformed extends Span {
   /** The offset of the mistake, which decides the line to report. */

@@ -1,8 +1,8 @@
 // Reduces a heading to plain text, for use as a page title or to compute its anchor id.
 
-import type { Span } from "../../adjust-pages.ts";
+import { type Edit, type Inline, splice } from "../../adjust-pages.ts";
 import { decodeEntities, decodeNames } from "./entities.ts";
-import { type Heading, type Inline, type Markdown, splice } from "./read.ts";
+import type { Heading, Markdown } from "./read.ts";
 
 const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
 export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
@@ -55,8 +55,6 @@ const hide = (text: string) =>
   text.replace(/[\\*_~&-]/g, (char) => String.fromCharCode(0xfdd0 + SYNTAX.indexOf(char)));
 const reveal = (text: string) =>
   text.replace(/[\ufdd0-\ufdd5]/g, (char) => SYNTAX[char.charCodeAt(0) - 0xfdd0]);
-
-type Edit = Span & { text: string };
 
 export function plainText(page: Markdown, heading: Heading, reading: Reading): string {
   const { start } = heading;

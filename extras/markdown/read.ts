@@ -1,42 +1,30 @@
-// Finds the links, headings and ids in Markdown. It relies on adjust-pages.ts to recognise code.
+// Finds the links, headings and ids in Markdown. adjust-pages.ts recognises code and destinations.
+// This file adds what needs the whole page: references, footnotes and unused definitions.
 
 import {
+  attributesIn,
   blankCode,
   type Block,
   blocks,
+  type BracketReader,
+  definitionsIn,
   finder,
-  opensBlock,
+  GAP,
+  type Inline,
+  inlinesIn,
+  LABEL,
+  type Link,
+  linksOf,
+  MARKS,
+  matchAt,
   type Span,
-  TAG_OR_AUTOLINK,
 } from "../../adjust-pages.ts";
 
-/** A link's destination. `start` and `end` are the destination's offsets in the text. */
-export interface Link extends Span {
-  destination: string;
-  /**
-   * The syntax of the link. "href" and "src" are HTML attributes. A definition such as `[a]: b.png`
-   * has the kind "image" if an image uses it.
-   */
-  kind: "link" | "image" | "href" | "src" | "autolink";
-  isDefinition?: boolean;
+interface PageLink extends Link {
   /**
    * True if readers never see the link: it is an unused definition, or is in an unused footnote.
    */
   isUnused?: boolean;
-}
-
-/**
- * An inline element: a link, an image, a footnote reference, or HTML (a tag, comment or autolink).
- */
-export interface Inline extends Span {
-  kind: "html" | "link" | "image" | "footnote";
-  /** The offset of the `]` that closes the link's text. */
-  textEnd?: number;
-  /**
-   * An inline link has its destination in `target`. A reference or footnote has a `label` instead.
-   */
-  target?: Span;
-  label?: string;
 }
 
 /** The range of a heading's text, without the `#` markers or the underline. */
@@ -57,7 +45,7 @@ export interface Markdown {
   text: string;
   /** The same text with its code and HTML masked out. See `blankCode`. */
   blanked: string;
-  links: Link[];
+  links: PageLink[];
   headings: Heading[];
   /** The anchor ids that come from raw HTML and from footnotes. */
   ids: { id: string; start: number }[];
@@ -65,52 +53,9 @@ export interface Markdown {
   strays: Stray[];
 }
 
-export function isImage({ kind }: Pick<Link, "kind">): boolean {
-  return kind === "image" || kind === "src";
-}
-
-const IMAGE_FILE = /\.(?:png|svg|jpe?g|gif|webp|avif)(?:[#?]|$)/i;
-
-/** The tags that, in CommonMark, start an HTML block even in the middle of a paragraph. */
-const BLOCK_TAGS = `address article aside base basefont blockquote body caption center col colgroup
-  dd details dialog dir div dl dt fieldset figcaption figure footer form frame frameset h[1-6] head
-  header hr html iframe legend li link main menu menuitem nav noframes ol optgroup option p param
-  search section summary table tbody td tfoot th thead title tr track ul`.replace(/\s+/g, "|");
-const BLOCK_TAG = new RegExp(`^ *</?(?:${BLOCK_TAGS})(?![^ />])`, "i");
-const AUTOLINK = /^<[a-z][a-z\d+.-]+:/i;
-const ATTRIBUTE = /\s(?<name>[a-z_:][\w.:-]*)(?:\s*=\s*(?<value>"[^"]*"|'[^']*'|[^\s"'=<>`]+))?/gi;
-/** Matches one URL in a `srcset` attribute, and the size that may follow it. */
-const CANDIDATE = /([^\s,](?:\S*[^\s,])?)(?:\s[^,]*)?/g;
-
-/** Matches the block quote and list markers at the start of a line. */
-const MARKS = /(?:[ \t>]|[-+*][ \t]|\d{1,9}[.)][ \t]){0,199}/.source;
-const LABEL = /\[((?:[^[\]\\]|\\.){0,999})\]/.source;
-const GAP = /[ \t]*(?:\n[ \t>]*)?/.source;
-const TITLE =
-  /(?:[ \t]+|[ \t]*\n[ \t>]*)(?:"(?:[^"]|(?<=\\)")*?(?<!\\)"|'[^']*'|\([^()]*\))/.source;
-/**
- * The white space that ends a destination. Unlike `\s`, it excludes the no-break space, as Hugo
- * does.
- */
-const SPACE = String.raw` \t-\r`;
-/**
- * Matches a destination without angle brackets. It may contain parentheses, nested up to three
- * deep.
- */
-const BARE = [1, 2, 3].reduce(
-  (inner) => String.raw`[^${SPACE}()\\]*(?:(?:\\[^${SPACE}]|\(${inner}\))[^${SPACE}()\\]*){0,99}`,
-  `[^${SPACE}()]*`,
-);
-const DESTINATION = String.raw`(?:<([^<>\n]*)>|(?![${SPACE}<)]|$)(${BARE}))(?:${TITLE})?`;
-
-const INLINE_TARGET = new RegExp(String.raw`(\(${GAP})${DESTINATION}${GAP}\)`, "y");
 /** Matches the empty `()` of a link such as `[text]()`. malformed.ts reports such a link. */
 export const NO_TARGET = new RegExp(String.raw`\(${GAP}\)`, "y");
 const REFERENCE = new RegExp(LABEL, "y");
-const DEFINITION = new RegExp(
-  String.raw`(${MARKS}(?!\[\^)${LABEL}:${GAP})${DESTINATION}[ \t]*(?:\n|$)`,
-  "y",
-);
 const FOOTNOTE = new RegExp(String.raw`^${MARKS}\[(?<label>\^[^\s\]]+)\]:`);
 const HEADING_START = new RegExp(String.raw`^${MARKS}(?<hashes>#{1,6}(?!\S))?[ \t]*`);
 
@@ -130,10 +75,10 @@ export function blankFrontMatter(source: string): string {
 }
 
 export function readMarkdown(text: string): Markdown {
-  const found = [...blocks(text, 0, opens)];
+  const found = [...blocks(text, 0)];
   const blanked = blankCode(text, found);
   const page: Markdown = { text, blanked, links: [], headings: [], ids: [], strays: [] };
-  const definitions = new Map<string, Link>();
+  const definitions = new Map<string, PageLink>();
   const prose = readDefinitions(page, found, definitions);
   const notes = prose.filter(({ footnote }) => footnote);
   const labels = new Set([...definitions.keys(), ...notes.map(({ footnote }) => footnote!)]);
@@ -142,36 +87,21 @@ export function readMarkdown(text: string): Markdown {
   // Read the footnotes last. By then we know which are referenced, and only those are published.
   for (const block of prose.filter(({ footnote }) => !footnote).concat(notes)) {
     const isUnused = !!block.footnote && !footnotes.has(block.footnote);
-    const inlines = readInlines(page, block, labels);
+    const masked = blanked.slice(block.start, block.end);
+    const inlines = inlinesIn(text, block, masked, bracketReader(page, block, labels));
     if (block.kind === "title" || block.kind === "heading") {
       page.headings.push({ ...headingSpan(text, block), inlines });
     }
     for (const inline of inlines) {
       const { kind, target, label = "" } = inline;
-      if (kind === "html") readTag(page, inline, isUnused);
+      for (const link of linksOf(inline, text)) page.links.push({ ...link, isUnused });
+      if (kind === "html") readIds(page, inline);
       else if (kind === "footnote") numberFootnote(page, inline, footnotes);
-      else if (target) addLink(page, target, kind, isUnused);
-      else if (!isUnused) useDefinition(definitions.get(label)!, kind);
+      else if (!target && !isUnused) useDefinition(definitions.get(label)!, kind);
     }
   }
   page.links.sort((a, b) => a.start - b.start);
   return page;
-}
-
-/**
- * Returns the kind of block that a line starts, if any. It extends the script's `opensBlock` with
- * CommonMark's HTML blocks, which run from a tag such as `<div>` to the next blank line.
- */
-function opens(
-  line: string,
-  inParagraph: boolean,
-): Omit<Block, keyof Span> | undefined {
-  const opened = opensBlock(line, inParagraph);
-  if (opened && opened.kind !== "paragraph" || !/^ {0,3}</.test(line)) return opened;
-  const trimmed = line.trim();
-  const isLoneTag = !AUTOLINK.test(trimmed) &&
-    matchAt(TAG_OR_AUTOLINK, trimmed, 0)?.[0] === trimmed;
-  if (BLOCK_TAG.test(line) || isLoneTag && !inParagraph) return { kind: "html", closer: /^ *$/ };
 }
 
 /**
@@ -181,7 +111,7 @@ function opens(
 function readDefinitions(
   page: Markdown,
   found: Block[],
-  definitions: Map<string, Link>,
+  definitions: Map<string, PageLink>,
 ): Prose[] {
   const prose: Prose[] = [];
   let footnote: string | undefined;
@@ -193,19 +123,16 @@ function readDefinitions(
     const note = mayDefine ? FOOTNOTE.exec(text) : null;
     if (note) footnote = normalLabel(note.groups!.label);
     else if (footnote && !/^(?: {4}|\t)/.test(text)) footnote = undefined;
-    let at = note?.[0].length ?? 0;
-    while (mayDefine && kind === "paragraph") {
-      const match = matchAt(DEFINITION, text, at);
-      if (!match?.[2].trim()) break;
-      const link = addLink(page, destinationOf(match, start), "link", true);
-      link.isDefinition = true;
-      if (IMAGE_FILE.test(link.destination)) link.kind = "image";
-      const label = normalLabel(match[2]);
-      if (!definitions.has(label)) definitions.set(label, link);
-      at += match[0].length;
+    const block = { kind, start: start + (note?.[0].length ?? 0), end, footnote };
+    for (const { label, link, end } of mayDefine ? definitionsIn(page.text, block) : []) {
+      const definition = { ...link, isUnused: true };
+      page.links.push(definition);
+      if (!definitions.has(normalLabel(label))) definitions.set(normalLabel(label), definition);
+      block.start = end;
     }
-    const matters = note || kind === "title" || kind === "heading" || nextMarkup(start + at) <= end;
-    if (matters) prose.push({ kind, start: start + at, end, footnote });
+    const matters = note || kind === "title" || kind === "heading" ||
+      nextMarkup(block.start) <= end;
+    if (matters) prose.push(block);
   }
   return prose;
 }
@@ -215,32 +142,10 @@ export function normalLabel(label: string): string {
 }
 
 /**
- * Returns the range of the destination in a match. Group 1 is the text before the destination. The
- * last two groups are its `<bracketed>` form and its bare form.
- */
-function destinationOf(match: RegExpExecArray, offset: number): Span {
-  const lead = match[1];
-  const [angled, bare = angled] = match.slice(-2);
-  const start = offset + match.index + lead.length + (angled === undefined ? 0 : 1);
-  return { start, end: start + bare.length };
-}
-
-function addLink(
-  page: Markdown,
-  { start, end }: Span,
-  kind: Link["kind"],
-  isUnused: boolean,
-): Link {
-  const link = { start, end, destination: page.text.slice(start, end), kind, isUnused };
-  page.links.push(link);
-  return link;
-}
-
-/**
  * Records that a link or an image uses a definition. This settles the definition's `kind`, which
  * was only guessed from the extension of its target.
  */
-function useDefinition(definition: Link, kind: Link["kind"]): void {
+function useDefinition(definition: PageLink, kind: Link["kind"]): void {
   if (definition.isUnused || kind === "image") definition.kind = kind;
   definition.isUnused = false;
 }
@@ -267,122 +172,45 @@ function headingSpan(text: string, { start, end }: Block): Omit<Heading, "inline
   };
 }
 
-/**
- * Matches a bracket or an HTML tag in masked text. `blankCode` has replaced the inside of each tag
- * with dots, and has masked every other `<`.
- */
-const SYNTAX = /<\.+>|!?\[|\]/g;
-
-/** Returns the inline elements of a block, in the order in which they end. */
-function readInlines(page: Markdown, block: Block, labels: Set<string>): Inline[] {
-  const { kind, start: offset, end } = block;
-  const text = page.text.slice(offset, end);
-  const blanked = page.blanked.slice(offset, end);
-  const inlines: Inline[] = [];
-  const openers: number[] = [];
-  let lastLink = -1;
-  let done = 0;
-  while (true) {
-    const match = matchAt(kind === "html" ? /<\.+>/g : SYNTAX, blanked, done);
-    if (!match) return inlines;
-    const { 0: token, index } = match;
-    if (kind === "table" && openers.length && blanked.slice(done, index).includes("|")) {
-      openers.length = 0;
-    }
-    done = index + token.length;
-    if (token[0] === "<") {
-      inlines.push({ kind: "html", start: offset + index, end: offset + done });
-    } else if (token !== "]") {
-      openers.push(index);
-    } else if (!openers.length) {
-      page.strays.push({ start: offset + index, end: offset + done });
-    } else {
-      const opener = openers.pop()!;
-      // In Markdown, a link cannot contain another link, but it can contain an image.
-      const holdsLink = text[opener] === "[" && opener < lastLink;
-      const inline = !holdsLink && closeBracket(text, offset, opener, index, labels);
-      if (!inline) {
-        const content = text.slice(text.indexOf("[", opener) + 1, index);
-        page.strays.push({ start: offset + opener, end: offset + done, content });
-        continue;
-      }
-      if (inline.kind === "link") lastLink = opener;
-      inlines.push(inline);
-      done = inline.end - offset;
-    }
-  }
+/** Returns a function that reads a block's references, and records its other brackets as strays. */
+function bracketReader(page: Markdown, { end }: Block, labels: Set<string>): BracketReader {
+  const text = page.text.slice(0, end);
+  return (closer, opener, mayBeLink) => {
+    const reference = mayBeLink && referenceAt(text, opener!, closer, labels);
+    if (reference) return reference;
+    const content = opener === undefined
+      ? opener
+      : text.slice(text.indexOf("[", opener) + 1, closer);
+    page.strays.push({ start: opener ?? closer, end: closer + 1, content });
+  };
 }
 
-/** Returns the link, image or footnote reference that a pair of brackets begins, if any. */
-function closeBracket(
+/** Returns the reference to a definition or a footnote that a pair of brackets begins, if any. */
+function referenceAt(
   text: string,
-  offset: number,
-  opener: number,
-  closer: number,
+  start: number,
+  textEnd: number,
   labels: Set<string>,
 ): Inline | undefined {
-  const kind = text[opener] === "!" ? "image" : "link";
-  const start = offset + opener;
-  const textEnd = offset + closer;
-  const target = matchAt(INLINE_TARGET, text, closer + 1);
-  if (target) {
-    const end = textEnd + 1 + target[0].length;
-    return { kind, start, end, textEnd, target: destinationOf(target, offset) };
-  }
-  if (!labels.size || matchAt(NO_TARGET, text, closer + 1)) return;
-  const own = matchAt(REFERENCE, text, text.indexOf("[", opener));
+  if (!labels.size || matchAt(NO_TARGET, text, textEnd + 1)) return;
+  const own = matchAt(REFERENCE, text, text.indexOf("[", start));
   const ownLabel = normalLabel(own?.[1] ?? "");
   if (ownLabel.startsWith("^") && labels.has(ownLabel)) {
     return { kind: "footnote", start, end: textEnd + 1, label: ownLabel };
   }
-  const next = matchAt(REFERENCE, text, closer + 1);
+  const next = matchAt(REFERENCE, text, textEnd + 1);
   const label = normalLabel(next?.[1] ?? "") || ownLabel;
   if (!labels.has(label) || label.startsWith("^")) return;
+  const kind = text[start] === "!" ? "image" : "link";
   return { kind, start, end: textEnd + 1 + (next?.[0].length ?? 0), textEnd, label };
 }
 
-/** Records the links and ids in an HTML tag's attributes, or the URL of an autolink. */
-function readTag(page: Markdown, { start, end }: Span, isUnused: boolean): void {
-  const tag = page.text.slice(start, end);
-  if (tag.startsWith("<!--")) return;
-  if (AUTOLINK.test(tag)) {
-    addLink(page, { start: start + 1, end: end - 1 }, "autolink", isUnused);
-    return;
-  }
-  for (const attribute of tag.matchAll(ATTRIBUTE)) {
-    const name = attribute.groups!.name.toLowerCase();
-    const typed = attribute.groups!.value ?? "";
-    const quote = /^["']/.test(typed) ? 1 : 0;
-    const value = typed.slice(quote, typed.length - quote);
-    const at = start + attribute.index + attribute[0].length - typed.length + quote;
-    if (!value) continue;
-    if (name === "id" || name === "name" && /^<a\s/i.test(tag)) {
-      page.ids.push({ id: value, start });
-    } else if (name === "href" || name === "src") {
-      addLink(page, { start: at, end: at + value.length }, name, isUnused);
-    } else if (name === "srcset") {
-      for (const { 1: url, index } of value.matchAll(CANDIDATE)) {
-        addLink(page, { start: at + index, end: at + index + url.length }, "src", isUnused);
-      }
+/** Records the anchor ids in an HTML tag's attributes. */
+function readIds(page: Markdown, tag: Span): void {
+  const isAnchor = !!matchAt(/<a\s/iy, page.text, tag.start);
+  for (const { name, value } of attributesIn(tag, page.text)) {
+    if (name === "id" || name === "name" && isAnchor) {
+      page.ids.push({ id: value, start: tag.start });
     }
   }
-}
-
-export function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | null {
-  pattern.lastIndex = at;
-  return pattern.exec(text);
-}
-
-/**
- * Replaces ranges of `text`. The edits must be sorted. One that overlaps an earlier one is skipped.
- */
-export function splice(text: string, edits: (Span & { text: string })[]): string {
-  let result = "";
-  let done = 0;
-  for (const edit of edits) {
-    if (edit.start < done) continue;
-    result += text.slice(done, edit.start) + edit.text;
-    done = edit.end;
-  }
-  return result + text.slice(done);
 }

@@ -1,8 +1,7 @@
 // Finds the array of patches in a patch list's text, and the position of each element. The array is
 // written in brackets, in either TypeScript or YAML.
 
-import { fail, type Span } from "../../adjust-pages.ts";
-import { matchAt } from "../markdown/read.ts";
+import { fail, matchAt, type Span } from "../../adjust-pages.ts";
 
 /** The position of an array in a file. `start` and `end` enclose the text between its brackets. */
 export interface ArrayText extends Span {

@@ -5,7 +5,7 @@ import { lineNumbers, type Page } from "../../adjust-pages.ts";
 /** Returns each line of an adjusted page, with the number of the source line that it came from. */
 export function builtLines(page: Page): { line: number; text: string }[] {
   if (page.text === undefined) return [];
-  const head = page.source.slice(0, page.kept[0].start).trimEnd().split("\n");
+  const head = page.source.slice(0, page.headEnd).trimEnd().split("\n");
   const frontMatter = page.text.slice(0, page.text.length - page.body.length).split("\n");
   const inHead = frontMatter.slice(1, -2).map((text) => ({
     line: lineInHead(text, head, page),

@@ -2,7 +2,7 @@
 
 import {
   appliesTo,
-  applyRules,
+  applyToText,
   buildPage,
   type Change,
   escapeRegExp,
@@ -57,7 +57,7 @@ export function printPreviews(previews: Preview[], to: string, { stages }: Setti
   // If a rule rewrites the new URL, we advise a pattern patch, which runs after most rules. But the
   // "late rules" run after pattern patches too. So give no such advice if one of those matches.
   const [, lateRules] = stages;
-  const wouldStay = to.includes("https://") && applyRules(lateRules, to, "") === to;
+  const wouldStay = to.includes("https://") && applyToText(lateRules, to, "") === to;
   if (wouldStay && previews.some((preview) => !preview.others.length && isRewritten(preview, to))) {
     console.log(
       "To keep the address, use a pattern patch instead: see docs/patch-reference.md#patterns.",

@@ -146,7 +146,3 @@ export function targetAt(typed: string, isPage = /(?:\.md|\/[^/.]*)$/.test(typed
   const contentPath = asIndex(typed);
   return { contentPath, url: isPage ? pageUrl(contentPath) : contentPath, isPage };
 }
-
-export function isIndex(contentPath: string): boolean {
-  return /\/_?index\.\w+$/i.test(contentPath);
-}

@@ -8,6 +8,7 @@ import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
   basename,
   foldersAbove,
+  isIndex,
   isReadable,
   kindOf,
   PAGE_EXTENSION,
@@ -15,7 +16,7 @@ import {
   type Transfer,
 } from "../../adjust-pages.ts";
 import { ENGLISH, MOUNT_FILE } from "./hugo-config.ts";
-import { asIndex, isIndex, type Mounted, type Target } from "./mounts.ts";
+import { asIndex, type Mounted, type Target } from "./mounts.ts";
 
 /** A file at one path in Hugo's content, together with its language. */
 interface Entry extends Mounted {

@@ -7,7 +7,9 @@ import {
   basename,
   type Copied,
   copyOf,
+  isIndex,
   isReadable,
+  type Link,
   type Message,
   type Origin,
   pageUrl,
@@ -15,10 +17,9 @@ import {
   type Settings,
 } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
-import type { Link } from "../markdown/read.ts";
 import type { Areas } from "./areas.ts";
 import { readContent } from "./content.ts";
-import { asIndex, isBuiltIn, isIndex, type Mounts, type Target, targetAt } from "./mounts.ts";
+import { asIndex, isBuiltIn, type Mounts, type Target, targetAt } from "./mounts.ts";
 import type { OwnFiles } from "./own-files.ts";
 import { Publication } from "./publication.ts";
 

@@ -58,15 +58,25 @@ function heading({ pick, some }) {
   return { title, text: pick(forms) };
 }
 
+const GITHUB = "https://github.com/open-telemetry";
+/** Between them, these destinations match every rule on one of the PATHS. */
+// deno-fmt-ignore
+const RULED = [
+  `${SITE}a`, "/docs/a.md", "/model/a.yaml", "/specification/a.md", "../specification/a.md",
+  `${GITHUB}/opentelemetry-specification`, `${GITHUB}/opentelemetry-specification/blob/main/specification/a.md`,
+  `${GITHUB}/opentelemetry-proto/blob/main/docs/specification.md`, `${GITHUB}/semantic-conventions/tree/main/docs`,
+  "../internal/img/a.png", "img/a.png", "a.png", "../README.md", "../oteps/a.md",
+  "../opentelemetry/proto/a.proto", "proto/opamp.proto",
+];
+
 /** One block of a body: its `text`, and what it becomes by `default` and with `corrections`. */
 function piece({ below, pick, some }, word) {
   const same = (text) => ({ text, default: text, corrections: text });
-  const linked = (text, corrections) => ({
-    text,
-    default: text.replaceAll(SITE, "/"),
-    corrections,
-  });
-  const bait = () => pick([...MARKERS, `[${word}](${SITE}a)`, `# ${word}`]);
+  const gone = (text) => ({ ...same(""), text });
+  const link = (text) => ({ ...same(text.replaceAll(SITE, "/")), text });
+  const forms = ["[a](@)", "![a](@)", '<img src="@">', "[a]: @", "(@)"];
+  const example = () => pick(forms).replace("@", pick(RULED));
+  const bait = () => pick([pick(MARKERS), example(), example(), `# ${word}`]);
   const ticks = "`".repeat(1 + below(3)), fence = pick(["`", "~"]).repeat(3 + below(3));
   const bullets = some(3, () => `${pick(["- ", "  * ", "+ "])}[${word}](#a)\n`).join("");
   // Inside up to three nested quotes and lists. The heading ends them.
@@ -75,26 +85,39 @@ function piece({ below, pick, some }, word) {
     const indent = marks.map((mark) => mark === "> " ? mark : " ".repeat(mark.length)).join("");
     return `${marks.join("")}${lines.join(`\n${indent}`)}\n\n## ${word}\n`;
   };
-  const code = (text) => linked(text, text);
-  const link = (text) => linked(text, text.replaceAll(SITE, "/"));
+  const folded = (summary, text) =>
+    `<details>\n<summary>${summary}</summary>\n\n${text}\n</details>\n`;
   return pick([
     () => same(`${word} and ${pick(TITLE_PARTS)} more\n`),
     () => same(`<details open>\n${word}\n</details>\n`),
-    () => code(nested([fence, ...some(3, () => pick([bait(), "", fence.slice(1)])), fence])),
-    () => code(nested([`${word} ${ticks}${bait()} ${ticks}\`${ticks} ${bait()}${ticks}`])),
-    () => code(`## ${word}\n\n    ${bait()}\n`),
-    () => code(`${word} <${SITE}a> ${SITE}b [${SITE}c](#c)\n`),
+    () => same(nested([fence, ...some(3, () => pick([bait(), "", fence.slice(1)])), fence])),
+    () => same(nested([`${word} ${ticks}${bait()} ${ticks}\`${ticks} ${bait()}${ticks}`])),
+    () => same(`## ${word}\n\n    ${bait()}\n`),
+    () => same(`${word} <${SITE}a> ${pick(RULED)} (${pick(RULED)}) [${pick(RULED)}](#top)\n`),
+    () => same(`${word} \\[a](${pick(RULED)}) b](${pick(RULED)}) [c](#top "${pick(RULED)}")\n`),
+    () => same(`<${pick(["div", "pre"]).replace(/.+/, `$&>\n[${word}](${pick(RULED)})\n</$&`)}>\n`),
+    () => {
+      const cells = () =>
+        some(3, () => pick([same("``"), same(`\`${example()}\``), link(`[a](${SITE}a)`)]));
+      const rows = some(3, cells);
+      const table = (form) =>
+        "| A | B | C |\n| - | - | - |\n" +
+        rows.map((row) => `| ${row.map((cell) => cell[form]).join(" | ")} |\n`).join("");
+      return { ...same(table("default")), text: table("text") };
+    },
     () => link(nested([`${word} [a](${SITE}a) ![b](${SITE}b "c") <a href="${SITE}d">`])),
     () => link(nested(pick([[`[${word}]: ${SITE}a`], [`[${word}]:`, `  <${SITE}a>`]]))),
-    () => ({ ...same(""), text: `<!-- toc -->\n\n${bullets}<!-- tocstop -->\n` }),
-    () => ({
-      ...same(""),
-      text: `<details>\n<summary>Contents</summary>\n\n${
-        pick([bullets, "<details>a</details>\n", `${fence}\n</details>\n${fence}\n`])
-      }\n</details>\n`,
-    }),
+    () => gone(`<!-- toc -->\n\n${bullets}<!-- tocstop -->\n`),
+    () => {
+      const inside = pick([bullets, "<details>a</details>\n", `${fence}\n</details>\n${fence}\n`]);
+      return gone(folded(pick(["Contents", "<b>Table of contents</b>"]), inside));
+    },
+    () => gone(folded(word, `<!-- ${word} -->\n${bullets}`)),
     () => ({ ...same(`<!-- START doctoc -->\n${bullets}<!-- END doctoc -->\n`), corrections: "" }),
-    () => ({ ...same(`<details><summary>${word}</summary></details>\n`), default: "" }),
+    () => {
+      const inside = pick(["", word, `- [${word}](${GITHUB}#a)`, `${fence}\n${bait()}\n${fence}`]);
+      return same(folded(pick([word, `Contents of ${word}`]), `${inside}\n`));
+    },
   ])();
 }
 

@@ -37,7 +37,11 @@ export const PROPERTIES = {
     assertEquals(words(title), words(heading));
     assert(typeof linkTitle === "string" && title.endsWith(linkTitle));
   },
-  "a well-formed body loses only stripped blocks and link prefixes"(choose, adjust, mode) {
+  "a body keeps its words and code: only tables of contents go, and only destinations change"(
+    choose,
+    adjust,
+    mode,
+  ) {
     const { text, body } = wellFormedPage(choose);
     assertEquals(split(adjust(text).text)[1], body[mode]);
   },

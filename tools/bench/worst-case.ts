@@ -10,6 +10,8 @@ const UNITS = [
   "](", "../", "../specification/", "[", "(/model/", "`", "`a``", "<!--", "<details>",
   "<!-- toc -->", "[a](b)", "[a]: ", "![a](img/", "<a href=\"", "> ", "- ", "|",
   "{{<", "`{{%a%}}` ", "<!-- START doctoc -->", "[a](#a)",
+  "[a](/docs/a) ", "![a](a.png)\n", "<img src=a.png>", "<details><summary>a</summary>",
+  "<details><summary>Contents</summary></details>", "[a]: /docs/a", "```\n", " [a](/docs/a)\n",
 ];
 /** Worst cases for the link check. Each function returns the i-th piece of a long test page. */
 export const WORST_LINKS: Record<string, (i: number) => string> = {
@@ -40,7 +42,7 @@ function time(unit: string, size: number, settings: Settings): number {
       [["", unit], ["", `${unit}\n`], ["|a|\n|-|\n", `|${unit}`]].map(([above, piece]) => {
         // End the page with `<details>`. To tell whether that tag is inside code, the Markdown
         // scanner must read everything above it.
-        const text = `# T\n${above}${piece.repeat(size / piece.length)}<details>[a](../a)\n`;
+        const text = `# T\n${above}${piece.repeat(size / piece.length)}<details>[a](../a.png)\n`;
         return median([1, 2, 3].map(() => {
           const start = performance.now();
           const { text: page, messages } = adjustPage(path, text, settings);
