@@ -1263,7 +1263,7 @@ function textAboveTitle(blocks: Span[], page: Page): Span[] {
   return blocks.flatMap((block, i) => {
     const next = blocks[i + 1]?.start;
     if (next && !source.slice(block.end, next).trim()) return { start: block.start, end: next };
-    const newline = source.indexOf("\n", block.end);
+    const newline = source[block.end - 1] === "\n" ? source.indexOf("\n", block.end) : -1;
     return newline < 0 ? block : [block, { start: newline, end: newline + 1 }];
   });
 }
