@@ -5,12 +5,13 @@
 // is a heading in this file.
 //
 //   To patch a page                 run extras/patch.ts add, or edit patches.ts
-//   To publish a new version        data/spec-versions.yml. A site without that file: "Versions"
+//   To publish a new version        data/spec-versions.yml
 //   To copy another file or folder  data/spec-modules.yml. "Modules" describes its fields
 //   To change a page's titles       "Title stamps and link titles"
 //   To rewrite another link         "Rules"
 
 import { existsSync } from "jsr:@std/fs@1.0.24/exists";
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
@@ -21,8 +22,8 @@ const TOOL_VERSION = "1.8.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 
-// These versions are written as YAML, because the site's update workflow edits them with sed. No
-// other line of this file may begin with one of the four keys.
+// The versions of a site that lacks VERSION_FILE. They are written as YAML, because the site's
+// update workflow edits them with sed. No other line of this file may begin with one of the keys.
 const DECLARED_VERSIONS = `
   spec: 1.59.0
   otlp: 1.10.0
@@ -82,11 +83,10 @@ interface Row {
   exclude?: RegExp;
   /** If true, this row's pages are built as if --corrections were given. */
   corrections?: boolean;
-  /**
-   * Where the site wrote this row, for error messages: "data/spec-modules.yml: row 2". We call such
-   * a row the site's "own". A "built-in" row is one of MODULES below, and has no `place`.
-   */
-  place?: string;
+  /** True for a row that the site wrote. The rows of MODULES below are "built-in". */
+  isOwn?: boolean;
+  /** How messages refer to a row that the site wrote: "data/spec-modules.yml: row 2". */
+  label?: string;
 }
 
 const MODULES: Row[] = [
@@ -144,26 +144,49 @@ const MODULES: Row[] = [
   },
 ];
 
+/**
+ * What the link rules point to: a path in a module's repository, and the row that copies it. The
+ * keys are quoted so that the sed command for DECLARED_VERSIONS skips them.
+ */
+const LINKED = {
+  "spec": { path: "specification", to: "tmp/otel/specification", usual: "/docs/specs/otel" },
+  "semconv": { path: "docs", to: "tmp/semconv/docs", usual: "/docs/specs/semconv" },
+  "otlp": { path: "docs/specification.md", to: "tmp/otlp/docs", usual: "/docs/specs/otlp" },
+};
+type Linked = keyof typeof LINKED;
+
 /** The URL on the site of each module that the link rules point to, with no final slash. */
-type Homes = Record<"spec" | "semconv" | "otlp", string>;
+type Homes = Record<Linked, string>;
 
 /**
- * Works out the URLs of the spec, semconv and OTLP on the site. A site can move one of them by
- * replacing its row in data/spec-modules.yml.
+ * Works out the URL of the spec, semconv or OTLP on the site. A site can move one by replacing its
+ * row, the "main" row, in data/spec-modules.yml. The first of these answers counts:
+ * 1. The main row publishes the path, or another row names it.
+ * 2. The page has been renamed, and the main row publishes it under its new name.
+ * 3. Another row publishes it, as part of a larger folder.
+ * 4. The main row publishes a folder or one page, which we take for the renamed path.
+ * 5. The usual URL.
  */
-function homesOf(rows: Row[]): Homes {
-  // `to` selects a row, and `path` is a file or folder in that row's repository. Returns the URL of
-  // `path`. If there is none, the link rules keep the default URL below.
-  const homeOf = (to: string, path: string) => {
-    const row = rows.find((row) => row.to === to);
-    const contentPath = row &&
-      (publishedPathOf({ row, path }, rows) ?? renamedPathOf({ row, path }));
-    return contentPath && pageUrl(contentPath).slice(0, -1);
-  };
-  const spec = homeOf("tmp/otel/specification", "specification") ?? "/docs/specs/otel";
-  const semconv = homeOf("tmp/semconv/docs", "docs") ?? "/docs/specs/semconv";
-  const otlp = homeOf("tmp/otlp/docs", "docs/specification.md") ?? "/docs/specs/otlp";
-  return { spec, semconv, otlp };
+function homeOf(name: Linked, site: Pick<Site, "rows" | "checkouts">): string {
+  const { path, to, usual } = LINKED[name];
+  const main = { row: site.rows.find((row) => row.to === to)!, path };
+  const published = publishersOf(main, "README.md", site.rows);
+  const named = published.find(({ row }) => row === main.row || namesPath({ row, path }));
+  const guess = renamedPathOf(main);
+  const renamed = guess && published.length && isRenamed(main, guess, site) ? guess : undefined;
+  const contentPath = named?.contentPath ?? renamed ?? published[0]?.contentPath ?? guess;
+  return contentPath ? pageUrl(contentPath).slice(0, -1) : usual;
+}
+
+/**
+ * Returns the home for a link to `path`, which is inside the spec's or semconv's folder. Rows can
+ * share out that folder with `exclude`, so the home depends on the linked file.
+ */
+function homeFor(name: Linked, path: string, { rows, homes }: Site): string {
+  if (!rows.some(({ exclude }) => exclude)) return homes[name];
+  const main = { row: rows.find(({ to }) => to === LINKED[name].to)!, path: LINKED[name].path };
+  const [first] = publishersOf(main, /\.\w+$/.test(path) ? path : `${path}/README.md`, rows);
+  return first ? pageUrl(first.contentPath).slice(0, -1) : homes[name];
 }
 
 // ── What a patch is, and its version gate ───────────────────────────────────
@@ -248,7 +271,7 @@ function stamp(title: string, block: FrontMatter, page: Page): [string, FrontMat
   const { spec, otlp, semconv } = page.settings.versions;
   // A site can add a page that has the same heading as a landing page, as OTEP 35 has OTLP's. So in
   // a site's own row, a page gets only the stamp of its own module.
-  const mayStamp = (module: string) => !page.row?.place || page.row.name === module;
+  const mayStamp = (module: string) => !page.row?.isOwn || page.row.name === module;
   if (title === SPEC_HEADING && mayStamp("spec")) {
     const stamped = withVersion(block, spec);
     const hasLinkTitle = textOf(block, "linkTitle");
@@ -304,7 +327,8 @@ type RuleName = Exclude<TableEntry, { only: "like Perl" }>["name"];
  * - Some patterns make a closing `)` optional, and check for it in `replace`. Requiring it would
  *   make the search take quadratic time on a long line that has none.
  */
-function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
+function ruleTable(site: Site, likePerl: boolean) {
+  const { versions, pins, repos, homes } = site;
   const addressOf = (name: string) => `${GITHUB}/${repos[name]}`;
   const [SPEC, PROTO, SEMCONV, OPAMP] = ["spec", "otlp", "semconv", "opamp"].map(addressOf);
   const linkRules = [
@@ -312,8 +336,8 @@ function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
       name: "semconv-root-link", // ](/docs/a.md) → ](/docs/specs/semconv/a.md)
       pages: SEMCONV_PAGES,
       starts: /\/docs\//,
-      search: /\]\(\/docs\//g,
-      replace: `](${homes.semconv}/`,
+      search: /\]\(\/docs(\/[\w./-]*)/g,
+      replace: (_all, path) => `](${homeFor("semconv", path, site)}${path}`,
     },
     {
       name: "semconv-root-definition", // ]: /docs/a.md → ]: /docs/specs/semconv/a.md
@@ -339,9 +363,10 @@ function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
     {
       name: "spec-root-link", // ](/specification/a.md) → ](/docs/specs/otel/a.md)
       starts: /\/specification\//,
-      search: /\]\(\/specification\/([^\n]*)/g,
+      search: /\]\(\/specification\/([\w./-]*)([^\n]*)/g,
       // The Perl script adds a stray parenthesis, which cuts the link short.
-      replace: `](${homes.spec}/${likePerl ? ")" : ""}$1`,
+      replace: (_all, path, rest) =>
+        `](${homeFor("spec", path, site)}/${likePerl ? ")" : ""}${path}${rest}`,
     },
     {
       name: "spec-folder-to-otel", // (../specification/a.md) → (../otel/a.md)
@@ -353,8 +378,9 @@ function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
     {
       name: "spec-url-to-site", // (SPEC/blob/main/specification/a.md) → (/docs/specs/otel/a.md)
       starts: re`${SPEC}/\w+/(?:main|v${versions.spec})`,
-      search: re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([^\n]*)`,
-      replace: `$1${homes.spec}$2`,
+      search:
+        re`(\(|\]:[ \t]+)${SPEC}/\w+/(?:main|v${versions.spec})/specification([\w./-]*)([^\n]*)`,
+      replace: (_all, lead, path, rest) => lead + homeFor("spec", path, site) + path + rest,
     },
     {
       name: "otlp-url-to-site", // PROTO/blob/any-ref/docs/specification.md → /docs/specs/otlp/
@@ -371,8 +397,8 @@ function ruleTable({ versions, pins, repos, homes }: Site, likePerl: boolean) {
     {
       name: "semconv-url-to-site", // (SEMCONV/blob/main/docs/a.md) → (/docs/specs/semconv/a.md)
       starts: re`${SEMCONV}/\w+/(?:main|v${versions.semconv})`,
-      search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs`,
-      replace: `$1${homes.semconv}`,
+      search: re`(\(|\]:[ \t]+)${SEMCONV}/\w+/(?:main|v${versions.semconv})/docs([\w./-]*)`,
+      replace: (_all, lead, path) => lead + homeFor("semconv", path, site) + path,
     },
     {
       name: "internal-image-to-site", // ../internal/img/a.png → /img/a.png
@@ -468,8 +494,7 @@ function leadsToImage({ kind, destination }: Pick<Link, "kind" | "destination">)
 function isIndexPage({ copy, row, settings }: Page): boolean {
   // Semconv's READMEs keep their name in tmp/. Hugo's mounts rename them.
   if (SEMCONV_PAGES.test(copy) && copy.endsWith("/README.md")) return true;
-  const rows = row ? [row, ...settings.rows] : settings.rows;
-  return isIndex(rows.map((mounter) => mountedPathOf(copy, mounter)).find(Boolean) ?? copy);
+  return isIndex(contentPathOf({ row, copy }, settings.rows) ?? copy);
 }
 
 // ── The steps for one page ──────────────────────────────────────────────────
@@ -681,11 +706,12 @@ interface Run {
 
 async function adjustFiles(paths: string[], options: Options, settings: Settings): Promise<void> {
   const write = !options["dry-run"];
-  const copies = options.copy ? prepareCopy(settings, write) : [];
-  const named = paths.flatMap((typed) => findPages(sitePath(typed), settings));
+  const files = options.copy
+    ? prepareCopy(settings, write)
+    : paths.flatMap((typed) => findPages(sitePath(typed), settings));
   const outcomes: Run["outcomes"] = new Map();
   const writes: unknown[] = [];
-  for (const file of [...copies, ...named]) {
+  for (const file of files) {
     if (outcomes.has(file.copy)) continue;
     const [outcome, text] = file.isPage ? adjustFile(file, settings) : [];
     if (outcome) {
@@ -697,8 +723,8 @@ async function adjustFiles(paths: string[], options: Options, settings: Settings
   await Promise.all(writes);
   if (!settings.patches.length) return;
   // In a site that has no content-modules/ at all, the pages in tmp/ are the only sources.
-  const list = () => isReadable(CHECKOUTS) ? readableFiles(settings) : findPages("tmp", settings);
-  const sources = options.copy ? copies : list();
+  const list = () => isPresent(CHECKOUTS) ? readableFiles(settings) : findPages("tmp", settings);
+  const sources = options.copy ? files : list();
   const run: Run = { settings, outcomes, sources, isPartial: !options.copy, doubts: new Map() };
   for (const [i, verdict] of verdictsOf(run).entries()) {
     print(reportPatch(settings.patches[i], verdict, !!options.verbose));
@@ -929,7 +955,7 @@ function readHead(page: Page): Head | undefined {
     return { ...own, title, end: lineEnd(source, own.end) };
   }
   if (page.isTrial) return { ...NO_HEAD, ...own, title: "Untitled" };
-  const remedy = page.row?.place ? OR_EXCLUDE : "";
+  const remedy = page.row?.isOwn ? OR_EXCLUDE : "";
   warn(page, `no level 1 heading found, so the file is left alone; add one${remedy}`);
 }
 
@@ -1069,7 +1095,7 @@ function oddKeyFault(values: Fields, text: string): string | undefined {
   // YAML reads `{{ a }}` as a mapping whose key is the mapping `{ a }`. The YAML library turns that
   // key into "[object Object]". It turns the key of `[a]: b` into "a".
   const lists = [...text.matchAll(/^[ -]*\[(.*)\]:/gm)].map(([, key]) => key.toLowerCase());
-  if (!hasAnyKey(values, ["[object object]", ...lists])) return;
+  if (!hasAnyKey(values, new Set(["[object object]", ...lists]))) return;
   return "not valid YAML: a key is a list or mapping, as in {{ name }}, and needs quotes";
 }
 
@@ -1090,12 +1116,11 @@ function typeFault(values: Fields): string | undefined {
   }
 }
 
-/** Whether parsed YAML has one of `keys` at any depth. `seen` guards against circular aliases. */
-function hasAnyKey(value: unknown, keys: string[], seen = new Set<unknown>()): boolean {
-  if (!isCollection(value) || seen.has(value)) return false;
-  seen.add(value);
+/** Whether parsed YAML has one of `keys` at any depth. */
+function hasAnyKey(value: unknown, keys: Set<string>): boolean {
+  if (!isCollection(value)) return false;
   return Object.entries(value).some(([key, inner]) => {
-    return keys.includes(key.toLowerCase()) || hasAnyKey(inner, keys, seen);
+    return keys.has(key.toLowerCase()) || hasAnyKey(inner, keys);
   });
 }
 
@@ -1215,8 +1240,7 @@ function yamlValue(value: string): string {
 
 /** Writes a value as JSON that is also valid YAML, by escaping the characters that YAML forbids. */
 function quote(value: unknown): string {
-  const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(value).replace(UNPRINTABLE, escape);
+  return JSON.stringify(value).replace(UNPRINTABLE, unicodeEscape);
 }
 
 // ── Stripping ───────────────────────────────────────────────────────────────
@@ -2180,10 +2204,10 @@ interface Ruling {
   doubt?: Doubt;
 }
 
-type Verdict = Evidence & Ruling;
+type PatchVerdict = Evidence & Ruling;
 
 /** Judges each patch of a run, in order. Both the build and `patch.ts prune` use this. */
-function verdictsOf(run: Run): Verdict[] {
+function verdictsOf(run: Run): PatchVerdict[] {
   const cases = run.settings.patches.map((patch) => {
     const evidence = evidenceOf(patch, run);
     return { patch, evidence, ruling: rulingBeforeSearch(patch, evidence, run) };
@@ -2450,7 +2474,7 @@ function searchPage(
 
 // ── Reporting patches ───────────────────────────────────────────────────────
 
-function reportPatch(patch: LoadedPatch, verdict: Verdict, verbose: boolean): Message[] {
+function reportPatch(patch: LoadedPatch, verdict: PatchVerdict, verbose: boolean): Message[] {
   const [first] = verdict.failures;
   const failedOn = `(it failed on ${count(verdict.failures.length, "page")})`;
   const failure = first && { ...first, text: `${first.text} ${failedOn}` };
@@ -2473,7 +2497,7 @@ function forBuildLog(message: Message): Message {
  * Turns a verdict into a message. Any warning fails the site's CI, so we warn only if the
  * maintainer can fix the cause right now.
  */
-function describeVerdict(patch: LoadedPatch, verdict: Verdict): Message | undefined {
+function describeVerdict(patch: LoadedPatch, verdict: PatchVerdict): Message | undefined {
   const { id, module, pin, minVers, maxVers, file, entry, state } = patch;
   const { pages, changes } = verdict;
   const version = `spec '${module}' is at version '${pin}'`;
@@ -2553,7 +2577,7 @@ function perlReferenceFault({ context }: LoadedPatch, changes: Change[]): string
 }
 
 /** Says why a patch that matches nothing must stay. The build and `prune` both say this. */
-function whyUnproven(patch: LoadedPatch, verdict: Verdict): string {
+function whyUnproven(patch: LoadedPatch, verdict: PatchVerdict): string {
   const { module } = patch;
   const { name, reason } = verdict;
   if (name === "moved") return `${reason}; ${adviceOnMove(patch, verdict)}`;
@@ -2566,7 +2590,10 @@ function whyUnproven(patch: LoadedPatch, verdict: Verdict): string {
 }
 
 /** Says what to do with a patch whose text is now on a page outside its `file`. */
-function adviceOnMove({ maxVers, state, pin }: LoadedPatch, { pages, doubt }: Verdict): string {
+function adviceOnMove(
+  { maxVers, state, pin }: LoadedPatch,
+  { pages, doubt }: PatchVerdict,
+): string {
   if (doubt) {
     const range = maxVers ? ", and check that 'maxVers' is above the next release" : "";
     return `${doubt.fact}, so keep the patch for the published release. ` +
@@ -2585,9 +2612,10 @@ function firstFive(items: string[], hint = ""): string {
 
 function describeChange({ id, path, line, before, after }: Change, patch: LoadedPatch): Message {
   const show = (sign: string, text: string) =>
-    splitLines(text).map((line) => `\n  ${sign} ${line.replace("\n", "")}`).join("");
+    splitLines(text).map((line) => `  ${sign} ${line.replace("\n", "")}`);
   const verb = patch.state === "active" ? "changes" : "would change";
-  return info(`patch '${id}' ${verb} ${path}:${line}${show("-", before)}${show("+", after)}`);
+  const details = [...show("-", before), ...show("+", after)];
+  return { ...info(`patch '${id}' ${verb} ${path}:${line}`), details };
 }
 
 function total(changes: { path: string }[]): string {
@@ -2643,10 +2671,7 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     return { fact, remedy: "pin a release", isNotRelease: true };
   }
   const checkout = `${name}'s folder ${folder}`;
-  if (!isGranted({ name: "read", path: folder })) {
-    return { fact: `Deno may not read ${checkout}` };
-  }
-  if (!isReadable(join(folder, ".git"))) return;
+  if (!isPresent(join(folder, ".git"))) return;
   const status = git(folder, "--no-optional-locks", "status", "--porcelain", "-uno");
   if (status.failure) {
     return { fact: `git cannot tell whether ${checkout} is modified: ${status.failure}` };
@@ -2788,7 +2813,7 @@ export async function loadSettings(
   const site = readSite(root, messages);
   const list = options.patches ?? await chooseList(join(root, NODE_PORT_LIST), messages);
   const corrected = site.rows.find((row) => row.corrections && !likePerl);
-  const asker = corrections ? "--corrections" : corrected && `${placeOf(corrected)}: 'corrections'`;
+  const asker = corrections ? "--corrections" : corrected && `${corrected.label}: 'corrections'`;
   return {
     ...site,
     corrections,
@@ -2827,7 +2852,10 @@ function readSite(root: string, messages: Message[]): Site {
     ...readVersions(versionFile, readOptional(versionFile), names, messages),
   };
   const { pins, unreleased } = readPins(join(root, PIN_FILE), repos, versions, messages);
-  return { root, rows, repos, checkouts, homes: homesOf(rows), versions, pins, unreleased };
+  const [spec, semconv, otlp] = (["spec", "semconv", "otlp"] as const)
+    .map((name) => homeOf(name, { rows, checkouts }));
+  const homes = { spec, semconv, otlp };
+  return { root, rows, repos, checkouts, homes, versions, pins, unreleased };
 }
 
 function readVersions(path: string, text: string, names: string[], messages: Message[]): Versions {
@@ -2874,7 +2902,7 @@ function readPins(
     else unreleased.set(repos[module], value);
     if (isVersion && releaseOf(pin) === releaseOf(versions[module])) continue;
     const fault = isVersion
-      ? `differs from ${declared}; update ${VERSION_FILE}, or the versions in ${NAME}`
+      ? `differs from ${declared}; update ${VERSION_FILE}`
       : `is not a version, so ${declared} stands in; pin a tag or git describe output`;
     messages.push(warning(`${module}-pin '${pin}' ${fault}`, path, i + 1));
   }
@@ -2924,14 +2952,34 @@ function readYaml(text: string, schema?: "failsafe"): unknown {
   // Hugo rejects indenting with a tab, but some YAML libraries accept it. So check for it here.
   const tab = text.search(/^\t[ \t]*[^\s#]/m);
   if (tab >= 0) fail(TAB_INDENTS, lineAt(text, tab));
+  let parsed: unknown;
   try {
-    return parseYaml(text, schema && { schema });
+    parsed = parseYaml(text, schema && { schema });
   } catch (error) {
     const cause = causeOf(error);
     const at = / (?:\((\d+):\d+\)|at line (\d+), column \d+)$/.exec(cause);
     const line = at ? Number(at[1] ?? at[2]) : undefined;
     fail(`not valid YAML: ${cause.slice(0, at?.index)}`, line);
   }
+  // With nested aliases, a few lines can stand for gigabytes. No caller could walk such a value.
+  if (text.includes("*") && expandedSize(parsed) > MAX_EXPANSION * text.length) {
+    fail("not valid YAML: its aliases repeat too much, or refer to themselves");
+  }
+  return parsed;
+}
+
+/** How many times as large as its text a YAML value may be, once its aliases are written out. */
+const MAX_EXPANSION = 20;
+
+/** Measures parsed YAML as if its aliases were written out. A circular value has no finite size. */
+function expandedSize(value: unknown, sizes = new Map<object, number>()): number {
+  if (!isCollection(value)) return typeof value === "string" ? value.length + 1 : 1;
+  if (!sizes.has(value)) {
+    sizes.set(value, Infinity);
+    const parts: unknown[] = Array.isArray(value) ? value : Object.entries(value).flat();
+    sizes.set(value, parts.reduce((sum: number, part) => sum + expandedSize(part, sizes), 1));
+  }
+  return sizes.get(value)!;
 }
 
 function isFields(value: unknown): value is Fields {
@@ -2957,7 +3005,7 @@ const CONTEXTS = ["body", "frontmatter", "front matter", "front-matter"];
  * nothing, and the caller uses patches.ts.
  */
 async function chooseList(other: string, messages: Message[]): Promise<string | undefined> {
-  if (!isReadable(other)) return;
+  if (!isPresent(other)) return;
   const own = await importPatches();
   if (Array.isArray(own) && !own.length) return other;
   const text = "its patches are not applied, since patches.ts has some; move all into one list";
@@ -2996,11 +3044,11 @@ async function importPatches(file?: string): Promise<unknown> {
   try {
     if (!file) return (await import("./patches.ts")).patches;
     if (!/\.m?[jt]s$/.test(file)) fail("its name must end in .ts or .yml");
-    return (await import(toFileUrl(join("/", slashed(Deno.realPathSync(file)))).href)).patches;
+    return (await import(toFileUrl(Deno.realPathSync(file)).href)).patches;
   } catch (error) {
     const path = file ?? "patches.ts";
     // The line number of a syntax error appears only in the stack trace.
-    const place = `/${encodeURI(path.replace(/.*[/\\]/, ""))}:`;
+    const place = `/${encodeURI(basename(path))}:`;
     const line = parseInt(String((error as Error)?.stack).split(place)[1]) || undefined;
     fail(`cannot load the patch list: ${causeOf(error).replace(/ at file:.*/, "")}`, line, path);
   }
@@ -3099,7 +3147,11 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
     (from) => from === "." || INNER_PATH.test(from),
     "give a path inside the repository, with no / or ./ at either end",
   ],
-  to: [(to) => INNER_PATH.test(to), "give the copy's own path below tmp/, with no / at its end"],
+  // The build deletes stale files in `to`, so a path outside tmp/ could destroy the site's files.
+  to: [
+    (to) => to.startsWith("tmp/") && INNER_PATH.test(to),
+    "give the copy's own path below tmp/, with no / at its end",
+  ],
   mount: [
     (mount) => mount.startsWith("/") && INNER_PATH.test(mount.slice(1)),
     "give the path below the site's content/, such as /docs/specs/a, with no / at its end",
@@ -3115,15 +3167,15 @@ const ROW_FIELDS: Record<string, [isRight: (value: string) => boolean, advice: s
  * that file replaces a built-in row with the same `to`.
  */
 function readRows(path: string): Row[] {
-  const read = () => readYaml(readText(path), "failsafe") ?? [];
-  const entries = isReadable(path) ? about(path, read) : [];
+  const text = readOptional(path);
+  const entries = about(path, () => readYaml(text, "failsafe") ?? []);
   if (!Array.isArray(entries)) fail("expected rows that start '- name:'", undefined, path);
   const own = entries.map((entry, i) => {
-    const place = `${path}: row ${i + 1}${entry?.name ? ` ('${entry.name}')` : ""}`;
-    return { ...about(place, () => parseRow(entry)), place };
+    const label = `${path}: row ${i + 1}${entry?.name ? ` ('${entry.name}')` : ""}`;
+    return { ...about(label, () => parseRow(entry)), isOwn: true, label };
   });
   const rows = [...MODULES.filter(({ to }) => !own.some((row) => row.to === to)), ...own];
-  for (const row of rows) checkRow(row, rows);
+  for (const row of own) about(row.label, () => checkRow(row, rows));
   return rows;
 }
 
@@ -3147,29 +3199,17 @@ function parseRow(entry: unknown): Row {
   };
 }
 
-/**
- * Throws if a row is invalid. This matters most for `to`: the build deletes stale files there, so a
- * wrong path could destroy the site's own files.
- */
+/** Throws if a row's fields disagree with each other, or with another row. */
 function checkRow(row: Row, rows: Row[]): void {
-  const { name, repo, from, to } = row;
-  const refuse = (text: string) => fail(`${placeOf(row)}: ${text}`);
-  if (!to.startsWith("tmp/") || to !== join(to, ".")) {
-    refuse(`'to' is '${to}'; ${ROW_FIELDS.to[1]}`);
-  }
-  if (from !== join(".", from, ".")) refuse("write 'from' with no / or ./ at either end");
+  const { name, repo } = row;
   if (repo !== rows.find((other) => other.name === name)!.repo) {
-    refuse(`'${name}' has another repo; correct 'repo', or give this row its own 'name'`);
+    fail(`'${name}' has another repo; correct 'repo', or give this row its own 'name'`);
   }
   for (const [copy, contentPath] of mountsOf(row)) {
-    if (!INNER_PATH.test(copy)) refuse(`'mount' names ${copy}; give a path inside 'to'`);
+    if (!INNER_PATH.test(copy)) fail(`'mount' names ${copy}; give a path inside 'to'`);
     if (copy.endsWith(".md") === contentPath.endsWith(".md")) continue;
-    refuse(`'mount' is '${contentPath}' for ${copy}; end both in .md for a page, or neither`);
+    fail(`'mount' is '${contentPath}' for ${copy}; end both in .md for a page, or neither`);
   }
-}
-
-function placeOf({ place, from }: Row): string {
-  return place ?? `the row of MODULES for '${from}'`;
 }
 
 /** Lists what a row publishes, as pairs of a path in tmp/ and its path in Hugo's content. */
@@ -3179,17 +3219,38 @@ function mountsOf({ to, mount = {} }: Row): [copy: string, contentPath: string][
 }
 
 /**
- * Returns the path in Hugo's content of a source file or folder, if a row of its repository mounts
- * it and does not exclude it. The given row is tried first.
+ * Lists the rows of a repository that publish a source file or folder, each with the path that it
+ * gets in Hugo's content. The given row comes first. A row's `exclude` selects only files, so for a
+ * folder it is tested on the file `inside` that folder.
  */
-function publishedPathOf({ row: first, path }: Origin, rows: Row[]): string | undefined {
-  for (const row of [first, ...rows].filter(({ repo }) => repo === first.repo)) {
+function publishersOf(
+  { row: first, path }: Origin,
+  inside: string,
+  rows: Row[],
+): { row: Row; contentPath: string }[] {
+  const file = path.endsWith(".md") ? path : join(path, inside);
+  return [first, ...rows].filter(({ repo }) => repo === first.repo).flatMap((row) => {
     const copy = copyOf({ row, path });
-    if (!copy || row.exclude?.test(path.endsWith(".md") ? copy : `${copy}/`)) continue;
-    // A row needs no `mount` of its own if it copies into a folder that another row mounts.
-    const contentPath = [row, ...rows].map((mounter) => mountedPathOf(copy, mounter)).find(Boolean);
-    if (contentPath) return contentPath;
-  }
+    if (!copy || row.exclude?.test(copyOf({ row, path: file }) ?? "")) return [];
+    const contentPath = contentPathOf({ row, copy }, rows);
+    return contentPath ? { row, contentPath } : [];
+  });
+}
+
+/** Whether a row has a source path as its `from`, or as a key of its `mount`. */
+function namesPath(origin: Origin): boolean {
+  const copy = copyOf(origin);
+  return copy === origin.row.to || mountsOf(origin.row).some(([mounted]) => mounted === copy);
+}
+
+/**
+ * Whether upstream has renamed a page that its row no longer publishes. `guess` is the result of
+ * `renamedPathOf`. Upstream may leave a stub under the old name, so it is also a sign if the row
+ * makes its landing page from another page than a README.
+ */
+function isRenamed({ row, path }: Origin, guess: string, site: Pick<Site, "checkouts">): boolean {
+  if (!isPresent(join(site.checkouts[row.repo], path))) return true;
+  return isIndex(guess) && !/\/(?:README|_index)\.md$/.test(namedPages(row)[0]);
 }
 
 /**
@@ -3203,6 +3264,13 @@ function renamedPathOf({ row, path }: Origin): string | undefined {
   const pages = namedPages(row);
   const isOnePage = path.endsWith(".md") && pages.length === 1;
   return mountedPathOf(isOnePage ? pages[0] : row.to, row);
+}
+
+/** Returns the path in Hugo's content of a path in tmp/, if a row's `mount` publishes it. */
+function contentPathOf({ row, copy }: Owned, rows: Row[]): string | undefined {
+  // A row needs no `mount` of its own if it copies into a folder that another row mounts.
+  const mounters = row ? [row, ...rows] : rows;
+  return mounters.map((mounter) => mountedPathOf(copy, mounter)).find(Boolean);
 }
 
 /** Returns the path in Hugo's content that a row's `mount` gives to a path in tmp/, if any. */
@@ -3255,10 +3323,6 @@ function isAtOrBelow(path: string, top: string): boolean {
   return path === top || path.startsWith(`${top}/`);
 }
 
-function basename(path: string): string {
-  return path.slice(path.lastIndexOf("/") + 1);
-}
-
 /**
  * Returns the path in tmp/ that a row owns, which is normally the path in its `to` field. But a row
  * that copies one file to tmp/NAME/index.md, as OpAMP's does, owns the whole folder tmp/NAME.
@@ -3307,7 +3371,7 @@ function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined
   // An _index.md in tmp/ is usually a renamed README.md. If the source has no README.md, try
   // _index.md itself.
   const paths = [join(dirname(path), "README.md"), path];
-  const found = paths.find((path) => isReadable(join(checkouts[row.repo], path)));
+  const found = paths.find((path) => isPresent(join(checkouts[row.repo], path)));
   return { row, path: found ?? paths[0] };
 }
 
@@ -3317,7 +3381,7 @@ function originOf({ row, copy }: Owned, { checkouts }: Site): Origin | undefined
 function originFile(file: Owned, site: Site): string | undefined {
   const origin = originOf(file, site);
   const path = origin && join(site.checkouts[origin.row.repo], origin.path);
-  return path && isReadable(path) ? path : undefined;
+  return path && isPresent(path) ? path : undefined;
 }
 
 function originText(file: Owned, site: Site): string | undefined {
@@ -3339,11 +3403,19 @@ function isGranted(right: Deno.PermissionDescriptor): boolean {
   return Deno.permissions.querySync(right).state === "granted";
 }
 
-function isReadable(path: string): boolean {
+/**
+ * Whether a file or folder exists. Throws if Deno may not look. Taking it for absent would change
+ * the pages in silence, for example by dropping every patch.
+ */
+function isPresent(path: string): boolean {
+  if (!isGranted({ name: "read", path })) {
+    fail("Deno may not read it; add it to --allow-read", undefined, path);
+  }
   try {
-    return isGranted({ name: "read", path }) && existsSync(path);
-  } catch {
-    return false;
+    return existsSync(path);
+  } catch (error) {
+    // If the system denies access, let the attempt to read the file report that.
+    return error instanceof Deno.errors.PermissionDenied;
   }
 }
 
@@ -3376,7 +3448,7 @@ function kindOf(stat: Transfer["stat"] | Deno.DirEntry): "file" | "folder" | "sy
  */
 function mayBePage(path: string, stat: Transfer["stat"]): boolean {
   if (stat instanceof Error) return true;
-  return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isReadable(`${path}/`);
+  return !stat.isDirectory && path.endsWith(".md") || stat.isSymlink && isPresent(`${path}/`);
 }
 
 /** Lists the pages below the folder `top`. If `top` is a file, it is a page even without `.md`. */
@@ -3386,25 +3458,51 @@ function findPages(top: string, site: Site): Transfer[] {
     .map(([copy, stat]) => ({ origin: copy, copy, row: ownerOf(copy, site), isPage: true, stat }));
 }
 
-function slashed(path: string): string {
-  return Deno.build.os === "windows" ? path.replaceAll("\\", "/") : path;
-}
-
 /** Makes a path relative to the site's root, which is the form that rules and patches match. */
 function sitePath(typed: string): string {
-  const path = join(slashed(typed), ".");
-  if (!/^(?:\/|\.\.(?:\/|$)|[A-Za-z]:\/)/.test(path)) return path;
+  const path = join(typed, ".");
+  if (!/^(?:\/|\.\.(?:\/|$))/.test(path)) return path;
   // An absolute or ../ path may still point inside the site's folder, possibly through a symlink.
-  const root = slashed(Deno.cwd());
+  const root = Deno.cwd();
   const parts = path.split("/");
   for (let i = 1; i <= parts.length; i++) {
-    try {
-      const real = slashed(Deno.realPathSync(parts.slice(0, i).join("/") || "/"));
-      if (!isAtOrBelow(real, root)) continue;
+    const real = realPath(parts.slice(0, i).join("/") || "/");
+    if (real && isAtOrBelow(real, root)) {
       return join(".", real.slice(root.length), ...parts.slice(i));
-    } catch { /* This folder is missing, or Deno may not read it. Try the next. */ }
+    }
   }
   return path;
+}
+
+/** Resolves a path's symlinks. Returns nothing if it is missing, or if Deno may not read it. */
+function realPath(path: string): string | undefined {
+  try {
+    return Deno.realPathSync(path.startsWith("/") ? path : `${Deno.cwd()}/${path}`);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether a path lies inside the specifications' sources or contains them, by any symlink. */
+function touchesSources(path: string, site: Site): boolean {
+  if (isAtOrBelow(path, CHECKOUTS)) return true;
+  const real = realPath(path);
+  if (!real) return false;
+  // The user may be in another folder than the site's root. So look beside `path` too.
+  const nearby = [real, ...foldersAbove(real)].filter((folder) => basename(folder) === CHECKOUTS);
+  const ofSites = [...nearby, join(path, CHECKOUTS)]
+    .filter((folder) => isPresent(folder) && isSiteRoot(dirname(folder)));
+  // A submodule, or a folder in one, may be a symlink to another place.
+  const copied = site.rows.flatMap((row) => [site.checkouts[row.repo], rootOf(row, site)]);
+  const sources = [CHECKOUTS, ...copied, ...ofSites].filter(isPresent).flatMap((source) => {
+    return realPath(source) ?? [];
+  });
+  const holds = (top: string, inner: string) => top === "/" || isAtOrBelow(inner, top);
+  return sources.some((source) => holds(source, real) || holds(real, source));
+}
+
+function isSiteRoot(folder: string): boolean {
+  return ["data", PIN_FILE].some((name) => isPresent(join(folder, name)));
 }
 
 // ── Copying ─────────────────────────────────────────────────────────────────
@@ -3424,8 +3522,7 @@ function listRows(rows: Row[], site: Site): Copied[] {
   const files = new Map<string, Copied>();
   const clash = (file: Copied, row: Row, other: string) => {
     const text = `${file.origin} and ${other} both need the path ${file.copy}`;
-    const place = row.place ?? file.row.place;
-    fail(place ? `${place}: ${text}; change its 'to'` : `${text}; change a 'to' in MODULES`);
+    fail(`${row.label ?? file.row.label}: ${text}; change its 'to'`);
   };
   for (const file of rows.flatMap((row) => listRow(row, site))) {
     const rival = files.get(file.copy);
@@ -3467,15 +3564,16 @@ function listRow(row: Row, site: Pick<Site, "checkouts">): Copied[] {
   if (files.length) return files.filter((file) => isFolder(file) || !row.exclude?.test(file.copy));
   const text = `${root} is missing or empty; ` +
     "from the site's root, initialise the submodules: git submodule update --init";
-  if (row.place) fail(`${row.place}: ${text}; or correct 'repo' or 'from'`);
-  fail(`${text}; if it has moved, correct its row in MODULES`);
+  if (row.isOwn) fail(`${row.label}: ${text}; or correct 'repo' or 'from'`);
+  fail(`${text}; if it has moved, replace its row in ${MODULE_FILE}`);
 }
 
 /** Lists what the site's rows copy, leaving out each row that is missing or cannot be read. */
 function readableFiles(site: Site): Copied[] {
   return site.rows.flatMap((row) => {
+    if (!isPresent(rootOf(row, site))) return [];
     try {
-      return isReadable(rootOf(row, site)) ? listRow(row, site) : [];
+      return listRow(row, site);
     } catch {
       return [];
     }
@@ -3487,13 +3585,13 @@ function readableFiles(site: Site): Copied[] {
  * `mount` names a page that is not copied.
  */
 function checkPages(rows: Row[], files: Copied[]): void {
-  for (const row of rows.filter(({ place }) => place)) {
+  for (const row of rows.filter(({ isOwn }) => isOwn)) {
     const own = files.filter((file) => file.isPage && file.row.name === row.name);
     if (row.pages && !own.some(({ copy }) => isAtOrBelow(copy, row.to) && row.pages!.test(copy))) {
-      fail(`${row.place}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
+      fail(`${row.label}: 'pages' matches no Markdown file; write it for paths in ${row.to}`);
     }
     const missing = namedPages(row).find((page) => !files.some(({ copy }) => copy === page));
-    if (missing) fail(`${row.place}: 'mount' names ${missing}, which is not copied; correct it`);
+    if (missing) fail(`${row.label}: 'mount' names ${missing}, which is not copied; correct it`);
   }
 }
 
@@ -3608,7 +3706,7 @@ function encodingOf(bytes: Uint8Array): string {
 }
 
 function readOptional(path: string): string {
-  return about(path, () => existsSync(path) ? readText(path) : "");
+  return isPresent(path) ? about(path, () => readText(path)) : "";
 }
 
 /**
@@ -3790,10 +3888,14 @@ export interface Message {
   text: string;
   path?: string;
   line?: number;
+  /** More lines, to print below the message. */
+  details?: string[];
 }
 
 /** An error that the user can fix, with the file and line to show. */
 class Problem extends Error {
+  details?: string[];
+
   constructor(text: string, readonly line?: number, readonly path?: string) {
     super(text);
   }
@@ -3801,6 +3903,11 @@ class Problem extends Error {
 
 function fail(text: string, line?: number, path?: string): never {
   throw new Problem(text, line, path);
+}
+
+/** Like `fail`, with more lines to print below the message. */
+function failWithDetails(text: string, details: string[]): never {
+  throw Object.assign(new Problem(text), { details });
 }
 
 /**
@@ -3836,9 +3943,11 @@ function warn(page: Page, text: string, line?: number): void {
 }
 
 function errorMessage(error: unknown, path?: string): Message {
-  const where = error instanceof Problem ? error : undefined;
-  const text = where?.message ?? causeOf(error);
-  return { level: "ERROR", text, path: where?.path ?? path ?? pathIn(error), line: where?.line };
+  if (!(error instanceof Problem)) {
+    return { level: "ERROR", text: causeOf(error), path: path ?? pathIn(error) };
+  }
+  const { message: text, line, details } = error;
+  return { level: "ERROR", text, path: error.path ?? path, line, ...details && { details } };
 }
 
 /** Returns the path at the end of a file error: `Permission denied (os error 13): readdir 'a'`. */
@@ -3859,12 +3968,29 @@ function count(n: number, noun: string): string {
 const printed = new Set<Message["level"]>();
 
 function print(messages: Message[], program = NAME): void {
-  for (const { level, text, path, line } of messages) {
+  for (const { level, text, path, line, details = [] } of messages) {
     const where = path ? `${path}${line ? `:${line}` : ""}: ` : "";
     const write = level === "INFO" ? console.log : console.error;
-    write(`${level}: ${program}: ${where}${text}`);
+    printLines([`${level}: ${program}: ${where}${text}`, ...details], write);
     printed.add(level);
   }
+}
+
+/** Prints lines that may quote a page. */
+function printLines(lines: string[], write = console.log): void {
+  write("%s", lines.map(printable).join("\n"));
+}
+
+/**
+ * Escapes what a terminal or a CI log would not show as text. A newline could start a command of
+ * GitHub Actions, and `##[` starts one anywhere in a line.
+ */
+function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]|#(?=#\[)/gu, unicodeEscape);
+}
+
+function unicodeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
 // ── Command line ────────────────────────────────────────────────────────────
@@ -3873,8 +3999,9 @@ const USAGE = `Usage: deno run -A ${NAME} [options] (--copy | PATH...)
 
 Turns specification pages into Hugo pages. Run it from the site's root.
 A PATH is rewritten in place; a folder stands for every .md file below it.
+It must not be inside content-modules/, or contain that folder.
 
-  --copy          Read content-modules/ and write tmp/; needs no path
+  --copy          Read content-modules/ and write tmp/; takes no path
   --patches FILE  Use this .ts or .yml patch list instead of the site's
   --list-patches  Print each patch with its range and state; needs no path
   --corrections   Also mend the links that work on GitHub but not on the site
@@ -3886,6 +4013,9 @@ A PATH is rewritten in place; a folder stands for every .md file below it.
   --version       Print the version
 
 Exit status: 0 done, 1 a page or the configuration has an error, 2 wrong usage.`;
+
+const USE_COPY =
+  `to build the pages, run cp-pages.sh or ${NAME} --copy from the site's root, with no path`;
 
 /**
  * The values given for each option, in order. An option that takes no value has an empty string.
@@ -3953,10 +4083,13 @@ async function main(options: Options, paths: string[]): Promise<number> {
   }
   if (paths.includes("")) wrongUsage("a path is empty");
   if (!paths.length && !options.copy && !options["list-patches"]) wrongUsage("no path given");
+  if (paths.length && options.copy) wrongUsage(`unexpected '${paths[0]}': ${USE_COPY}`);
   const corrections = !!options.corrections;
   const likePerl = !!options["like-perl"];
   if (corrections && likePerl) wrongUsage("give --corrections or --like-perl, not both");
   const settings = await loadSettings({ patches: options.patches?.at(-1), corrections, likePerl });
+  const source = paths.find((typed) => touchesSources(sitePath(typed), settings));
+  if (source) wrongUsage(`'${source}' would overwrite the sources in ${CHECKOUTS}/; ${USE_COPY}`);
   print(settings.messages);
   if (options["list-patches"]) console.log(listPatches(settings.patches));
   else await adjustFiles(paths, options, settings);
@@ -3968,10 +4101,10 @@ async function main(options: Options, paths: string[]): Promise<number> {
 export {
   type Block, type Copied, type Fields, type FrontMatter, type LoadedPatch, type Options,
   type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Site, type Span,
-  type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer, type Verdict,
+  type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer, type PatchVerdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
-  basename, checkPages, git, isAtOrBelow, isFolder, isGranted, isReadable, listRow, listRows,
+  checkPages, git, isSiteRoot, printLines, printable, isAtOrBelow, isFolder, isGranted, isPresent, listRow, listRows,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
   isCorrected, isIndex, sitePath, tryReadPage, walk,
   adjustFile, buildPage, lineNumbers, parseBlock, stepsOf, yamlLines,
@@ -3979,7 +4112,7 @@ export {
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
   GAP, LABEL, MARKS, attributesIn, blankCode, blocks, definitionsIn, inlinesIn, isImage, linksOf,
   escapeRegExp, finder, lineCounter, matchAt, splice, splitLines,
-  UsageError, causeOf, count, errorMessage, fail, print, runCommand, skippedSymlink, warning,
+  UsageError, causeOf, count, errorMessage, fail, failWithDetails, print, runCommand, skippedSymlink, warning,
   wrongUsage,
 };
 

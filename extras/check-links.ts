@@ -3,7 +3,7 @@
 import {
   checkPages,
   fail,
-  isReadable,
+  isSiteRoot,
   listRows,
   loadSettings,
   type Options,
@@ -24,7 +24,7 @@ import {
 import { withoutEffects } from "./check-links/effects.ts";
 import { Explainer } from "./check-links/explain.ts";
 import { describe, fails } from "./check-links/findings.ts";
-import { surveyOwnPages } from "./check-links/own-links.ts";
+import { surveyOwnPages } from "./check-links/inbound-links.ts";
 import { report } from "./check-links/report.ts";
 
 const NAME = "check-links.ts";
@@ -60,7 +60,7 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const site = options.site?.at(-1);
   // Check that --site names a site. Otherwise a mistyped folder would go unnoticed, since each
   // configuration file is optional.
-  if (site && !["data", ".gitmodules"].some((name) => isReadable(`${site}/${name}`))) {
+  if (site && !isSiteRoot(site)) {
     fail(`${site} has neither data/ nor .gitmodules; give --site the root of the site`);
   }
   const load = (corrections = !!options.corrections) =>

@@ -193,11 +193,3 @@ testUnless(
     assertHas(site.patch("prune", "--patches", "p.yml").stdout, "Kept 'a'", "is not at its pin");
   },
 );
-
-testUnless(NO_GIT, "a run that may not read the checkout calls no patch obsolete", () => {
-  using site = checkedOutSite();
-  site.take("fix");
-  const permissions = ["--allow-read=tmp,.gitmodules,data,p.yml", "--allow-write=tmp"];
-  const verdicts = verdictsOf(site, copyModules(site.path), { permissions });
-  assertEquals(verdicts, { ...UNSURE, other: "may still need it" });
-});

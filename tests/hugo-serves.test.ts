@@ -23,6 +23,7 @@ testUnless(
       `## A ## ${braces}`,
       `> ## *A* ${braces} ##`,
       `A ${braces}\n---`,
+      `A b # ${braces}\n---`,
     ]);
     using site = siteWith(
       Object.fromEntries(headings.map((text, i) => [`${SPEC}/h${i}.md`, `# T\n\n${text}\n`])),

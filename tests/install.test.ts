@@ -3,8 +3,6 @@
 import { assertEquals } from "@std/assert";
 import { join } from "@std/path";
 import {
-  copyFolder,
-  copyModules,
   DENO_RUN,
   FIXTURE_SITE,
   GOLDEN,
@@ -93,50 +91,6 @@ Deno.test("the release archive holds nothing that only developers need", () => {
   assertEquals([tasks, imports], [undefined, undefined]);
   assertEquals(listFiles(join(unpacked, "extras")), listFiles(join(ROOT, "extras")));
 });
-
-/** Runs a copy of the script with only the given permissions. */
-function withPermissions(site, readable, writable, ...args) {
-  const grants = [`--allow-read=${readable}`, ...writable ? [`--allow-write=${writable}`] : []];
-  const deno = [Deno.execPath(), "run", "--quiet", "--no-prompt", ...grants];
-  return run([...deno, join(site, "scripts/adjust-pages.ts"), ...args], site);
-}
-
-const REFERENCE = Deno.readTextFileSync(join(ROOT, "docs/reference.md"));
-
-for (const mode of ["--copy", "tmp/opamp"]) {
-  Deno.test(`the reference's permissions for ${mode} are enough, and each one is needed`, () => {
-    const command = new RegExp(`--allow-read=(\\S+) --allow-write=(\\S+) \\S+ ${mode}`);
-    const [, read, write] = command.exec(REFERENCE);
-    using folder = tempFolder();
-    const site = join(folder.path, "site");
-    copyFolder(FIXTURE_SITE, site);
-    installScript(site);
-    copyFolder(join(ROOT, "extras"), join(site, "scripts/extras"));
-    const adjust = (readable, writable, ...options) => {
-      const pages = copyModules(site);
-      const what = mode === "--copy" ? [mode] : pages;
-      return withPermissions(site, readable, writable, ...options, ...what);
-    };
-
-    assertSilent(adjust(read, write, "--like-perl"));
-    assertEquals(readPages(join(site, "tmp")), readPages(GOLDEN));
-    assertSilent(adjust(read, write, "--corrections"));
-    assertSilent(adjust(read, "", "--dry-run"));
-    assertHas(adjust(read, "").stderr, "--allow-write");
-    // The file of rows is optional. The end of this test shows that it may be read.
-    for (const path of read.split(",").filter((path) => path !== "data/spec-modules.yml")) {
-      const { code, stderr } = adjust(read.split(",").filter((other) => other !== path), write);
-      assertEquals(code, 1);
-      assertHas(stderr, `ERROR: adjust-pages.ts: ${path}`, "--allow-read");
-    }
-    for (const [list, text] of [["p.yml", ""], ["p.ts", "export const patches = [];"]]) {
-      writeFiles(site, { [list]: text });
-      assertSilent(adjust(`${read},${list}`, write, "--patches", list));
-    }
-    writeFiles(site, { "data/spec-modules.yml": "- name: tides\n" });
-    assertHas(adjust(read, write).stderr, "data/spec-modules.yml: row 1 ('tides')");
-  });
-}
 
 Deno.test("what a site runs names each package in full, at the version in deno.json", () => {
   const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));

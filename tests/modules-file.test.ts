@@ -186,7 +186,7 @@ for (
 for (
   const [fields, ...says] of [
     [{ page: "a" }, "unknown field 'page'"],
-    [{ place: "a" }, "unknown field 'place'"],
+    [{ label: "a" }, "unknown field 'label'"],
     [{ to: undefined }, "missing field 'to'"],
     [{ name: "a b" }, "'name'"],
     [{ repo: "../data" }, "'repo'"],

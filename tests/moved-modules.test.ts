@@ -192,6 +192,99 @@ for (const home of ["/docs/specs/otlp", "/docs/specs/wire"]) {
   }
 }
 
+// Combinations of the recipes
+
+const inSemconv = { name: "semconv", repo: "semantic-conventions", readme: "_index.md" };
+const OTLP_DESIGN = inOtlp("docs", "design", { mount: "/docs/specs/design", readme: "_index.md" });
+const DESIGN_MOUNT = { "tmp/otlp/design": "content/docs/specs/design" };
+
+/** A main row that mounts one page of OTLP, and a second row that publishes all of docs/. */
+const besideDesign = (page, mount) => ({
+  rows: otlpRow({ [page]: mount }) + OTLP_DESIGN,
+  mounts: { [`tmp/otlp/docs/${page}`]: `content${mount}`, ...DESIGN_MOUNT },
+});
+
+/** Where OTLP's page is, which files hold its text, and the URL that links must open. */
+const OTLP_LAYOUTS = {
+  "renamed": {
+    ...besideDesign("otlp.md", "/docs/specs/otlp/_index.md"),
+    pages: ["otlp.md"],
+    url: "otlp/",
+  },
+  "renamed, with a stub left behind": {
+    ...besideDesign("otlp.md", "/docs/specs/otlp/_index.md"),
+    pages: ["otlp.md", "specification.md"],
+    url: "otlp/",
+  },
+  "renamed and moved": {
+    ...besideDesign("otlp.md", "/docs/specs/wire.md"),
+    pages: ["otlp.md"],
+    url: "wire/",
+  },
+  "only in the second row": {
+    ...besideDesign("goals.md", "/docs/specs/goals.md"),
+    pages: ["specification.md"],
+    url: "design/specification/",
+  },
+  "in the second row, with the README in its place": {
+    ...besideDesign("README.md", "/docs/specs/otlp/_index.md"),
+    pages: ["specification.md"],
+    url: "design/specification/",
+  },
+  "in both rows": {
+    ...besideDesign("specification.md", "/docs/specs/otlp/_index.md"),
+    pages: ["specification.md"],
+    url: "otlp/",
+  },
+};
+
+/** The `exclude` of semconv's row and of a second row, and where db/, http/ and docs/ then are. */
+const SEMCONV_LAYOUTS = {
+  "keeps db/": ["(?!db/|_index)", "db/", ["semconv", "rest", "semconv"]],
+  "gives db/ away": ["db/", "http/", ["rest", "semconv", "semconv"]],
+  "keeps only pages of db/": ["(?!db/)", "db/", ["semconv", "rest", "rest"]],
+};
+
+for (const [otlpName, otlp] of Object.entries(OTLP_LAYOUTS)) {
+  for (const [name, [left, leftBySecond, [db, http, top]]] of Object.entries(SEMCONV_LAYOUTS)) {
+    testUnless(NO_CURRENT_HUGO, `links arrive if OTLP is ${otlpName}, and semconv ${name}`, () => {
+      const rows = otlp.rows +
+        semconvRow("/docs/specs/semconv", { ...inSemconv, exclude: `^tmp/semconv/docs/${left}` }) +
+        row("docs", "tmp/rest", {
+          ...inSemconv,
+          mount: "/docs/specs/rest",
+          exclude: `^tmp/rest/${leftBySecond}`,
+        });
+      const paths = ["/db/a.md#part", "/db/", "/http/a.md", "/README.md"];
+      const links = [`${OTLP_URL}#part`, ...paths.map((path) => SEMCONV_URL + path)];
+      using site = configuredSite(rows, { ...otlp.mounts, "tmp/rest": "content/docs/specs/rest" }, {
+        [`${SPEC}/a.md`]: `# T\n${links.map((link) => `[a](${link})\n`).join("")}`,
+        [`${SEMCONV}/db/a.md`]: "# T\n## Part\n",
+        [`${SEMCONV}/db/README.md`]: "# T\n",
+        [`${SEMCONV}/http/a.md`]: "# T\n",
+        [`${SEMCONV}/${db === "semconv" ? "db" : "http"}/roots.md`]: `# T\n${
+          paths.map((path) => `[a](/docs${path})\n`).join("")
+        }`,
+        [`${OTLP}/README.md`]: "# T\n",
+        [`${OTLP}/goals.md`]: "# T\n",
+      });
+      Deno.removeSync(join(site.path, OTLP, "specification.md"));
+      writeFiles(site.path, {
+        ...Object.fromEntries(otlp.pages.map((page) => [`${OTLP}/${page}`, "# T\n## Part\n"])),
+        [TEMPLATE]: site.read(TEMPLATE).replace(/^ {2}- \{ source: tmp\/otlp.*\n/gm, ""),
+      });
+      for (const flags of [[], ["--corrections"]]) {
+        assertSilent(site.adjust("--copy", "--strict", ...flags));
+        assertEquals(findings(site, ...flags), []);
+        assertEquals(publishAndFollow(site).dead, []);
+        assertEquals(linksOn(site, "/docs/specs/otel/a/").map(({ href }) => href.slice(12)), [
+          ...[`${otlp.url}#part`, `${db}/db/a/#part`, `${db}/db/`, `${http}/http/a/`, `${top}/`],
+        ]);
+      }
+    });
+  }
+}
+
 // The old place
 
 for (

@@ -109,6 +109,20 @@ for (
       `{{< comment >}}\n\n${DEAD}{{< /comment >}}\n<!-- ${DEAD}-->\n${DEAD}`,
       [7],
     ],
+    [
+      "a link between two comments",
+      `{{% comment %}}${DEAD}{{% /comment %}}\n${DEAD}{{<comment>}}${DEAD}{{</comment>}}\n`,
+      [3],
+    ],
+    ["a link below a comment that is never closed", `{{< comment >}}\n${DEAD}`, [2]],
+    ["a link in capitals", "[a](/docs/SPECS/OTel/gone/)\n", [1]],
+    ["an HTML link in front matter", `---\na: b\nc: "<a href=\\"${OTEL}/gone/\\">"\n---\n`, [3]],
+    ["a definition in front matter", `---\na: |\n  [a]\n\n  [a]:\n    ${OTEL}/gone/\n---\n`, [6]],
+    [
+      "a page's Markdown",
+      `<https://opentelemetry.io${OTEL}/api/index.md>\n<a href="${OTEL}/index.md">\n<a href="${OTEL}/gone/index.md">`,
+      [3],
+    ],
     ["a link in code", `\`${DEAD.trim()}\`\n\n~~~\n${DEAD}~~~\n`, []],
     ["an unused definition", `[a]: ${OTEL}/gone/\n`, []],
     ["a marked link", `[a](${OTEL}/gone/?link-check=no)\n[b](${OTEL}/api/?a&link-check=no#b)`, []],
@@ -144,6 +158,12 @@ for (
   });
 }
 
+Deno.test("a page beside a module is read even if its links do not spell the module's URL", () => {
+  const pages = { "content/en/docs/specs/a.md": "[a](../otel/gone/)\n" };
+  using site = siteWith(pages);
+  assertEquals(placesOf(site), ["content/en/docs/specs/a.md:1"]);
+});
+
 Deno.test("a fragment is read even if it has drifted, but its relative links are not", () => {
   const fragments = {
     "content/en/docs/_includes/a.md": `${DEAD}[b](../../specs/otel/gone/)\n`,
@@ -169,6 +189,7 @@ for (
       "content/en/blog/2024/a.md": DEAD,
       "content/en/docs/one/two.md": DEAD,
       "content/fr/a.md": drifted("false"),
+      "content/fr/a2.md": drifted("true in part"),
       "content/fr/b.md": `---\nhtmltest:\n  IgnoreDirs:\n---\ndrifted_from_default: true\n${DEAD}`,
     };
     using site = siteWith({
@@ -177,15 +198,29 @@ for (
       "content/en/docs/one/_index.md": DEAD,
       "content/ja/blog/2023/a.md": "No link.\n",
       "content/ja/a.md": drifted("true"),
+      "content/ja/a2.md": drifted("true").replace("drifted", "Drifted"),
       "content/ja/b.md": drifted("file not found"),
       "content/ja/z.md": `---\n${fields}\n---\n`,
     });
     assertEquals(findings(site, "--own-pages").map(({ path }) => path), Object.keys(checked));
     const { stdout, stderr } = site.checkLinks("--own-pages");
-    assertHas(stdout, "in 11 pages; 5 pages left out");
+    assertHas(stdout, "in 12 pages; 6 pages left out");
     assertEquals(stderr, "");
   });
 }
+
+Deno.test("link_check_exclude_path is anchored at the root, and htmltest's list is not", () => {
+  const pages = ["demo/a.md", "docs/blog/a.md", "docs/demo/a.md"].map((path) =>
+    `content/en/${path}`
+  );
+  using site = siteWith(Object.fromEntries(pages.map((path) => [path, DEAD])));
+  const checkedWith = (fields) => {
+    writeFiles(site.path, { "content/en/z.md": `---\n${fields}\n---\n` });
+    return findings(site, "--own-pages").map(({ path }) => path);
+  };
+  assertEquals(checkedWith("link_check_exclude_path: [demo/, news/|blog/]"), pages.slice(1));
+  assertEquals(checkedWith("htmltest: { IgnoreDirs: [demo/] }"), [pages[1]]);
+});
 
 for (
   const [fault, text, says] of [

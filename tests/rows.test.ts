@@ -2,29 +2,9 @@
 
 import { assertEquals, assertNotMatch } from "@std/assert";
 import { join } from "@std/path";
-import { copyFolder, DENO_RUN, ROOT, run, writeFiles } from "../tools/site.ts";
-import { assertHas, assertSilent, installScript, SEMCONV, SPEC } from "./support/helpers.ts";
+import { writeFiles } from "../tools/site.ts";
+import { assertHas, assertSilent, SEMCONV, SPEC } from "./support/helpers.ts";
 import { ADJUSTED, assertPatchesSee, OWN, PAGE, REPO, row, siteWith } from "./support/rows.ts";
-
-/** A site with its own copy of the tool, with `rows` typed into MODULES. */
-function forkWith(rows, files, isFirst = false) {
-  const site = siteWith("", files);
-  const folder = join(installScript(site.path), "..");
-  copyFolder(join(ROOT, "extras"), join(folder, "extras"));
-  const edit = (from, to) => {
-    writeFiles(folder, {
-      "adjust-pages.ts": site.read("scripts/adjust-pages.ts").replace(from, to),
-    });
-  };
-  edit(isFirst ? /const MODULES.*\n/ : /const MODULES[^]*?\n(?=\];)/, (above) => above + rows);
-  const command = (name) => (...args) =>
-    run([...DENO_RUN, join(folder, name), "--patches", "p.yml", ...args], site.path);
-  return { ...site, edit, adjust: command("adjust-pages.ts"), patch: command("extras/patch.ts") };
-}
-
-function typedRow(from, to, more = ", pages: /\\.md$/") {
-  return `{ name: "spec", repo: "opentelemetry-specification", from: "${from}", to: "${to}"${more} },`;
-}
 
 for (
   const [from, to, copy = to] of [
@@ -51,39 +31,21 @@ for (
       mount: "/docs/specs/otel",
     });
     const inFile = (to === "tmp/otel/specification" ? shipped : "") + row(from, to);
-    for (const place of ["in the file", "first in MODULES", "last in MODULES"]) {
-      using site = place === "in the file"
-        ? siteWith(inFile, files)
-        : forkWith(typedRow(from, to), files, place.startsWith("first"));
-      for (const _ of ["first run", "second run"]) {
-        assertSilent(site.adjust("--copy"));
-        assertEquals(site.copies(), [...plain.copies(), copy].sort());
-      }
-      writeFiles(site.path, { [copy]: files[`${REPO}/more/a.md`] });
-      assertSilent(site.adjust(copy));
-      assertEquals(site.read(copy), ADJUSTED);
-      if (place === "in the file") assertPatchesSee(site, [`${REPO}/more/a.md`], "--page", REPO);
+    using site = siteWith(inFile, files);
+    for (const _ of ["first run", "second run"]) {
+      assertSilent(site.adjust("--copy"));
+      assertEquals(site.copies(), [...plain.copies(), copy].sort());
     }
+    writeFiles(site.path, { [copy]: files[`${REPO}/more/a.md`] });
+    assertSilent(site.adjust(copy));
+    assertEquals(site.read(copy), ADJUSTED);
+    assertPatchesSee(site, [`${REPO}/more/a.md`], "--page", REPO);
     assertEquals(
       Object.keys({ ...OWN, ...stale }).filter((name) => plain.copies().includes(name)),
       Object.keys(OWN),
     );
   });
 }
-
-Deno.test("a module typed into MODULES works, with a version declared in the script", () => {
-  const readme = "content-modules/weaver/docs/README.md";
-  const rows = `{ name: "weaver", repo: "weaver", from: "docs", to: "tmp/weaver/docs",
-    readme: "_index.md", pages: /^tmp\\/weaver\\/docs\\// },`;
-  using site = forkWith(rows, {
-    "content-modules/weaver/LICENSE": "",
-    [readme]: `${PAGE}[a](../LICENSE)\n`,
-  });
-  site.edit(/const DECLARED_VERSIONS.*\n/, "$&  weaver: 0.20.0\n");
-  assertSilent(site.adjust("--copy", "--corrections"));
-  assertHas(site.read("tmp/weaver/docs/_index.md"), ADJUSTED, "/weaver/blob/v0.20.0/LICENSE");
-  assertPatchesSee(site, [readme]);
-});
 
 Deno.test("a file's row may copy anything, and adjusts only its pages", () => {
   const rows = row("a.md", "tmp/a.md", {}) + row("logo.svg", "tmp/otel/specification/logo.svg", {});
@@ -168,30 +130,17 @@ Deno.test("two modules may not copy one file to one path", () => {
   }
 });
 
-for (
-  const [slip, change] of [
-    [
-      "a 'to' that has left its 'pages'",
-      (site) => site.edit('to: "tmp/otel/s', 'to: "tmp/moved/s'),
-    ],
-    ["a replacement with no pages", (site) => {
-      const rows = row("specification", "tmp/otel/specification", {}) + row("b.md", "tmp/b.md");
-      writeFiles(site.path, { "data/spec-modules.yml": rows, [`${REPO}/b.md`]: "# T\n" });
-    }],
-  ]
-) {
-  Deno.test(`${slip} costs no patch`, () => {
-    const list = "- { id: a, module: spec, from: old, to: new }\n" +
-      "- { id: b, module: spec, minVers: 1.0.0, search: old, replace: new }\n";
-    using site = forkWith("", { [`${SPEC}/a.md`]: PAGE, "p.yml": list });
-    change(site);
-    for (const { stdout, stderr } of [site.adjust("--copy"), site.patch("prune")]) {
-      assertEquals((stdout + stderr).match(/correct its row/g).length, 2);
-      assertNotMatch(stdout + stderr, /remove|obsolete/i);
-    }
-    assertEquals(site.read("p.yml"), list);
-  });
-}
+Deno.test("a replacement with no pages costs no patch", () => {
+  const list = "- { id: a, module: spec, from: old, to: new }\n" +
+    "- { id: b, module: spec, minVers: 1.0.0, search: old, replace: new }\n";
+  const rows = row("specification", "tmp/otel/specification", {}) + row("b.md", "tmp/b.md");
+  using site = siteWith(rows, { [`${SPEC}/a.md`]: PAGE, [`${REPO}/b.md`]: "# T\n", "p.yml": list });
+  for (const { stdout, stderr } of [site.adjust("--copy"), site.patch("prune")]) {
+    assertEquals((stdout + stderr).match(/correct its row/g).length, 2);
+    assertNotMatch(stdout + stderr, /remove|obsolete/i);
+  }
+  assertEquals(site.read("p.yml"), list);
+});
 
 Deno.test("a patch stays while one row of its module is not checked out", () => {
   for (const more of [{ pages: "." }, { mount: "/docs/specs/more" }]) {
@@ -211,26 +160,11 @@ Deno.test("in place, no patch is called obsolete while a row's page is yet to be
   assertSilent(site.adjust("tmp/otel/specification"));
 });
 
-for (
-  const [rows, says] of [
-    [typedRow("more", "tmp"), "below tmp/"],
-    [typedRow("more", "tmp/../data"), "below tmp/"],
-    [typedRow("more/a.md", "tmp/otel/"), "below tmp/"],
-    [typedRow("more/", "tmp/more"), "write 'from'"],
-    [typedRow("more", "tmp/more", ', repo: "other"'), "another repo"],
-    [typedRow("gone.md", "tmp/gone.md"), "correct its row"],
-    [typedRow("more/a.md", "tmp/otel"), "both need the path tmp/otel;"],
-    [typedRow("more/a.md", "tmp/opamp/index.md"), "both need the path"],
-    [typedRow("more", "tmp/opamp/index.md"), "both need the path"],
-  ]
-) {
-  Deno.test(`a wrong row in MODULES leaves tmp/ as it is: ${rows.split("from: ")[1]}`, () => {
-    using site = forkWith(rows, { [`${REPO}/more/a.md`]: PAGE });
-    const { code, stderr } = site.adjust("--copy");
-    assertEquals([code, site.copies()], [1, Object.keys(OWN)]);
-    assertHas(stderr, says);
-  });
-}
+Deno.test("a built-in row whose folder has moved is corrected in the site's file", () => {
+  using site = siteWith("");
+  Deno.renameSync(join(site.path, SEMCONV), join(site.path, SEMCONV, "../pages"));
+  assertHas(site.adjust("--copy").stderr, "replace its row in data/spec-modules.yml");
+});
 
 Deno.test("a file does not take the place of a folder of the site's own", () => {
   using site = siteWith(row("a.md", "tmp/schemas", {}), { [`${REPO}/a.md`]: PAGE });

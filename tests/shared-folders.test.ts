@@ -50,11 +50,9 @@ Deno.test("a link to the site's page below a row's page is alive, even without c
   assertClean(site);
 });
 
-Deno.test("a link to no page below a row's page is dead only if content/en/ shows that", () => {
+Deno.test("a link to no page below a row's page is dead", () => {
   using site = siteWithConfigReadme("[a](/docs/specs/otel-config/other/)");
   assertEquals(kinds(site), ["dead /docs/specs/otel-config/other/"]);
-  remove(site, "content/en");
-  assertEquals(kinds(site), []);
 });
 
 // A module in place of another's stubs

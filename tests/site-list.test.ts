@@ -78,17 +78,10 @@ for (
   });
 }
 
-Deno.test("--patches comes before both, and narrow permissions need the list named", () => {
+Deno.test("--patches comes before both", () => {
   using site = nodeSite(THEIRS);
   writeFiles(site.path, { "p.yml": "" });
   assertSilent(site.run("adjust-pages.ts", "--copy", "--patches", "p.yml"));
-  const narrow = (more) => {
-    const read = `--allow-read=content-modules,tmp,.gitmodules,data/spec-versions.yml${more}`;
-    const deno = [Deno.execPath(), "run", "--quiet", "--no-prompt", read, "--allow-write=tmp"];
-    return run([...deno, "scripts/adjust-pages.ts", "--copy"], site.path);
-  };
-  assertSilent(narrow(""));
-  assertHas(narrow(`,${NODE_PORT_LIST}`).stdout, "applying patch 'theirs'");
 });
 
 Deno.test("--site gives the Node port's list, but patches.ts is the one beside the script", () => {

@@ -10,12 +10,10 @@ import {
   GOLDEN,
   NO_PATCHES,
   readPages,
-  run,
   writeFiles,
 } from "../tools/site.ts";
 import { CASES } from "./support/cases.ts";
 import {
-  ADJUST,
   assertHas,
   assertSilent,
   makeFullSite,
@@ -57,20 +55,15 @@ Deno.test("the fixture site with plain blocks gives the Perl script's pages", ()
 });
 
 for (
-  const [origin, files, permissions = ["-A"]] of [
+  const [origin, files] of [
     ["is missing", {}],
     ["differs", { [`${SPEC}/page.md`]: `${SOURCE}More.\n` }],
     ["is a folder", { [`${SPEC}/page.md/a.md`]: SOURCE }],
-    ["may not be read", { [`${SPEC}/page.md`]: SOURCE }, [
-      `--allow-read=tmp,.gitmodules,data,${NO_PATCHES}`,
-      "--allow-write=tmp",
-    ]],
   ]
 ) {
   Deno.test(`in place, a page is left alone if its origin ${origin}`, () => {
     using site = makeFullSite({ ...files, [PAGE]: SOURCE });
-    const command = ADJUST.flatMap((word) => word === "-A" ? permissions : word);
-    const { code, stderr } = run([...command, PAGE], site.path);
+    const { code, stderr } = site.adjust(PAGE);
     assertEquals([code, site.read(PAGE)], [0, SOURCE]);
     assertHas(stderr, "page.md:5: left alone", "--copy", "<!--- Hugo");
   });

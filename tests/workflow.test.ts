@@ -39,17 +39,17 @@ function repositoryWith(changes) {
 /** Runs the job on the origin's HEAD. Gives its exit status, and where it annotates. */
 function runJob(
   origin,
-  { module = "semconv", site = { "data/a.yml": "" }, script = CHECK.run, folders = FOLDERS } = {},
+  { module = "semconv", site = { "data/a.yml": "" }, script = CHECK.run } = {},
 ) {
   using runner = tempFolder();
   git(runner.path, "init");
   git(runner.path, "fetch", `--depth=${OWN.with["fetch-depth"] ?? 1}`, toFileUrl(origin).href);
   git(runner.path, "checkout", "FETCH_HEAD");
   const checkedOut = Object.entries(site).filter(([name]) =>
-    folders.some((folder) => name.startsWith(`${folder}/`))
+    FOLDERS.some((folder) => name.startsWith(`${folder}/`))
   );
   writeFiles(join(runner.path, SITE.with.path), Object.fromEntries(checkedOut));
-  const tool = join(runner.path, SITE.with.path, folders[0]);
+  const tool = join(runner.path, SITE.with.path, FOLDERS[0]);
   Deno.mkdirSync(dirname(tool), { recursive: true });
   Deno.symlinkSync(ROOT, tool);
   const { code, stdout } = run(
@@ -96,25 +96,6 @@ testUnless(NO_GIT, "in a queue, a change is compared with those before it", () =
   });
   assertEquals(results, [[0], [1, "docs/b.md,line=2"], [0]]);
 });
-
-/** The check of releases 1.6.0 to 1.7.2, which turns the site's patches off. */
-const WITHOUT_PATCHES = `touch .site/none.yml\n${CHECK.run.trim()} --patches .site/none.yml`;
-
-for (
-  const [release, script] of [
-    ["1.5.0", WITHOUT_PATCHES.replace("--site .site", "")],
-    ["1.7.2", WITHOUT_PATCHES],
-  ]
-) {
-  testUnless(NO_GIT, `the workflow of release ${release} still works`, () => {
-    using origin = repositoryWith({});
-    const results = ["a.md", "c.md"].map((page) => {
-      commit(origin.path, { "docs/b.md": `# B\n[a](${page})\n` });
-      return runJob(origin.path, { script });
-    });
-    assertEquals(results, [[0], [1, "docs/b.md,line=2"]]);
-  });
-}
 
 testUnless(
   NO_GIT,
@@ -213,8 +194,6 @@ testUnless(NO_GIT, "renaming a README to the name that it is copied under loses 
   assertEquals(runJob(origin.path, { module: "a", site: { [FILE]: rows } }), [0]);
 });
 
-/** The folders that the workflow of release 1.6.0 checks out. */
-const WITHOUT_HUGO = ["scripts/adjust-pages", "data"];
 const CANAL_SITE = {
   ...HUGO_FILES,
   [FILE]: canalRow(),
@@ -226,7 +205,7 @@ const CANAL_SITE = {
 const LANDING = { "content/en/docs/specs/canal/_index.md": "" };
 
 for (
-  const [name, change, own, now, earlier = now] of [
+  const [name, change, own, result] of [
     [
       "links to the site's landing page",
       { "docs/b.md": "# B\n[a](/docs/specs/canal/)\n[b](./)\n" },
@@ -239,19 +218,18 @@ for (
       1,
       "docs/b/c.md,line=1",
     ]],
-    ["adds a translation", { "docs/a.ja.md": "# A\n" }, {}, [1, "docs/a.ja.md,line=1"], [0]],
+    ["adds a translation", { "docs/a.ja.md": "# A\n" }, {}, [1, "docs/a.ja.md,line=1"]],
     ["takes the URL of the site's page", { "docs/README.md": "# T\n" }, LANDING, [
       1,
       "docs/README.md,line=1",
-    ], [0]],
+    ]],
   ]
 ) {
-  testUnless(NO_GIT, `a change that ${name} is judged by what the workflow can see`, () => {
+  testUnless(NO_GIT, `a change that ${name} is judged with the site's pages and mounts`, () => {
     using origin = repositoryWith({});
     commit(origin.path, change);
     const options = { module: "canal", site: { ...CANAL_SITE, ...own } };
-    assertEquals(runJob(origin.path, options), now);
-    assertEquals(runJob(origin.path, { ...options, folders: WITHOUT_HUGO }), earlier);
+    assertEquals(runJob(origin.path, options), result);
     commit(origin.path, { "later.txt": "" });
     assertEquals(runJob(origin.path, options), [0]);
   });

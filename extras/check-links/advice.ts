@@ -1,6 +1,8 @@
 // Advises an author whose link works on GitHub but not on the site. The advice says why, and gives
 // a destination that works on both.
 
+import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
+import { relative } from "jsr:@std/path@1.1.6/posix/relative";
 import { isImage, type Origin } from "../../adjust-pages.ts";
 import { decode, idOf, isExternal, partsOf } from "../markdown/destination.ts";
 import type { Target } from "../site/mounts.ts";
@@ -186,18 +188,8 @@ function candidatePaths({ link, origin, judge: { resolver } }: Case): string[] {
   // `HEAD`. Either may be the one that works, so offer both.
   const addresses = ["main", "HEAD"].map((ref) => resolver.repositories.address(origin, view, ref));
   if (origin.row.repo !== resolver.origin!.row.repo) return addresses;
-  const near = relative(resolver.origin!.path, origin.path);
+  const near = relative(dirname(`/${resolver.origin!.path}`), `/${origin.path}`) || "./";
   return [near, `/${origin.path}`, `./${near}`, ...addresses];
-}
-
-function relative(page: string, path: string): string {
-  const from = page.split("/").slice(0, -1);
-  const to = path.split("/");
-  while (from.length && from[0] === to[0]) {
-    from.shift();
-    to.shift();
-  }
-  return [...from.map(() => ".."), ...to].join("/") || "./";
 }
 
 function isFolder({ path }: Origin): boolean {

@@ -1,13 +1,13 @@
 // --base: separates the problems that a change introduced from those that existed before it. The
 // "base" is the checkout from before the change.
 
-import { basename } from "../../adjust-pages.ts";
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import type { Target } from "../site/mounts.ts";
 import type { LinkChecker } from "./checker.ts";
-import { describe, type Entry } from "./findings.ts";
+import { describe, type ReportItem } from "./findings.ts";
 
 /** A reported problem, with the extra facts needed to recognise it in the other checkout. */
-interface Traits extends Entry {
+interface Traits extends ReportItem {
   /**
    * We compare the checkouts from before and after a change. This is true if only one of them has a
    * page at this path, so the page may have moved.
@@ -62,7 +62,7 @@ export class Base {
 
   constructor(readonly before: LinkChecker, private readonly after: LinkChecker) {}
 
-  onlyNew(entries: Entry[]): Entry[] {
+  onlyNew(entries: ReportItem[]): ReportItem[] {
     const { faults } = this.before.survey(this.formerPages(entries));
     const fresh = this.unmatched(entries, describe(faults, this.before));
     return fresh.filter((entry) => !this.wasHidden(entry));
@@ -72,7 +72,7 @@ export class Base {
    * Returns the pages of the base that need checking: those that have problems now, and those that
    * no longer exist, since they may have been renamed.
    */
-  private formerPages(entries: Entry[]): Target[] {
+  private formerPages(entries: ReportItem[]): Target[] {
     const pages = new Set(entries.map(({ page }) => page));
     return this.before.pagesToCheck.filter(({ file }) => {
       return pages.has(file!.copy) || pages.size && !this.after.pageAt(file!.copy);
@@ -83,7 +83,7 @@ export class Base {
    * Returns the `entries` that are new. `former` holds the problems from before the change, and
    * each of those can match at most one entry.
    */
-  private unmatched(entries: Entry[], former: Entry[]): Entry[] {
+  private unmatched(entries: ReportItem[], former: ReportItem[]): ReportItem[] {
     const fresh = new Map(entries.map((entry) => [this.traitsOf(entry, this.before), entry]));
     const old = new Set(former.map((entry) => this.traitsOf(entry, this.after)));
     for (const samePage of Object.values(SAME_PAGE)) {
@@ -106,7 +106,7 @@ export class Base {
    * while the page cannot be adjusted. If a change fixes the page, we do not blame it for lines
    * that it left unchanged.
    */
-  private wasHidden({ path, page, line }: Entry): boolean {
+  private wasHidden({ path, page, line }: ReportItem): boolean {
     const [was, is] = [this.before, this.after].map((checker) => checker.pageAt(page));
     if (!was || !is || this.before.page(was).isAdjusted) return false;
     const { isAdjusted, bodyLine } = this.after.page(is);
@@ -114,7 +114,7 @@ export class Base {
     return this.linesOf(was.file!.origin).includes(this.linesOf(path)[line - 1]);
   }
 
-  private traitsOf(entry: Entry, other: LinkChecker): Traits {
+  private traitsOf(entry: ReportItem, other: LinkChecker): Traits {
     const mayHaveMoved = !other.pageAt(entry.page);
     return { ...entry, mayHaveMoved, lines: this.linesOf(entry.path), at: entry.line - 1 };
   }

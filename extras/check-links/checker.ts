@@ -6,7 +6,7 @@ import { PageIds } from "../site/page-ids.ts";
 import { Repositories } from "../site/repositories.ts";
 import { Resolver } from "../site/resolver.ts";
 import { SiteMap } from "../site/site-map.ts";
-import { type Broken, isBroken, Judge, type Verdict } from "./judge.ts";
+import { type Broken, isBroken, Judge, type LinkVerdict } from "./judge.ts";
 import { type CheckedPage, checkPage, type MalformedLink, type TracedLink } from "./page.ts";
 
 /**
@@ -66,7 +66,7 @@ export class LinkChecker {
     const isPublished = this.map.targets.get(target.url)?.file === file;
     if (!isPublished) return { ...page, links: [], malformed: [], addresses: 0 };
     if (!page.hiddenBy) return page;
-    const remedy = `patch that line${file.row?.place ? OR_EXCLUDE : ""}`;
+    const remedy = `patch that line${file.row?.isOwn ? OR_EXCLUDE : ""}`;
     const text = `Hugo does not publish a page with '${page.hiddenBy}'; ${remedy}`;
     return { ...page, messages: [...page.messages, warning(text, file.origin)] };
   }
@@ -82,7 +82,7 @@ export class LinkChecker {
   }
 
   /** Returns each link of a page, with the verdict on whether it works. */
-  verdicts(page: Target): [TracedLink, Verdict][] {
+  verdicts(page: Target): [TracedLink, LinkVerdict][] {
     const judge = this.judgeOf(page);
     return this.page(page).links.map((link) => [link, judge.verdict(link)]);
   }
@@ -91,7 +91,7 @@ export class LinkChecker {
    * Whether a broken link might work once a faulty page is fixed. The faulty page may be the one
    * that has the link, or the one that the link points to.
    */
-  restsOnFault(page: Target, verdict: Verdict): boolean {
+  restsOnFault(page: Target, verdict: LinkVerdict): boolean {
     return !this.page(page).isAdjusted || this.pointsIntoError(verdict);
   }
 
@@ -99,7 +99,7 @@ export class LinkChecker {
    * Whether a link points to an anchor in a page that has an error. An unreadable page has no ids,
    * so every anchor in it seems to be missing.
    */
-  pointsIntoError(verdict: Verdict): boolean {
+  pointsIntoError(verdict: LinkVerdict): boolean {
     if (verdict.state !== "no anchor" || !verdict.target.file) return false;
     return this.page(verdict.target).hasError;
   }

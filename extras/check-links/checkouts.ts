@@ -15,7 +15,7 @@ import {
   wrongUsage,
 } from "../../adjust-pages.ts";
 import { isCheckedOut } from "../site/modules.ts";
-import { type Entry, entry } from "./findings.ts";
+import { entry, type ReportItem } from "./findings.ts";
 
 /** The folders given with --source or with --base, by repository name. */
 export type Checkouts = Map<string, string>;
@@ -84,7 +84,7 @@ export function requireRoots(
  * docs/specification.md. Returns an error for each one that exists in the `before` checkout but not
  * in the `after` one.
  */
-export function lostPaths(after: Settings, before: Settings): Entry[] {
+export function lostPaths(after: Settings, before: Settings): ReportItem[] {
   return after.rows.flatMap((row) => {
     const copies = [...new Set([row.to, ...mountsOf(row).map(([copy]) => copy)])];
     return copies.flatMap((copy) => {

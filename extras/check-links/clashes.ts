@@ -24,7 +24,7 @@ export function explainClash(clash: Clash, isForAuthor: boolean): string {
   if (kept.file && dropped.file) {
     // Suggest `exclude` only if one of the files comes from a row in data/spec-modules.yml. A clash
     // between files of the rows in MODULES should be fixed upstream.
-    const mayExclude = !isForAuthor && (kept.file.row?.place || dropped.file.row?.place);
+    const mayExclude = !isForAuthor && (kept.file.row?.isOwn || dropped.file.row?.isOwn);
     return `${cause}; rename one of the two${mayExclude ? `, or leave one out ${exclude}` : ""}`;
   }
   const [own, copied] = kept.file ? [dropped, kept] : [kept, dropped];

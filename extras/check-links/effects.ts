@@ -2,7 +2,7 @@
 // since they may be broken only as a result.
 
 import type { LinkChecker } from "./checker.ts";
-import { type Entry, isFinding } from "./findings.ts";
+import { isFinding, type ReportItem } from "./findings.ts";
 
 /**
  * Removes the link findings that arise only because a page could not be adjusted.
@@ -11,7 +11,7 @@ import { type Entry, isFinding } from "./findings.ts";
  * an error that existed before the change. For such a page, we keep each finding whose link is also
  * broken on GitHub.
  */
-export function withoutEffects(entries: Entry[], checker: LinkChecker): Entry[] {
+export function withoutEffects(entries: ReportItem[], checker: LinkChecker): ReportItem[] {
   const faulty = entries.filter((entry) => !isFinding(entry));
   const pages = faulty.flatMap(({ page }) => checker.pageAt(page) ?? []);
   const hasCause = new Set(pages.filter((page) => !checker.page(page).isAdjusted));

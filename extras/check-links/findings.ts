@@ -8,7 +8,7 @@ import type { Adviser } from "./advice.ts";
 import type { Faults, LinkChecker } from "./checker.ts";
 import { explainClash, isLoss } from "./clashes.ts";
 import type { Explainer } from "./explain.ts";
-import { isBroken, type Verdict } from "./judge.ts";
+import { isBroken, type LinkVerdict } from "./judge.ts";
 import type { TracedLink } from "./page.ts";
 import { forAuthor } from "./rewording.ts";
 import { rowFaults } from "./rows.ts";
@@ -29,7 +29,7 @@ export interface Finding {
  * One problem to report. It is a broken link, a URL clash, or the build's error or warning about a
  * page. An error or warning has an empty destination, and has line 0 if it concerns the whole page.
  */
-export interface Entry extends Omit<Finding, "kind"> {
+export interface ReportItem extends Omit<Finding, "kind"> {
   kind: Finding["kind"] | "error" | "warning";
   /**
    * The problem's kind, plus the link as the author typed it. --base compares this string to tell
@@ -47,11 +47,11 @@ export interface Entry extends Omit<Finding, "kind"> {
   isEffect?: boolean;
 }
 
-export function isFinding({ kind }: Entry): boolean {
+export function isFinding({ kind }: ReportItem): boolean {
   return kind !== "error" && kind !== "warning";
 }
 
-export function fails({ kind }: Entry, strict: boolean): boolean {
+export function fails({ kind }: ReportItem, strict: boolean): boolean {
   return strict || kind !== "warning";
 }
 
@@ -74,7 +74,7 @@ export function describe(
   faults: Faults[],
   checker: LinkChecker,
   { explainer, corrected, adviser }: Wording = {},
-): Entry[] {
+): ReportItem[] {
   const inPages = faults.flatMap((fault) => {
     const { page, links, malformed } = fault;
     const judge = checker.judgeOf(page);
@@ -112,14 +112,14 @@ export function describe(
   return [...losses, ...messages, ...inPages, ...clashes];
 }
 
-function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): Entry {
+function messageEntry(file: Transfer, said: Message, isForAuthor: boolean): ReportItem {
   const kind = said.level === "ERROR" ? "error" : "warning";
   const lead = `the site's build ${kind === "error" ? "fails" : "warns"}`;
   const why = isForAuthor ? `${lead}: ${forAuthor(said.text)}` : said.text;
   return { ...entry(kind, file, said.line ?? 0, said.text, [why]), destination: "" };
 }
 
-function clashEntry(clash: Clash, isForAuthor: boolean): Entry {
+function clashEntry(clash: Clash, isForAuthor: boolean): ReportItem {
   const { target: { url }, dropped: { origin, file } } = clash;
   const why = explainClash(clash, isForAuthor);
   // --base identifies this clash of two pages by the last segment of their shared URL. So the clash
@@ -134,12 +134,12 @@ function clashEntry(clash: Clash, isForAuthor: boolean): Entry {
  * checkout.
  */
 export function entry(
-  kind: Entry["kind"],
+  kind: ReportItem["kind"],
   { origin: path, copy: page }: Pick<Transfer, "origin" | "copy">,
   line: number,
   subject: string,
   reasons: (string | false | undefined)[],
-): Entry {
+): ReportItem {
   const why = reasons.filter(Boolean).join("; ");
   const name = `${kind} ${subject}`;
   return { path, line, page, destination: subject, why, kind, asTyped: name, asNamed: name };
@@ -152,9 +152,9 @@ export function entry(
  */
 function namesOf(
   { typed }: TracedLink,
-  { state }: Verdict,
+  { state }: LinkVerdict,
   resolver: Resolver,
-): Pick<Entry, "asTyped" | "asNamed"> {
+): Pick<ReportItem, "asTyped" | "asNamed"> {
   const fault = state.startsWith("no anchor") || state === "misdirected" ? state : "no file";
   const { path, fragment } = partsOf(typed);
   const origin = path && !isExternal(typed) && resolver.names(path).origin;

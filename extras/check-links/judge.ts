@@ -11,7 +11,7 @@ import { usesHook } from "../site/site-map.ts";
 import { type TracedLink, withoutSiteHost } from "./page.ts";
 
 /** The result of checking a link. */
-export type Verdict = { state: "alive" | "not checked" } | Broken;
+export type LinkVerdict = { state: "alive" | "not checked" } | Broken;
 
 /** How a link is broken. `meant` is the URL or repository path that the author intended. */
 export type Broken =
@@ -32,17 +32,22 @@ interface Meant {
   id: string;
 }
 
-export function isBroken(verdict: Verdict): verdict is Broken {
+export function isBroken(verdict: LinkVerdict): verdict is Broken {
   return verdict.state !== "alive" && verdict.state !== "not checked";
 }
 
-const ALIVE: Verdict = { state: "alive" };
-const NOT_CHECKED: Verdict = { state: "not checked" };
+const ALIVE: LinkVerdict = { state: "alive" };
+const NOT_CHECKED: LinkVerdict = { state: "not checked" };
 /** The states of a link that does not arrive at the page or file that it should. */
-const MISSES: Verdict["state"][] = ["not published", "no target", "misdirected", "names nothing"];
+const MISSES: LinkVerdict["state"][] = [
+  "not published",
+  "no target",
+  "misdirected",
+  "names nothing",
+];
 
 export class Judge {
-  private readonly known = new Map<string, Verdict>();
+  private readonly known = new Map<string, LinkVerdict>();
 
   /** `idsOf` returns the anchor ids that a page has on the site. */
   constructor(
@@ -51,7 +56,7 @@ export class Judge {
     private readonly sourceIds: PageIds,
   ) {}
 
-  verdict(published: TracedLink): Verdict {
+  verdict(published: TracedLink): LinkVerdict {
     const link = withoutSiteHost(published);
     const { destination, typed, kind } = link;
     // Cache the verdict, since a page often repeats the same link.
@@ -105,7 +110,7 @@ export class Judge {
     });
   }
 
-  private judge(link: TracedLink): Verdict {
+  private judge(link: TracedLink): LinkVerdict {
     const { destination, typed, kind } = link;
     if (destination === "#" && kind === "link") return NOT_CHECKED;
     const { resolver } = this;
@@ -117,6 +122,9 @@ export class Judge {
     }
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
     if (isBroken(arrival) || this.namesNoSource(typed)) return arrival;
+    // A path on the site may ask for a page's Markdown. A relative path to an index.md does not.
+    const isMarkdown = reached && resolver.map.isMarkdownOfPage(reached.url);
+    if (isMarkdown && resolver.map.moduleAt(typed)) return arrival;
 
     const meant = this.meantBy(link);
     if (meant && reached) return this.compareOnSite(destination, reached, meant);
@@ -186,7 +194,7 @@ export class Judge {
   }
 
   /** Checks a github.com URL against the local checkout, for both its file and its anchor. */
-  onGitHub(address: string): Verdict {
+  onGitHub(address: string): LinkVerdict {
     const { repositories, map } = this.resolver;
     const origin = repositories.originAt(address);
     if (!origin || !map.hasModule(origin.row)) return NOT_CHECKED;
@@ -200,10 +208,11 @@ export class Judge {
    * Checks that a link's destination exists on the site. If the link has an anchor, checks that
    * too.
    */
-  private onSite(destination: string, { url, target, isMissing }: Reached): Verdict {
+  private onSite(destination: string, { url, target, isMissing }: Reached): LinkVerdict {
     if (target?.file) return this.anchorIn(target, idOf(destination));
     if (target) return this.anchorInOwnPage(target, idOf(destination));
     const { resolver } = this;
+    if (resolver.map.isMarkdownOfPage(url)) return idOf(destination) ? NOT_CHECKED : ALIVE;
     const { path } = partsOf(destination);
     const { origin, contentPath } = resolver.names(path);
     if (origin && !contentPath && resolver.repositories.has(origin)) {
@@ -212,7 +221,7 @@ export class Judge {
     return isMissing ? { state: "no target", url, meant: this.urlIfThere(path) } : NOT_CHECKED;
   }
 
-  private compareOnSite(destination: string, { url, target }: Reached, meant: Meant): Verdict {
+  private compareOnSite(destination: string, { url, target }: Reached, meant: Meant): LinkVerdict {
     const sound = meant.target ? this.anchorIn(meant.target, meant.id) : NOT_CHECKED;
     if (isBroken(sound)) return sound;
     const isRight = meant.target
@@ -220,7 +229,8 @@ export class Judge {
       : this.standsFor(meant.origin!, url, target);
     if (isRight) return sound;
     const { map } = this.resolver;
-    const mayWork = target || map.isInOwnSection(url) || map.isAbsent(url);
+    const mayWork = target || map.isMarkdownOfPage(url) || map.isInOwnSection(url) ||
+      map.isAbsent(url);
     return { state: mayWork ? "misdirected" : "no target", url, meant: nameOf(meant) };
   }
 
@@ -238,7 +248,7 @@ export class Judge {
     return !!target && repositories.isMadeFrom(target, origin);
   }
 
-  private compareOnGitHub({ destination, typed, kind }: TracedLink, meant: Meant): Verdict {
+  private compareOnGitHub({ destination, typed, kind }: TracedLink, meant: Meant): LinkVerdict {
     const arrival = this.onGitHub(destination);
     const shown = this.resolver.repositories.originAt(destination);
     if (!shown || isBroken(arrival)) return arrival;
@@ -261,7 +271,7 @@ export class Judge {
     return this.sourceIds.onSite(file!, id);
   }
 
-  private anchorIn(target: Target, id: string): Verdict {
+  private anchorIn(target: Target, id: string): LinkVerdict {
     const isFound = !target.isPage || !id || this.idsOf(target).has(id);
     return isFound ? ALIVE : { state: "no anchor", target, id };
   }
@@ -270,7 +280,7 @@ export class Judge {
    * Checks an anchor in a page that the site wrote itself, if that page lies among a module's
    * pages. Such a page may stand in for one of the module's, as a landing page does.
    */
-  private anchorInOwnPage(target: Target, id: string): Verdict {
+  private anchorInOwnPage(target: Target, id: string): LinkVerdict {
     if (!id || !this.resolver.map.moduleAt(target.url)) return NOT_CHECKED;
     const isMissing = this.sourceIds.has(target, id) === false;
     return isMissing ? { state: "no anchor", target, id } : NOT_CHECKED;

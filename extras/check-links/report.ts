@@ -1,8 +1,16 @@
 // Prints the link check's results and summary: as text, as JSON, or as GitHub Actions annotations.
 
-import { count, type Message, type Options, print, sitePath } from "../../adjust-pages.ts";
-import { type Entry, fails, type Finding, isFinding, KINDS } from "./findings.ts";
-import type { OwnSurvey } from "./own-links.ts";
+import {
+  count,
+  type Message,
+  type Options,
+  print,
+  printable,
+  printLines,
+  sitePath,
+} from "../../adjust-pages.ts";
+import { fails, type Finding, isFinding, KINDS, type ReportItem } from "./findings.ts";
+import type { OwnSurvey } from "./inbound-links.ts";
 
 interface Counts {
   pages: number;
@@ -11,11 +19,11 @@ interface Counts {
 }
 
 interface Results {
-  all: Entry[];
+  all: ReportItem[];
   /** With --base, the entries that are new since the base. */
-  fresh?: Entry[];
+  fresh?: ReportItem[];
   /** The entries to print. */
-  shown: Entry[];
+  shown: ReportItem[];
   /** How many of the modules' pages were checked, and how many of their links. */
   counts: Counts;
   /** With --own-pages, the same counts for the site's own pages. */
@@ -24,25 +32,24 @@ interface Results {
 
 export function report(results: Results, options: Options, program: string): void {
   const strict = !!options.strict;
-  const write = (lines: string[]) => console.log("%s", lines.join("\n"));
   const entries = distinct(results.shown);
   const findings = entries.filter(isFinding);
   const total = summary(results, findings, strict);
   if (options.github) {
-    write([...entries.map((entry) => asAnnotation(entry, strict)), total]);
+    printLines([...entries.map((entry) => asAnnotation(entry, strict)), total]);
     return;
   }
   print(entries.filter((entry) => !isFinding(entry)).map(asMessage), program);
   if (options.json) {
-    write([JSON.stringify(findings.map(asFinding), null, 2)]);
-    console.error(total);
+    printLines(JSON.stringify(findings.map(asFinding), null, 2).split("\n"));
+    printLines([total], console.error);
   } else {
-    write([...findings.map(asLine), total]);
+    printLines([...findings.map(asLine), total]);
   }
 }
 
 /** Removes duplicates: the same link twice on one line, or one patch that fails on many pages. */
-function distinct(entries: Entry[]): Entry[] {
+function distinct(entries: ReportItem[]): ReportItem[] {
   const twins = Map.groupBy(entries, (entry) => {
     const failure = entry.kind === "error" && /patch '.*?' failed/.exec(entry.why);
     return failure ? failure[0] : JSON.stringify(asFinding(entry));
@@ -50,15 +57,15 @@ function distinct(entries: Entry[]): Entry[] {
   return [...twins.values()].map(([first]) => first);
 }
 
-function asFinding({ path, line, page, destination, why, kind }: Entry): Finding {
+function asFinding({ path, line, page, destination, why, kind }: ReportItem): Finding {
   return { path, line, page, destination, why, kind: kind as Finding["kind"] };
 }
 
-function asMessage({ path, line, why, kind }: Entry): Message {
+function asMessage({ path, line, why, kind }: ReportItem): Message {
   return { level: kind === "error" ? "ERROR" : "WARN", text: why, path, line };
 }
 
-function asLine({ path, line, destination, why, kind }: Entry): string {
+function asLine({ path, line, destination, why, kind }: ReportItem): string {
   return `${path}:${line}: ${destination}: ${kind === "dead" ? "" : `${kind}: `}${why}`;
 }
 
@@ -67,14 +74,14 @@ function asLine({ path, line, destination, why, kind }: Entry): string {
  * GitHub shows only ten annotations that way. The rest appear in the log without their location, so
  * the message itself starts with the file and line.
  */
-function asAnnotation(entry: Entry, strict: boolean): string {
+function asAnnotation(entry: ReportItem, strict: boolean): string {
   const escape = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
   const file = sitePath(entry.path);
   const line = entry.line || 1;
   const message = [`${file}:${line}`, entry.destination, entry.why].filter(Boolean).join(": ");
   const properties = `file=${escape(file, /[%\r\n:,]/g)},line=${line},title=${entry.kind}`;
   const level = fails(entry, strict) ? "error" : "warning";
-  return `::${level} ${properties}::${escape(message, /[%\r\n]/g)}`;
+  return `::${level} ${properties}::${escape(printable(message), /%/g)}`;
 }
 
 /**
@@ -82,7 +89,7 @@ function asAnnotation(entry: Entry, strict: boolean): string {
  */
 function summary(
   { all, fresh, shown, counts, own }: Results,
-  found: Entry[],
+  found: ReportItem[],
   strict: boolean,
 ): string {
   const total = (key: keyof Counts) => counts[key] + (own?.[key] ?? 0);
@@ -103,7 +110,7 @@ function summary(
   return parts.filter(Boolean).join("; ");
 }
 
-function findingsIn(entries: Entry[]): number {
+function findingsIn(entries: ReportItem[]): number {
   return distinct(entries.filter(isFinding)).length;
 }
 
@@ -111,10 +118,10 @@ function findingsIn(entries: Entry[]): number {
 function faultyPages(
   lead: string,
   strict: boolean,
-  entries: Entry[],
-  except: Entry[] = [],
+  entries: ReportItem[],
+  except: ReportItem[] = [],
 ): string {
-  const part = (kind: Entry["kind"], fault: string) => {
+  const part = (kind: ReportItem["kind"], fault: string) => {
     const pages = pagesWith(kind, entries) - pagesWith(kind, except);
     return pages && `${count(pages, "page")} with ${fault}`;
   };
@@ -122,6 +129,6 @@ function faultyPages(
   return parts.length ? `${lead} ${parts.join(" and ")}` : "";
 }
 
-function pagesWith(kind: Entry["kind"], entries: Entry[]): number {
+function pagesWith(kind: ReportItem["kind"], entries: ReportItem[]): number {
   return new Set(entries.filter((entry) => entry.kind === kind).map(({ page }) => page)).size;
 }

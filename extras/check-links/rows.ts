@@ -23,8 +23,8 @@ type RowFault = [subject: Pick<Copied, "origin" | "copy">, text: string];
 export function rowFaults({ map, files, settings }: LinkChecker): RowFault[] {
   const faults: RowFault[] = [];
   for (const [file, text] of map.publication.faults) faults.push([file, text + OR_EXCLUDE]);
-  for (const row of settings.rows.filter((row) => row.place && isCheckedOut(row, settings))) {
-    const subject = { origin: row.place!, copy: row.to };
+  for (const row of settings.rows.filter((row) => row.isOwn && isCheckedOut(row, settings))) {
+    const subject = { origin: row.label!, copy: row.to };
     if (row.mount && !mountsOf(row).length) faults.push([subject, "'mount' is empty; fill it in"]);
     for (const [copy, contentPath] of mountsOf(row)) {
       const inside = files.filter((file) => !isFolder(file) && isAtOrBelow(file.copy, copy));

@@ -17,7 +17,7 @@ import {
  * Each page gets all three, because a page's own front matter wins over any `cascade` above it.
  */
 export function withSourceLink(block: FrontMatter, page: Page): FrontMatter {
-  const origin = page.row?.place && page.row.corrections && originOf(page, page.settings);
+  const origin = page.row?.corrections && originOf(page, page.settings);
   if (!origin || !block.values) return block;
   // Escape `%`, `#` and `?` for the URL, and `$` for the theme's regular expression replacement.
   const path = origin.path.replace(/[%#?$]/g, encodeURIComponent);

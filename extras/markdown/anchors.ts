@@ -2,7 +2,14 @@
 
 import type { Page } from "../../adjust-pages.ts";
 import { blankFrontMatter, type Heading, type Markdown, readMarkdown } from "./read.ts";
-import { AS_GITHUB_ID, AS_HUGO_ID, ATTRIBUTES, attributesOf, plainText } from "./plain-text.ts";
+import {
+  AS_GITHUB_ID,
+  AS_HUGO_ID,
+  ATTRIBUTES,
+  attributesOf,
+  HUGO_ATTRIBUTES,
+  plainText,
+} from "./plain-text.ts";
 
 /** Returns a function that makes ids unique. Given `a` repeatedly, it returns `a`, `a-1`, `a-2`. */
 function numberer(taken = new Set<string>()): (name: string) => string {
@@ -21,12 +28,10 @@ function hugoIds(page: Markdown, headings: Heading[]): string[] {
   const taken = new Set<string>();
   const number = numberer(taken);
   return headings.map((heading) => {
-    // Hugo reads attributes only at the end of the line. In `## A {} ##`, the braces are text.
-    const { isClosed } = heading;
-    const given = isClosed ? undefined : idAmong(attributesOf(page, heading));
+    const attributes = HUGO_ATTRIBUTES[heading.form];
+    const given = attributes && idAmong(attributesOf(page, heading));
     if (given) taken.add(given);
-    const reading = isClosed ? { ...AS_HUGO_ID, attributes: undefined } : AS_HUGO_ID;
-    const text = plainText(page, heading, reading).toLowerCase();
+    const text = plainText(page, heading, { ...AS_HUGO_ID, attributes }).toLowerCase();
     return given ??
       number(text.replace(/[^\p{L}\p{Nd}_ -]/gu, "").replaceAll(" ", "-") || "heading");
   });

@@ -6,11 +6,16 @@ import type { Heading, Markdown } from "./read.ts";
 
 const ATTRIBUTE = /(?:[#.][^\s{}]+|[\w-]+=(?:"[^"{]*"|[^\s{}"]+))/.source;
 export const ATTRIBUTES = new RegExp(`\\{ *${ATTRIBUTE}(?: +${ATTRIBUTE})* *\\}$`);
-/**
- * Matches what Hugo drops from a heading's end: the attributes, and any closing marks before them.
- * Hugo takes a final `{}` for an empty list of attributes, even in `## The type interface{}`.
- */
-const HUGO_ATTRIBUTES = new RegExp(`(?: #+ *)?(?:${ATTRIBUTES.source}|\\{\\}$)`);
+/** Hugo takes a final `{}` for an empty list of attributes, even in `## The type interface{}`. */
+const FINAL_BRACES = `(?:${ATTRIBUTES.source}|\\{\\}$)`;
+/** For each form of heading, matches what Hugo drops from the end of its text. */
+export const HUGO_ATTRIBUTES: Record<Heading["form"], RegExp | undefined> = {
+  // Closing marks may stand before the attributes, as in `## A ## {#b}`.
+  open: new RegExp(`(?: #+ *)?${FINAL_BRACES}`),
+  underlined: new RegExp(FINAL_BRACES),
+  // Hugo reads attributes only at the end of the line. In `## A {} ##`, the braces are text.
+  closed: undefined,
+};
 
 export interface Reading {
   /** Whether to keep an image's alt text, and whether to keep an autolink's URL. */
@@ -36,7 +41,6 @@ export const AS_GITHUB_ID: Reading = { ...AS_TITLE, attributes: undefined };
 export const AS_HUGO_ID: Reading = {
   images: true,
   autolinks: false,
-  attributes: HUGO_ATTRIBUTES,
   prose: (text) => decodeNames(text.replace(/---?/g, "")),
 };
 

@@ -30,8 +30,8 @@ interface PageLink extends Link {
 /** The range of a heading's text, without the `#` markers or the underline. */
 export interface Heading extends Span {
   inlines: Inline[];
-  /** True if the line ends in closing marks, as `## A ##` does. */
-  isClosed: boolean;
+  /** How the heading is marked: as `## A`, as `## A ##`, or by a line of `-` or `=` below it. */
+  form: "open" | "closed" | "underlined";
 }
 
 /**
@@ -168,7 +168,7 @@ function headingSpan(text: string, { start, end }: Block): Omit<Heading, "inline
   return {
     start: start + lead[0].length,
     end: start + Math.max(inner.length, lead[0].length),
-    isClosed: !!lead.groups!.hashes && tail >= 0,
+    form: !lead.groups!.hashes ? "underlined" : tail < 0 ? "open" : "closed",
   };
 }
 

@@ -5,6 +5,7 @@ import {
   compilePatch,
   escapeRegExp,
   fail,
+  failWithDetails,
   isAtOrBelow,
   isGranted,
   moduleNames,
@@ -16,7 +17,7 @@ import { readSources, type SourcePage } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 import { findPlaces } from "./find.ts";
 import { addToList } from "./list-file.ts";
-import type { Entry } from "./list-text.ts";
+import type { ListEntry } from "./list-text.ts";
 import { previewsOf, printPreviews } from "./preview.ts";
 
 const MAX_PLACES_SHOWN = 20;
@@ -35,7 +36,11 @@ export async function add(context: Context, from: string, to: string): Promise<v
     const previews = previewsOf(await compilePatch(entry, settings), pages, settings);
     if (previews.length) found.push({ entry, previews });
   }
-  if (!found.length) fail(await explainNoMatch(from, pages, context));
+  if (!found.length) {
+    const where = options.page ? "in those pages" : "in the source";
+    const hints = await explainNoMatch(from, pages, context);
+    failWithDetails(`nothing was added: no line ${where} would change`, hints);
+  }
   for (const { entry } of found) {
     entry.id = idFor(from, found.length > 1 ? entry.module : "", context);
   }
@@ -114,11 +119,9 @@ async function explainNoMatch(
   from: string,
   pages: SourcePage[],
   context: Context,
-): Promise<string> {
-  const { options, settings } = context;
-  const where = options.page ? "in those pages" : "in the source";
-  const report = [`nothing was added: no line ${where} would change`];
-  const twin = settings.patches.find(({ entry }) => entry.from === from);
+): Promise<string[]> {
+  const report: string[] = [];
+  const twin = context.settings.patches.find(({ entry }) => entry.from === from);
   if (twin) report.push(`The patch '${twin.id}' already has this text.`);
   const places = await findPlaces(from, pages, context);
   if (places.length) {
@@ -131,10 +134,10 @@ async function explainNoMatch(
       `No page has '${from}', before or after it is adjusted. Try 'find' with a part of it.`,
     );
   }
-  return report.join("\n");
+  return report;
 }
 
-function printNextSteps(entries: Entry[], { options, settings, list, nearby }: Context): void {
+function printNextSteps(entries: ListEntry[], { options, settings, list, nearby }: Context): void {
   const patches = options.patches ? ` --patches ${shellWord(list)}` : "";
   const build = `${shellWord(nearby("../cp-pages.sh"))}${patches}`;
   const deno = isRunByCompat() ? shellWord(nearby("../compat/deno")) : "deno";

@@ -1,7 +1,7 @@
 // `patch.ts find TEXT`: searches both the source pages and the adjusted pages for TEXT, and prints
 // the source line of each match.
 
-import { buildPage, fail, loadSettings, type Settings } from "../../adjust-pages.ts";
+import { buildPage, fail, loadSettings, printLines, type Settings } from "../../adjust-pages.ts";
 import { readSources, type SourcePage } from "../site/modules.ts";
 import { builtLines } from "./built-lines.ts";
 import type { Context } from "./context.ts";
@@ -9,7 +9,7 @@ import type { Context } from "./context.ts";
 export async function find(context: Context, text: string): Promise<void> {
   const places = await findPlaces(text, readSources(context.settings, "patch.ts"), context);
   if (!places.length) fail(`no page has '${text}', before or after it is adjusted`);
-  console.log(places.join("\n"));
+  printLines(places);
 }
 
 /** Returns each line that contains the text, formatted as `path:line: text`. */

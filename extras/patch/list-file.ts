@@ -5,23 +5,24 @@ import {
   causeOf,
   encodingOf,
   fail,
+  failWithDetails,
   formatOf,
   type LoadedPatch,
   loadSettings,
 } from "../../adjust-pages.ts";
-import { type Entry, entryText, withEntry, withoutEntry } from "./list-text.ts";
+import { entryText, type ListEntry, withEntry, withoutEntry } from "./list-text.ts";
 
 export async function addToList(
   file: string,
   patches: LoadedPatch[],
-  entries: Entry[],
+  entries: ListEntry[],
 ): Promise<void> {
   const format = formatOf(file);
   const edit = (text: string) =>
     entries.reduce((text, entry) => withEntry(text, entry, format), text);
-  const paste = entries.map((entry) => entryText(entry, format)).join("\n");
+  const paste = entries.flatMap((entry) => entryText(entry, format).split("\n"));
   const intended = [...patches.map(({ entry }) => entry), ...entries];
-  await editList(file, edit, intended, `paste this at the end of its list:\n${paste}`);
+  await editList(file, edit, intended, ["paste this at the end of its list:", ...paste]);
 }
 
 export async function removeFromList(
@@ -38,16 +39,16 @@ export async function removeFromList(
     return text;
   };
   const intended = patches.filter((patch) => !unwanted.includes(patch)).map(({ entry }) => entry);
-  const ids = unwanted.map(({ id }) => `  ${id}`).join("\n");
-  await editList(file, edit, intended, `delete the entries with these ids:\n${ids}`);
+  const ids = unwanted.map(({ id }) => `  ${id}`);
+  await editList(file, edit, intended, ["delete the entries with these ids:", ...ids]);
 }
 
-/** Edits and saves a list. Throws if the edit is not safe, with `byHand` as the advice. */
+/** Edits and saves a list. Throws if the edit is not safe, with lines of advice for doing it by hand. */
 async function editList(
   file: string,
   edit: (text: string) => string,
   intended: object[],
-  byHand: string,
+  [advice, ...details]: string[],
 ): Promise<void> {
   const path = Deno.realPathSync(file);
   // Put the temporary file beside the list, so that the list's relative imports still resolve.
@@ -72,7 +73,7 @@ async function editList(
     Deno.renameSync(draft, path);
   } catch (error) {
     await Deno.remove(draft).catch(() => {/* The temporary file was never created. */});
-    fail(`${file} is left as it was (${causeOf(error)}); ${byHand}`);
+    failWithDetails(`${file} is left as it was (${causeOf(error)}); ${advice}`, details);
   }
 }
 

@@ -12,7 +12,7 @@ const LAST_NEWLINE = /(?:\r\n?|\n)$/;
 const BLANK_LINE_AT_END = /(?:\r\n\r\n|\n\n|\r\r)$/;
 
 /** A text patch to write into the list. `file` is a regular expression, given as a string. */
-export interface Entry {
+export interface ListEntry {
   id: string;
   module: string;
   from: string;
@@ -21,7 +21,7 @@ export interface Entry {
   notes?: string;
 }
 
-function fieldsOf(entry: Entry): Field[] {
+function fieldsOf(entry: ListEntry): Field[] {
   return Object.entries(entry).filter(([, value]) => value !== undefined);
 }
 
@@ -29,24 +29,24 @@ function fieldsOf(entry: Entry): Field[] {
  * Formats each field as `key: "value"`, for TypeScript or YAML. In TypeScript, `file` is a
  * /regexp/.
  */
-function propertiesOf(entry: Entry, format: Format): string[] {
+function propertiesOf(entry: ListEntry, format: Format): string[] {
   return fieldsOf(entry).map(([key, value]) => {
     return `${key}: ${key === "file" && format === "ts" ? new RegExp(value) : quote(value)}`;
   });
 }
 
-function objectLines(entry: Entry, format: Format): string[] {
+function objectLines(entry: ListEntry, format: Format): string[] {
   return ["{", ...propertiesOf(entry, format).map((property) => `  ${property},`), "}"];
 }
 
 /** Formats an entry for the user to paste into the list by hand. */
-export function entryText(entry: Entry, format: Format): string {
+export function entryText(entry: ListEntry, format: Format): string {
   return format === "yml"
     ? blockEntry(fieldsOf(entry)).join("\n")
     : `${objectLines(entry, format).join("\n")},`;
 }
 
-export function withEntry(text: string, entry: Entry, format: Format): string {
+export function withEntry(text: string, entry: ListEntry, format: Format): string {
   const newline = newlineOf(text);
   const array = findArray(text, format);
   if (!array) return withLines(text, entry);
@@ -112,7 +112,7 @@ export function withoutEntry(text: string, id: string, ids: string[], format: Fo
 }
 
 /** Appends an entry to a YAML list that is written with dashes, after a blank line. */
-function withLines(text: string, entry: Entry): string {
+function withLines(text: string, entry: ListEntry): string {
   const newline = newlineOf(text);
   const { indent, entries } = blockEntries(text);
   // The new entry normally goes at the end of the file. If the file ends in comments that are not
@@ -128,7 +128,7 @@ function withLines(text: string, entry: Entry): string {
  * Replaces an empty YAML list, `[]`, with a first entry that starts with a dash. If we put the
  * entry inside the brackets, the file would become invalid when someone added a dashed entry below.
  */
-function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: Entry): string {
+function inPlaceOfBrackets(text: string, { start, end }: ArrayText, entry: ListEntry): string {
   const newline = newlineOf(text);
   const restOfLine = /^.*(?:\r\n?|\n)?/.exec(text.slice(end))![0];
   const comments = (text.slice(start, end) + restOfLine).match(/#.*/g) ?? [];

@@ -8,6 +8,7 @@ import {
   escapeRegExp,
   type LoadedPatch,
   print,
+  printLines,
   type Settings,
 } from "../../adjust-pages.ts";
 import type { SourcePage } from "../site/modules.ts";
@@ -49,10 +50,11 @@ export function printPreviews(previews: Preview[], to: string, { stages }: Setti
   for (const preview of previews) {
     const { path, line, before, after, others, built } = preview;
     const [was, is] = [before, after].map((text) => text.replace("\n", ""));
-    console.log("%s", `${path}:${line}\n  - ${was}\n  + ${is}`);
+    printLines([`${path}:${line}`, `  - ${was}`, `  + ${is}`]);
     if (!others.length && !isRewritten(preview, to)) continue;
     const cause = others.length ? `With '${others.join("' and '")}'` : "After its rules";
-    console.log("%s", `  ${cause}, the build writes:\n  = ${built.join("\n  = ") || "(nothing)"}`);
+    const lines = built.join("") ? built : ["(nothing)"];
+    printLines([`  ${cause}, the build writes:`, ...lines.map((text) => `  = ${text}`)]);
   }
   // If a rule rewrites the new URL, we advise a pattern patch, which runs after most rules. But the
   // "late rules" run after pattern patches too. So give no such advice if one of those matches.

@@ -5,9 +5,10 @@ import {
   type Copied,
   type LoadedPatch,
   loadSettings,
+  type PatchVerdict,
+  printLines,
   type Settings,
   total,
-  type Verdict,
   verdictsOf,
   whyUnproven,
 } from "../../adjust-pages.ts";
@@ -15,7 +16,7 @@ import { listSources } from "../site/modules.ts";
 import type { Context } from "./context.ts";
 import { removeFromList } from "./list-file.ts";
 
-const SURE_OF_NO_MATCH: Verdict["name"][] = ["no page", "no match", "obsolete"];
+const SURE_OF_NO_MATCH: PatchVerdict["name"][] = ["no page", "no match", "obsolete"];
 
 export async function prune({ settings, list }: Context): Promise<void> {
   const { patches } = settings;
@@ -35,7 +36,7 @@ export async function prune({ settings, list }: Context): Promise<void> {
     const verdict = verdicts.find(({ name }) => !SURE_OF_NO_MATCH.includes(name)) ?? verdicts[0];
     const mode = verdict === verdicts[0] ? "" : "with --corrections, ";
     const reason = reasonToKeep(patch, verdict);
-    if (reason) console.log(`Kept '${patch.id}': ${mode}${reason}.`);
+    if (reason) printLines([`Kept '${patch.id}': ${mode}${reason}.`]);
     else done.push(patch);
   }
   if (done.length) await removeFromList(list, patches, done);
@@ -45,7 +46,7 @@ export async function prune({ settings, list }: Context): Promise<void> {
 }
 
 /** Builds the pages without writing them. Returns the verdict on each patch. */
-function judgeInMemory(sources: Copied[], settings: Settings): Verdict[] {
+function judgeInMemory(sources: Copied[], settings: Settings): PatchVerdict[] {
   const pages = sources.filter(({ isPage }) => isPage);
   const outcomes = new Map(pages.map((page) => [page.copy, adjustFile(page, settings)[0]]));
   return verdictsOf({ settings, outcomes, sources, doubts: new Map() });
@@ -55,7 +56,7 @@ function judgeInMemory(sources: Copied[], settings: Settings): Verdict[] {
  * Says why a patch must stay, and what to do about it. Returns "" if the patch can be removed. The
  * type checker makes sure that each verdict has its case.
  */
-function reasonToKeep(patch: LoadedPatch, verdict: Verdict): string {
+function reasonToKeep(patch: LoadedPatch, verdict: PatchVerdict): string {
   const { module, minVers, maxVers } = patch;
   const matches = `it still matches ${total(verdict.changes)}`;
   switch (verdict.name) {

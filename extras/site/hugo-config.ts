@@ -1,5 +1,5 @@
-// Reads Hugo's mounts and languages from the site's configuration. Each file may be absent, since a
-// specification's workflow checks out only part of the site.
+// Reads Hugo's mounts and languages from the site's configuration. Each file may be absent, since
+// `--source` needs no site.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
@@ -7,7 +7,7 @@ import {
   fail,
   type Fields,
   isFields,
-  isReadable,
+  isPresent,
   type Message,
   readOptional,
   readYaml,
@@ -44,8 +44,9 @@ export function readHugoConfig(root: string): HugoConfig {
   const warnings: Message[] = [];
   function read<T>(name: string, key: string, parse: (text: string) => T): T | undefined {
     const path = join(root, name);
+    if (!isPresent(path)) return;
     try {
-      return isReadable(path) ? parse(readOptional(path)) : undefined;
+      return parse(readOptional(path));
     } catch (error) {
       warnings.push(warning(`cannot read its '${key}': ${causeOf(error)}; correct the file`, path));
     }

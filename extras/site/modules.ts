@@ -6,7 +6,7 @@ import {
   errorMessage,
   fail,
   hasPages,
-  isReadable,
+  isPresent,
   kindOf,
   listRows,
   print,
@@ -19,7 +19,7 @@ import {
 /** Whether a row has anything to copy. A submodule that is not initialised is an empty folder. */
 export function isCheckedOut(row: Row, settings: Settings): boolean {
   const root = rootOf(row, settings);
-  if (!isReadable(root)) return false;
+  if (!isPresent(root)) return false;
   const { isFile, size } = Deno.statSync(root);
   return isFile ? size > 0 : [...Deno.readDirSync(root)].some(({ name }) => name[0] !== ".");
 }

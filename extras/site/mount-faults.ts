@@ -37,16 +37,16 @@ export function gapsOf(
     // A site may move a built-in module in Hugo's mounts alone, and keep the built-in row. That is
     // no fault, as long as Hugo mounts each of the module's files somewhere.
     const isUnmounted = inside.some(({ copy }) => !hugo.of(copy).length);
-    if (!row.place && !isUnmounted) return [];
+    if (!row.isOwn && !isUnmounted) return [];
 
     // If Hugo mounts some files of a built-in module nowhere, that is surely a mistake in its
     // configuration. So check that module's pages as if the mount existed.
     const instead = isUnmounted && isBuiltIn(row) ? [mount] : [];
     const effect = instead.length ? "is checked as if it did" : "is not checked there";
     const text = `Hugo does not mount ${source} at ${target}, so that copy ${effect}; ` +
-      `${row.place ? `correct 'mount', or give ${MOUNT_FILE}` : "give this file"} ` +
+      `${row.isOwn ? `correct 'mount', or give ${MOUNT_FILE}` : "give this file"} ` +
       `the mount { source: ${source}, target: content${target} }`;
-    return { warning: warning(text, row.place ?? mountFile), instead };
+    return { warning: warning(text, row.label ?? mountFile), instead };
   });
 }
 

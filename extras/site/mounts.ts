@@ -4,8 +4,8 @@
 // - A "row" is an entry of MODULES or data/spec-modules.yml, which copies files to tmp/. The
 //   rows of MODULES are "built-in", and the others are the site's "own".
 
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import {
-  basename,
   isAtOrBelow,
   MODULES,
   type Origin,

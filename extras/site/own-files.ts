@@ -3,7 +3,7 @@
 // the files below /docs/specs/ or below a module's URL, and the index pages above those.
 
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { isAtOrBelow, isReadable, pageUrl } from "../../adjust-pages.ts";
+import { isAtOrBelow, isPresent, pageUrl } from "../../adjust-pages.ts";
 import type { Area } from "./areas.ts";
 import { ENGLISH } from "./hugo-config.ts";
 import { ASSUMED_RANK, type Mount, type Mounted, mountedBy } from "./mounts.ts";
@@ -40,12 +40,12 @@ export class OwnFiles {
    */
   readonly missing: Area[] = [];
   /** Whether content/en/ is checked out. */
-  readonly isSeen: boolean;
+  private readonly isSeen: boolean;
   /** /docs/specs/, and the URL of each module. Listing the rest of the site too would be slow. */
   private readonly urlsToList: string[];
 
   constructor(mounts: Mount[], modules: Area[], private readonly root: string) {
-    this.isSeen = isReadable(this.onDisk(CONTENT));
+    this.isSeen = isPresent(this.onDisk(CONTENT));
     this.urlsToList = ["/docs/specs/", ...modules.map(({ url }) => url)];
     // If content/en/ is not checked out, we assume that the KNOWN_PAGES exist. We assume the same
     // of each page that is the source of a mount.
@@ -54,7 +54,7 @@ export class OwnFiles {
 
     for (const mount of mounts) {
       const { source, target } = mount;
-      if (isReadable(this.onDisk(source))) {
+      if (isPresent(this.onDisk(source))) {
         this.list(source, mount, Deno.statSync(this.onDisk(source)));
       } else if (!isAtOrBelow(source, CONTENT)) {
         const url = pageUrl(target);
@@ -68,7 +68,7 @@ export class OwnFiles {
   /** Whether content/en/ has a page or a folder at a content path, such as /blog. */
   has(contentPath: string): boolean {
     const paths = [contentPath, `${contentPath}.md`];
-    return paths.some((path) => isReadable(this.onDisk(CONTENT + path)));
+    return paths.some((path) => isPresent(this.onDisk(CONTENT + path)));
   }
 
   /**

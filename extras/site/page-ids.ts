@@ -23,7 +23,7 @@ import { TYPES } from "./own-files.ts";
 export type AnchorsFor = (id: string) => Anchors | undefined;
 
 /** The anchors in the Markdown of a page that the site wrote itself. */
-interface OwnPage {
+interface OwnAnchors {
   ids: Set<string>;
   /** True if we cannot read the page, or if a shortcode or a script can add anchors to it. */
   mayHaveMore: boolean;
@@ -31,7 +31,7 @@ interface OwnPage {
 
 export class PageIds {
   private readonly byCopy = new Map<string, AnchorsFor>();
-  private readonly ownPages = new Map<string, OwnPage>();
+  private readonly ownAnchors = new Map<string, OwnAnchors>();
 
   constructor(private readonly settings: Settings) {}
 
@@ -69,8 +69,8 @@ export class PageIds {
   has({ file, origin }: Target, id: string): boolean | undefined {
     if (file) return this.ofFile(file)(id)?.onSite.has(id) ?? true;
     if (!origin) return;
-    if (!this.ownPages.has(origin)) this.ownPages.set(origin, readOwnPage(origin));
-    const { ids, mayHaveMore } = this.ownPages.get(origin)!;
+    if (!this.ownAnchors.has(origin)) this.ownAnchors.set(origin, readOwnAnchors(origin));
+    const { ids, mayHaveMore } = this.ownAnchors.get(origin)!;
     if (ids.has(id)) return true;
     return mayHaveMore ? undefined : false;
   }
@@ -89,7 +89,7 @@ export class PageIds {
   }
 }
 
-function readOwnPage(path: string): OwnPage {
+function readOwnAnchors(path: string): OwnAnchors {
   const text = tryReadPage(path);
   const ids = new Set(idsOf(readMarkdown(blankFrontMatter(text ?? ""))));
   const mayHaveMore = text === undefined || /\{\{[<%]/.test(text) || path.endsWith(TYPES);

@@ -4,12 +4,12 @@
 // Hugo calls a folder that has an index.md a "leaf bundle". It publishes that index.md, and the
 // images and other files beside it, but no other page in or below that folder.
 
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import {
-  basename,
   foldersAbove,
   isIndex,
-  isReadable,
+  isPresent,
   kindOf,
   PAGE_EXTENSION,
   pageUrl,
@@ -19,7 +19,7 @@ import { ENGLISH, MOUNT_FILE } from "./hugo-config.ts";
 import { asIndex, type Mounted, type Target } from "./mounts.ts";
 
 /** A file at one path in Hugo's content, together with its language. */
-interface Entry extends Mounted {
+interface ContentFile extends Mounted {
   /** The language in the file's name, such as "ja" in a.ja.md. By default it is English. */
   language: string;
   /** The path that decides the page's URL. It is `contentPath`, without a language in its name. */
@@ -61,12 +61,12 @@ export class Publication {
   readonly faults: [file: Transfer, text: string][] = [];
   readonly clashes: Clash[] = [];
   /** The index.md of each leaf bundle, by the bundle's folder. */
-  private readonly leaves = new Map<string, Entry>();
+  private readonly leaves = new Map<string, ContentFile>();
   /** The entries that Hugo publishes, and those that it would publish if they had no clash. */
-  private readonly eligible = new Set<Entry>();
+  private readonly eligible = new Set<ContentFile>();
   /** The entries of each file that a row copies, by the file's path in tmp/. */
-  private readonly byCopy: Map<string, Entry[]>;
-  private readonly published = new Map<Entry, Target>();
+  private readonly byCopy: Map<string, ContentFile[]>;
+  private readonly published = new Map<ContentFile, Target>();
   private readonly byContentPath = new Map<string, Target>();
   /** The published pages, by the key that `keyOf` returns. */
   private readonly pages = new Map<string, Target>();
@@ -81,7 +81,7 @@ export class Publication {
       if (entry.language === ENGLISH || !this.leaves.has(folder)) this.leaves.set(folder, entry);
     }
     const shown = admitted.filter((entry) => !this.whyHidden(entry));
-    const urlOf = ({ path }: Entry) => pageUrl(path).replace(NOT_IN_URL, "");
+    const urlOf = ({ path }: ContentFile) => pageUrl(path).replace(NOT_IN_URL, "");
     for (const [url, rivals] of Map.groupBy(shown.filter(isPage), urlOf)) this.addPage(url, rivals);
 
     const translated = admitted.filter((entry) => isPage(entry) && entry.language !== ENGLISH);
@@ -128,7 +128,7 @@ export class Publication {
   }
 
   /** Takes all the entries of one file of a row. Says what is wrong with that file, if anything. */
-  private faultOf(entries: Entry[]): string | undefined {
+  private faultOf(entries: ContentFile[]): string | undefined {
     const file = entries[0].file!;
     // A page that is a symlink, and a filter that we cannot interpret, each have their own warning.
     if (isSymlink(entries[0]) || entries.some(hasUnknownFilter)) return;
@@ -148,7 +148,7 @@ export class Publication {
   }
 
   /** If a row's index.md hides the site's own page `own`, records a fault of that index.md. */
-  private blameLeaf(own: Entry): void {
+  private blameLeaf(own: ContentFile): void {
     const leaf = !SKIPPED.test(own.contentPath) && this.leafThatHides(own);
     if (!leaf || !leaf.file || hasUnknownFilter(leaf) || hasUnknownFilter(own)) return;
     const fault = `as content${leaf.contentPath}, this page hides the site's own page`;
@@ -156,7 +156,7 @@ export class Publication {
     this.faults.push([leaf.file, `${fault} ${own.origin}; ${remedy}`]);
   }
 
-  private whyHidden(entry: Entry): string | undefined {
+  private whyHidden(entry: ContentFile): string | undefined {
     const { contentPath, mount, language, isFiltered } = entry;
     if (isFiltered) {
       const isReadme = contentPath.endsWith("/README.md");
@@ -176,7 +176,7 @@ export class Publication {
   }
 
   /** If a page lies in a leaf bundle, returns the index.md that keeps the page off the site. */
-  private leafThatHides(entry: Entry): Entry | undefined {
+  private leafThatHides(entry: ContentFile): ContentFile | undefined {
     if (!isPage(entry)) return;
     const folders = foldersAbove(entry.contentPath);
     const leaf = folders.map((folder) => this.leaves.get(folder)).find(Boolean);
@@ -188,7 +188,7 @@ export class Publication {
   }
 
   /** `rivals` lists the pages that would get this URL. Publishes the one that Hugo keeps. */
-  private addPage(url: string, rivals: Entry[]): void {
+  private addPage(url: string, rivals: ContentFile[]): void {
     // Hugo prefers an index.md to an _index.md in the same folder, whichever mount comes first.
     const candidates = rivals
       .filter((entry) => isLeaf(entry) || !this.leaves.has(dirname(entry.contentPath)))
@@ -210,7 +210,7 @@ export class Publication {
    * Publishes an image or other file. Hugo attaches it to the page of the nearest folder above it,
    * and serves it below that page's URL. So Sub/J.png is at sub/J.png if Sub/_index.md exists.
    */
-  private addFile(rivals: Entry[]): void {
+  private addFile(rivals: ContentFile[]): void {
     const [kept] = rivals.toSorted(byPreference);
     const { contentPath, file } = kept;
     const key = foldersAbove(contentPath).map((folder) => pageUrl(`${folder}/`))
@@ -227,7 +227,7 @@ export class Publication {
   }
 
   /** Publishes the entry `kept` as `target`, and records a clash with each of its `rivals`. */
-  private publish(kept: Entry, target: Target, rivals: Entry[]): void {
+  private publish(kept: ContentFile, target: Target, rivals: ContentFile[]): void {
     this.published.set(kept, target);
     this.targets.set(target.url, target);
     // If no filter leaves out a README of semconv's, Hugo publishes it twice: as _index.md, and
@@ -249,14 +249,14 @@ export class Publication {
 }
 
 /** Sorts the files that would get one URL, so that the one most likely to be kept comes first. */
-function byPreference(a: Entry, b: Entry): number {
+function byPreference(a: ContentFile, b: ContentFile): number {
   if (a.mount.rank !== b.mount.rank) return a.mount.rank - b.mount.rank;
   // Within one mount, a/_index.md comes before a.md, and a.md comes before a.markdown.
   if (isIndex(a.path) !== isIndex(b.path)) return isIndex(a.path) ? -1 : 1;
   return extensionOf(b).localeCompare(extensionOf(a));
 }
 
-function extensionOf({ path }: Entry): string {
+function extensionOf({ path }: ContentFile): string {
   return path.slice(path.lastIndexOf(".")).toLowerCase();
 }
 
@@ -264,7 +264,7 @@ function extensionOf({ path }: Entry): string {
  * Whether Hugo always keeps the first of two files that `byPreference` has put in order. This is
  * true only in the cases that we have seen to be reliable on the real Hugo.
  */
-function alwaysWins(kept: Entry, dropped: Entry): boolean {
+function alwaysWins(kept: ContentFile, dropped: ContentFile): boolean {
   if (keyOf(kept) !== keyOf(dropped)) return false;
   const isOneFolder = dirname(kept.path) === dirname(dropped.path);
   // Without Hugo's configuration, each row's mount has ASSUMED_RANK. So equal ranks do not prove
@@ -274,7 +274,7 @@ function alwaysWins(kept: Entry, dropped: Entry): boolean {
   return isOneFolder ? extensionOf(kept) === extensionOf(dropped) : isPage(kept);
 }
 
-function withLanguage(entry: Mounted, languages: string[]): Entry {
+function withLanguage(entry: Mounted, languages: string[]): ContentFile {
   const { contentPath, becomesIndex } = entry;
   if (becomesIndex) return { ...entry, language: ENGLISH, path: asIndex(contentPath) };
   const parts = basename(contentPath).toLowerCase().split(".").slice(0, -1);
@@ -285,24 +285,24 @@ function withLanguage(entry: Mounted, languages: string[]): Entry {
 }
 
 /** Hugo identifies a page or file by this key, which ignores letter case and a page's extension. */
-function keyOf({ path }: Entry): string {
+function keyOf({ path }: ContentFile): string {
   return pageUrl(path);
 }
 
-function isPage({ contentPath }: Entry): boolean {
+function isPage({ contentPath }: ContentFile): boolean {
   return PAGE_EXTENSION.test(contentPath);
 }
 
 /** Hugo does not publish a symlink. */
-function isSymlink({ file }: Entry): boolean {
+function isSymlink({ file }: ContentFile): boolean {
   return !!file && kindOf(file.stat) === "symlink";
 }
 
-function hasUnknownFilter({ mount }: Entry): boolean {
+function hasUnknownFilter({ mount }: ContentFile): boolean {
   return !!mount.filter?.unknown.length;
 }
 
-function isLeaf(entry: Entry): boolean {
+function isLeaf(entry: ContentFile): boolean {
   return isPage(entry) && /\/index\.\w+$/i.test(entry.path);
 }
 
@@ -310,9 +310,9 @@ function isLeaf(entry: Entry): boolean {
  * The build renames README.md to _index.md. If the source folder has both files, its own _index.md
  * is lost. Given such a README.md, this function returns that lost _index.md.
  */
-function shadowedBy(entry: Entry): Mounted | undefined {
+function shadowedBy(entry: ContentFile): Mounted | undefined {
   const { file } = entry;
   if (!file?.origin.endsWith("/README.md") || !file.copy.endsWith("/_index.md")) return;
   const origin = `${dirname(file.origin)}/_index.md`;
-  return isReadable(origin) ? { ...entry, origin, file: { ...file, origin } } : undefined;
+  return isPresent(origin) ? { ...entry, origin, file: { ...file, origin } } : undefined;
 }

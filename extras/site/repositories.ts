@@ -5,7 +5,7 @@ import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
   GITHUB,
   isAtOrBelow,
-  isReadable,
+  isPresent,
   type Origin,
   originOf,
   type Owned,
@@ -62,7 +62,7 @@ export class Repositories {
 
   has(origin: Origin): boolean {
     const path = this.onDisk(origin);
-    if (!this.exists.has(path)) this.exists.set(path, isReadable(path));
+    if (!this.exists.has(path)) this.exists.set(path, isPresent(path));
     return this.exists.get(path)!;
   }
 

@@ -1,7 +1,8 @@
 // Resolves a link in two ways: to the file that it opens on GitHub, and to its target on the site.
 
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
-import { basename, type Link, type Origin, type Owned } from "../../adjust-pages.ts";
+import type { Link, Origin, Owned } from "../../adjust-pages.ts";
 import { decode } from "../markdown/destination.ts";
 import { type Target, targetAt } from "./mounts.ts";
 import type { Repositories } from "./repositories.ts";

@@ -6,7 +6,7 @@ import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
   type Copied,
   isAtOrBelow,
-  isReadable,
+  isPresent,
   type Message,
   MODULE_FILE,
   type Site,
@@ -36,7 +36,7 @@ export function generatedMounts(
   // copies into the same folder from another repository.
   const readmes = files.filter(({ copy }) => {
     if (!copy.endsWith("/README.md") || !isAtOrBelow(copy, SEMCONV)) return false;
-    return isReadable(join(checkouts[repos.semconv], "docs", copy.slice(SEMCONV.length)));
+    return isPresent(join(checkouts[repos.semconv], "docs", copy.slice(SEMCONV.length)));
   });
   // If Hugo's configuration does not show where the generated mounts stand in its list, assume that
   // they follow the mount of the whole folder.
@@ -53,5 +53,5 @@ export function strandedReadmes(readmes: Mounted[], mounts: Mounts, mountFile: s
   if (!stranded) return [];
   const text = `the READMEs in ${SEMCONV} stay behind at ${GENERATED.target}, where the site ` +
     `generates their mounts; give their row in ${MODULE_FILE} the field 'readme: _index.md'`;
-  return [warning(text, stranded.file!.row?.place ?? mountFile)];
+  return [warning(text, stranded.file!.row?.label ?? mountFile)];
 }

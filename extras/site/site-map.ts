@@ -1,14 +1,13 @@
 // Models the pages and files that opentelemetry.io serves, and how it resolves a link to one.
 // docs/links.md describes the model.
 
+import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
 import {
-  basename,
   type Copied,
   copyOf,
   isIndex,
-  isReadable,
   type Link,
   type Message,
   type Origin,
@@ -19,7 +18,7 @@ import {
 import { decode } from "../markdown/destination.ts";
 import type { Areas } from "./areas.ts";
 import { readContent } from "./content.ts";
-import { asIndex, isBuiltIn, type Mounts, type Target, targetAt } from "./mounts.ts";
+import { asIndex, type Mounts, type Target, targetAt } from "./mounts.ts";
 import type { OwnFiles } from "./own-files.ts";
 import { Publication } from "./publication.ts";
 
@@ -51,8 +50,6 @@ export class SiteMap {
   private readonly present: Set<string>;
   private readonly areas: Areas;
   private readonly own: OwnFiles;
-  /** True if neither content/en/ nor content-modules/ is checked out. */
-  private readonly isSparse: boolean;
 
   /**
    * `files` comes from the modules that are checked out. The rows in `settings` describe all
@@ -65,18 +62,10 @@ export class SiteMap {
     this.own = own;
     this.warnings = warnings;
     this.present = new Set(files.map(({ row }) => row.name));
-    this.isSparse = !own.isSeen && !isReadable(join(settings.root, "content-modules"));
     this.publication = new Publication(mounted, languages);
     this.targets = new Map(this.publication.targets);
     for (const target of this.targets.values()) {
       if (!target.isPage) this.filesInAnyCase.set(target.url.toLowerCase(), target);
-    }
-    // A row's folder may have no README, and get its landing page from content/en/. If neither
-    // content/en/ nor content-modules/ is checked out, we assume that this page exists.
-    for (const { row, contentPath } of this.isSparse ? areas.all : []) {
-      const landing = targetAt(contentPath, true);
-      const isMissing = row?.place && !contentPath.endsWith(".md") && !this.at(landing.url);
-      if (isMissing) this.targets.set(landing.url, landing);
     }
   }
 
@@ -134,6 +123,12 @@ export class SiteMap {
     return this.targets.get(url) ?? this.targets.get(url.replace(/(?:\/|\/index\.html)?$/, "/"));
   }
 
+  /** Whether a URL is that of a page's Markdown, which the site serves beside the page's HTML. */
+  isMarkdownOfPage(url: string): boolean {
+    return url.endsWith("/index.md") &&
+      !!this.targets.get(url.slice(0, -"index.md".length))?.isPage;
+  }
+
   /**
    * Returns the page or file at a path in Hugo's content. If nothing is there, it still returns the
    * URL that such a page would have, but with no `file`.
@@ -182,19 +177,10 @@ export class SiteMap {
 
   /**
    * We found nothing at a module's URL. Returns true if the real site may still serve something
-   * there, from files that are not checked out: those of another mount, or those of content/en/.
+   * there, from the files of another mount that are not checked out.
    */
   mayHaveUnseen(url: string): boolean {
-    if (this.areas.hasUnseen(url)) return true;
-    const { row, contentPath = "" } = this.areas.at(url) ?? {};
-    // Even without content/en/, `OwnFiles` knows the site's own pages among the built-in modules.
-    if (this.own.isSeen || !row || isBuiltIn(row)) return false;
-    // The site added this row, and content/en/ is not checked out. So the site may have a page of
-    // its own at this URL. We allow for that in three cases:
-    // - content-modules/ is not checked out either.
-    // - The row publishes a single page, such as a/_index.md, so the rest of a/ is not the row's.
-    // - The URL is in one of the site's own sections, such as /community/.
-    return this.isSparse || contentPath.endsWith(".md") || OWN_SECTION.test(url);
+    return this.areas.hasUnseen(url);
   }
 
   /**

@@ -89,6 +89,8 @@ export function publish(site) {
   const pages = {};
   const files = [];
   for (const name of listFiles(output).filter((name) => !/^(?:en|fr|ja)\//.test(name))) {
+    // Each page has its Markdown beside it.
+    if (name.endsWith("/index.md")) continue;
     if (!name.endsWith("index.html")) {
       files.push(`/${name}`);
       continue;

@@ -19,3 +19,15 @@ export function dirname(path: string): string {
   const slash = path.replace(/(?<=[^/])\/+$/, "").lastIndexOf("/");
   return slash < 0 ? "." : path.slice(0, slash) || "/";
 }
+
+export function basename(path: string): string {
+  return path.split("/").findLast(Boolean) ?? path.slice(0, 1);
+}
+
+/** Takes absolute paths only. */
+export function relative(from: string, to: string): string {
+  const [up, down] = [from, to].map((path) => join(path).split("/").filter(Boolean));
+  let shared = 0;
+  while (shared < up.length && up[shared] === down[shared]) shared++;
+  return [...up.slice(shared).fill(".."), ...down.slice(shared)].join("/");
+}

@@ -7,16 +7,17 @@ import { isExternal, partsOf } from "../markdown/destination.ts";
 import type { Resolver } from "../site/resolver.ts";
 import type { LinkChecker } from "./checker.ts";
 import type { Explainer } from "./explain.ts";
-import { type Entry, entry } from "./findings.ts";
+import { entry, type ReportItem } from "./findings.ts";
 import { isBroken } from "./judge.ts";
-import { type LinkFilter, linksOf, type OwnPage, selectPages } from "./own-pages.ts";
+import { type LinkFilter, type OwnPage, selectPages } from "./covered-pages.ts";
 import { type TracedLink, withoutSiteHost } from "./page.ts";
+import { writtenLinks } from "./written-links.ts";
 
 export interface OwnSurvey {
   /** Each dead link, and an error for each page that could not be read. */
-  all: Entry[];
+  all: ReportItem[];
   /** The same, without the links that were already dead in the --base checkout. */
-  fresh: Entry[];
+  fresh: ReportItem[];
   pages: number;
   leftOut: number;
   checked: number;
@@ -41,7 +42,7 @@ export function surveyOwnPages(
   };
   for (const page of linking) {
     const judge = checker.judgeOf(page);
-    const links = linksOf(page, errors);
+    const links = writtenLinks(page, errors);
     for (const link of links.flatMap((link) => intoModule(link, page, judge.resolver) ?? [])) {
       const verdict = judge.verdict(link);
       survey[verdict.state === "not checked" ? "unchecked" : "checked"]++;
