@@ -2656,11 +2656,8 @@ function explain({ fact, remedy }: Doubt): string {
  * commit. Returns the reason if they may not be. A folder that is not a git checkout is trusted.
  */
 function compareWithPin(name: string, site: Site): Doubt | undefined {
-  const { pins, repos } = site;
-  // A module with no pin of its own is held to the pin of a module that shares its submodule.
-  const sharers = [name, ...moduleNames(site).filter((other) => repos[other] === repos[name])];
-  const pinHolder = sharers.find((other) => pins[other] !== "main") ?? name;
-  const [folder, pin] = [site.checkouts[repos[name]], pins[pinHolder]];
+  const { repos } = site;
+  const [folder, pin] = [site.checkouts[repos[name]], site.pins[pinHolderOf(name, site)]];
   const unreleased = site.unreleased.get(repos[name]);
   if (isBetweenReleases(unreleased ?? pin)) {
     const fact = `${name} is pinned between releases, at ${unreleased ?? pin}`;
@@ -2680,11 +2677,7 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     const remedy = "undo or stash the changes there";
     return { fact: `${checkout} is modified`, remedy, isNotRelease: true };
   }
-  // Find the pinned commit. Try the pin as a tag or hash, then the commit that the site records for
-  // the submodule, and last the pin as a remote branch. Never use a local branch, since it may hold
-  // a fix that upstream lacks.
-  const pinned = commitNamed(pin, folder) ?? commitRecorded(pinHolder, folder) ??
-    revision(folder, `refs/remotes/origin/${pin}`);
+  const pinned = pinnedCommit(name, site);
   if (!pinned) {
     const remedy = "fetch that tag there, or git add the submodule if it is";
     return { fact: `${checkout} may not be at its pin, ${pin}`, remedy };
@@ -2702,6 +2695,26 @@ function compareWithPin(name: string, site: Site): Doubt | undefined {
     fact: `${name}'s page ${join(folder, skipped)} ${cause}`,
     remedy: "check it out in full",
   };
+}
+
+/** A module with no pin of its own is held to the pin of a module that shares its submodule. */
+function pinHolderOf(name: string, site: Site): string {
+  const { pins, repos } = site;
+  const sharers = [name, ...moduleNames(site).filter((other) => repos[other] === repos[name])];
+  return sharers.find((other) => pins[other] !== "main") ?? name;
+}
+
+/**
+ * Finds a module's pinned commit. It tries the pin as a tag or hash, then the commit that the site
+ * records for the submodule, and last the pin as a remote branch. It never uses a local branch,
+ * since that may hold a fix that upstream lacks.
+ */
+function pinnedCommit(name: string, site: Site): string | undefined {
+  const holder = pinHolderOf(name, site);
+  const folder = site.checkouts[site.repos[name]];
+  const pin = site.unreleased.get(site.repos[name]) ?? site.pins[holder];
+  return commitNamed(pin, folder) ?? commitRecorded(holder, folder) ??
+    revision(folder, `refs/remotes/origin/${pin}`);
 }
 
 /**
@@ -4104,6 +4117,7 @@ export {
   type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer, type PatchVerdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
+  pinHolderOf, pinnedCommit, revision,
   checkPages, git, isSiteRoot, printLines, printable, isAtOrBelow, isFolder, isGranted, isPresent, listRow, listRows,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
   isCorrected, isIndex, sitePath, tryReadPage, walk,

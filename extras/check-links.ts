@@ -23,8 +23,10 @@ import {
 } from "./check-links/checkouts.ts";
 import { withoutEffects } from "./check-links/effects.ts";
 import { Explainer } from "./check-links/explain.ts";
-import { describe, fails } from "./check-links/findings.ts";
-import { surveyOwnPages } from "./check-links/inbound-links.ts";
+import { describe, fails, type ReportItem } from "./check-links/findings.ts";
+import { surveyInboundLinks } from "./check-links/inbound-links.ts";
+import { LostTargets } from "./check-links/lost-targets.ts";
+import { remarksOnPins } from "./check-links/pins.ts";
 import { report } from "./check-links/report.ts";
 
 const NAME = "check-links.ts";
@@ -93,13 +95,17 @@ async function main(options: Options, operands: string[]): Promise<number> {
   const adviser = options.github && new Adviser(checker, base?.before);
   const explainer = new Explainer(checker, !!adviser, base?.before);
   const inModules = describe(faults, checker, { explainer, corrected, adviser });
-  const own = options["own-pages"] && surveyOwnPages(checker, explainer, base?.before);
+  const own = options["own-pages"] && surveyInboundLinks(checker, explainer, base?.before);
   const all = inModules.concat(own?.all ?? []);
   const fresh = base?.onlyNew(inModules).concat(own?.fresh ?? []);
   const found = strict ? withoutEffects(fresh ?? all, checker) : fresh ?? all;
   const shown = [...lostPaths(settings, before), ...found];
   const counts = { pages: checker.pages.length, checked, unchecked };
-  report({ all, fresh, shown, counts, own }, options, NAME);
+  const offPins = remarksOnPins(settings, sources);
+  const changed = new Set([...sources.keys(), ...bases.keys()]);
+  const lostTargets = new LostTargets(checker, changed, base?.before);
+  const regroup = (entries: ReportItem[]) => lostTargets.regroup(entries);
+  report({ all, fresh, shown, counts, own, offPins, regroup }, options, NAME);
 
   // With --strict, a warning about the site's configuration fails the check. With --base it does
   // not, because the change under review did not cause it.

@@ -164,6 +164,49 @@ Deno.test("a page beside a module is read even if its links do not spell the mod
   assertEquals(placesOf(site), ["content/en/docs/specs/a.md:1"]);
 });
 
+testUnless(NO_CURRENT_HUGO, "a language's copy of a module's URL is dead, as Hugo has it", () => {
+  const links = (paths) => paths.map((path) => `[a](${path})\n`).join("");
+  const ends = ["", "api/", "own/", "own/index.md", "own/b.png", "a.png"];
+  const pages = {
+    "/docs/page/": [PAGE, links([`/ja${OTEL}/`, `/ja${OTEL}/own/`, `/fr${OTEL}/own/`])],
+    "/ja/community/a/": ["content/ja/community/a.md", links(["../roadmap/"])],
+    "/ja/docs/intro/": [
+      "content/ja/docs/intro.md",
+      links(ends.map((end) => `../specs/otel/${end}`)),
+    ],
+    "/ja/docs/specs/a/": ["content/ja/docs/specs/a.md", links(["../semconv/", "../a/"])],
+  };
+  using site = siteWith({
+    ...Object.fromEntries(Object.values(pages)),
+    "content/fr/a.md": "",
+    [`content/ja${OTEL}/own/index.md`]: "",
+    [`content/ja${OTEL}/own/b.png`]: "b",
+  });
+  site.adjust("--copy");
+  publish(site);
+  const dead = Object.entries(pages).flatMap(([url, [path]]) =>
+    linksOn(site, url).flatMap(({ href }, i) =>
+      follow(site, url, href).arrives ? [] : `${path}:${i + 1}`
+    )
+  );
+  assertEquals(dead.length, 7);
+  assertEquals(placesOf(site), dead);
+  assertHas(findings(site, "--own-pages")[0].why, "in English only", `URL is ${OTEL}/`);
+  assertEquals(placesOf(site, "--base", "spec=content-modules/opentelemetry-specification"), []);
+});
+
+Deno.test("a finding in a translation gives the site's remedy", () => {
+  const [translation, included] = ["content/ja/docs/page.md", "content/ja/zz/_includes/a.md"];
+  using site = siteWith({ [PAGE]: DEAD, [translation]: DEAD, [included]: DEAD });
+  const [inEnglish, inTranslation, inIncluded] = findings(site, "--own-pages").map(({ why }) =>
+    why
+  );
+  assertNotMatch(inEnglish, /English|i18n/);
+  assertHas(inTranslation, "mend the English page", `npm run fix:i18n:status -- ${translation}`);
+  assertHas(inIncluded, "mend the English page", "locale's team");
+  assertNotMatch(inIncluded, /i18n/);
+});
+
 Deno.test("a fragment is read even if it has drifted, but its relative links are not", () => {
   const fragments = {
     "content/en/docs/_includes/a.md": `${DEAD}[b](../../specs/otel/gone/)\n`,

@@ -125,7 +125,7 @@ testUnless(NO_GIT, "only the step that may fail reports a link from the site's o
   using origin = repositoryWith({});
   commit(origin.path, { "docs/a.md": "# A\n\n## Piece\n" });
   assertEquals(runJob(origin.path, { site }), [0]);
-  assertEquals(runJob(origin.path, both), [1, ".site/content/ja/a.md,line=1"]);
+  assertEquals(runJob(origin.path, both), [1, "docs/a.md,line=3"]);
 
   git(origin.path, "reset", "HEAD^");
   commit(origin.path, { "docs/a.md": '# A\n\n<a id="part"></a>\n\n## Piece\n' });

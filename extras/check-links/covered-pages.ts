@@ -19,7 +19,8 @@ import { type Target, targetAt } from "../site/mounts.ts";
 
 export interface OwnPage extends Target, Pick<Transfer, "stat"> {
   origin: string;
-  isEnglish: boolean;
+  /** The name of the page's folder in content/, such as "ja". */
+  language: string;
   /** True for a file in `_includes/`. Its text is published as part of other pages. */
   isIncluded: boolean;
 }
@@ -41,9 +42,8 @@ const DRIFTED = /^drifted_from_default: *(?:true|file not found) *$/im;
 /** Matches the front matter keys below which the site lists the pages to leave out. */
 const PATTERN_KEY = /^(?:link_check_exclude_path|htmltest):/m;
 
-/** Picks the pages whose links to check. Throws if the site has no pages in content/. */
-export function selectPages(root: string, mayLink: LinkFilter): Selection {
-  const pages = listPages(join(root, "content/"));
+/** Picks the pages whose links to check. */
+export function selectPages(pages: OwnPage[], mayLink: LinkFilter): Selection {
   const patterns: RegExp[] = [];
   const drifted = new Set<OwnPage>();
   const linking = new Set<OwnPage>();
@@ -75,8 +75,12 @@ export function selectPages(root: string, mayLink: LinkFilter): Selection {
   };
 }
 
-/** Lists the Markdown files of every language, and any folder that cannot be read. */
-function listPages(content: string): OwnPage[] {
+/**
+ * Lists the Markdown files of every language, and any folder that cannot be read. Throws if the site
+ * has no pages in content/.
+ */
+export function listPages(root: string): OwnPage[] {
+  const content = join(root, "content/");
   const pages: OwnPage[] = [];
   for (const [origin, stat] of isPresent(content) ? walk(content) : []) {
     const path = origin.slice(content.length - 1);
@@ -85,9 +89,9 @@ function listPages(content: string): OwnPage[] {
     // symlink to a page.
     if (/\/[.#]/.test(path) || kindOf(stat) === "symlink" && isPresent(origin)) continue;
     // English pages are served from the root, and each translation below its language, as in /ja/.
-    const isEnglish = path.startsWith(`/${ENGLISH}/`);
-    const target = targetAt(isEnglish ? path.slice(`/${ENGLISH}`.length) : path, true);
-    pages.push({ ...target, origin, stat, isEnglish, isIncluded: path.includes("/_includes/") });
+    const [, language] = path.split("/");
+    const target = targetAt(language === ENGLISH ? path.slice(`/${ENGLISH}`.length) : path, true);
+    pages.push({ ...target, origin, stat, language, isIncluded: path.includes("/_includes/") });
   }
   if (pages.length) return pages;
   fail(

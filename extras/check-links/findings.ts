@@ -2,6 +2,7 @@
 
 import type { Message, Transfer } from "../../adjust-pages.ts";
 import { isExternal, partsOf } from "../markdown/destination.ts";
+import type { Target } from "../site/mounts.ts";
 import type { Clash } from "../site/publication.ts";
 import type { Resolver } from "../site/resolver.ts";
 import type { Adviser } from "./advice.ts";
@@ -45,6 +46,14 @@ export interface ReportItem extends Omit<Finding, "kind"> {
    * True if the link works on GitHub, and might work on the site too once a faulty page is fixed.
    */
   isEffect?: boolean;
+  /** For a dead link in one of the site's own pages: what it points to in a module, if we know. */
+  lost?: Lost;
+}
+
+/** A module's page or file that is gone, or with `id`, a page's anchor that is gone. */
+export interface Lost {
+  target: Target;
+  id?: string;
 }
 
 export function isFinding({ kind }: ReportItem): boolean {

@@ -10,7 +10,7 @@ import {
   sitePath,
 } from "../../adjust-pages.ts";
 import { fails, type Finding, isFinding, KINDS, type ReportItem } from "./findings.ts";
-import type { OwnSurvey } from "./inbound-links.ts";
+import type { InboundSurvey } from "./inbound-links.ts";
 
 interface Counts {
   pages: number;
@@ -27,7 +27,11 @@ interface Results {
   /** How many of the modules' pages were checked, and how many of their links. */
   counts: Counts;
   /** With --own-pages, the same counts for the site's own pages. */
-  own?: OwnSurvey;
+  own?: InboundSurvey;
+  /** A remark on each submodule that is not at its pinned commit. */
+  offPins: string[];
+  /** With --github, turns the entries to print into those to annotate. */
+  regroup?(entries: ReportItem[]): ReportItem[];
 }
 
 export function report(results: Results, options: Options, program: string): void {
@@ -36,7 +40,8 @@ export function report(results: Results, options: Options, program: string): voi
   const findings = entries.filter(isFinding);
   const total = summary(results, findings, strict);
   if (options.github) {
-    printLines([...entries.map((entry) => asAnnotation(entry, strict)), total]);
+    const annotated = results.regroup?.(entries) ?? entries;
+    printLines([...annotated.map((entry) => asAnnotation(entry, strict)), total]);
     return;
   }
   print(entries.filter((entry) => !isFinding(entry)).map(asMessage), program);
@@ -88,7 +93,7 @@ function asAnnotation(entry: ReportItem, strict: boolean): string {
  * Builds the summary line, which counts each kind of finding. With none at all, it says "0 dead".
  */
 function summary(
-  { all, fresh, shown, counts, own }: Results,
+  { all, fresh, shown, counts, own, offPins }: Results,
   found: ReportItem[],
   strict: boolean,
 ): string {
@@ -106,6 +111,7 @@ function summary(
       faultyPages(", and", strict, all, fresh),
     own && `${count(own.leftOut, "page")} left out that the site's link checker skips`,
     `${total("unchecked")} not checked (other hosts, and the rest of the site)`,
+    ...offPins,
   ];
   return parts.filter(Boolean).join("; ");
 }
