@@ -18,7 +18,7 @@ import { toFileUrl } from "jsr:@std/path@1.1.6/posix/to-file-url";
 import { parse as parseYaml } from "jsr:@std/yaml@1.2.0/parse";
 
 const NAME = "adjust-pages.ts";
-const TOOL_VERSION = "1.8.0";
+const TOOL_VERSION = "2.0.0";
 
 // ── Versions ────────────────────────────────────────────────────────────────
 

@@ -12,7 +12,11 @@ import { makeArchive } from "./support/helpers.ts";
 const read = (path) => readMarkdown(Deno.readTextFileSync(path));
 
 function assertLinksWork(root, ...morePages) {
-  const pages = [...listFiles(join(root, "docs")).map((name) => `docs/${name}`), ...morePages];
+  const pages = [
+    ...listFiles(join(root, "docs")).map((name) => `docs/${name}`),
+    "CHANGELOG.md",
+    ...morePages,
+  ];
   const links = pages.flatMap((page) =>
     read(join(root, page)).links.map(({ destination }) => [page, destination])
   ).filter(([, destination]) => !isExternal(destination));

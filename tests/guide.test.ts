@@ -1,7 +1,11 @@
 // The steps of the guides to migration, patches and a version bump, as they stand there.
 
 import { assertEquals, assertNotMatch } from "@std/assert";
+import { existsSync } from "@std/fs";
 import { join } from "@std/path";
+import { parse } from "@std/yaml/parse";
+import { malformedLinks } from "../extras/markdown/malformed.ts";
+import { readMarkdown } from "../extras/markdown/read.ts";
 import {
   copyFolder,
   FIXTURE_SITE,
@@ -28,7 +32,11 @@ import {
   testUnless,
 } from "./support/helpers.ts";
 
-const [COMPARE, REPLACE_CALLER, REMOVE_SCRIPT, FIND] = codeBlocks("migration.md", "sh", "Switch");
+const [COMPARE, SHOW_MENDED, REPLACE_CALLER, REMOVE_SCRIPT, ADOPT_GUIDE, FIND] = codeBlocks(
+  "migration.md",
+  "sh",
+  "Switch",
+);
 const OLD = "scripts/content-modules";
 const MENTIONS = {
   "content/en/checks.md": `See [the folder](https://example.org/tree/main/${OLD}/adjust-pages).\n`,
@@ -70,10 +78,12 @@ Deno.test("a site can compare after an install from the archive", () => {
   const installed = join(site, "scripts/adjust-pages");
   setPatches(installed, "export const patches = [];");
   linkStd(installed);
-  mustRun([join(installed, "cp-pages.sh")], site);
+  mustRun([join(installed, "cp-pages.sh"), "--like-perl"], site);
   const [command] = COMPARE.match(/^.*&& diff .*/m);
   const compare = () => run(["sh", "-c", command], site, { TMPDIR: folder.path });
   assertEquals(compare(), { code: 0, stdout: "", stderr: "" });
+  const mended = run(["sh", "-c", `${command} && ${SHOW_MENDED}`], site, { TMPDIR: folder.path });
+  assertHas(mended.stdout, "\n+Rule opamp-proto-to-github");
   writeFiles(site, { "tmp/opamp/index.md": "Another text\n" });
   const { code, stdout } = compare();
   assertEquals(code, 1);
@@ -156,17 +166,62 @@ for (
   });
 }
 
-testUnless(NO_NPM, "the checklist for a bump lists just the link that the release killed", () => {
-  const links = "[a](/docs/specs/semconv/a/#old)\n[b](/docs/specs/semconv/never/)\n";
+testUnless(NO_NPM, "the checklist for a bump lists the link that the release killed", () => {
+  const links = "[a](/docs/specs/semconv/a/#old)\n[b](/docs/specs/semconv/a/)\n";
   using site = switchedSite({ [`${SEMCONV}/a.md`]: "# T\n\n## Old\n", "content/en/a.md": links });
-  const repository = join(site.path, SEMCONV, "..");
-  git(repository, "init");
-  git(repository, "add", "--all");
-  git(repository, "commit", "-m", "Release");
-  git(repository, "tag", "v1.38.0");
+  const [first, , check] = codeBlocks("version-bump.md", "sh");
+  assertEquals(first.trim(), "npm run get:submodule");
+  assertHas(site.sh(check), "0 dead of");
   writeFiles(site.path, { [`${SEMCONV}/a.md`]: "# T\n\n## New\n" });
-  const output = site.sh(`${codeBlocks("version-bump.md", "sh")[1].trim()} || echo Failed`);
-  assertHas(output, "content/en/a.md:1: ", "1 dead of", "Failed");
+  assertHas(
+    site.sh(`${check.trim()} || echo Failed`),
+    "content/en/a.md:1: ",
+    "1 dead of",
+    "Failed",
+  );
+});
+
+testUnless(
+  NO_NPM,
+  "the site's guide keeps what the script does, and defines just the links in use",
+  () => {
+    const page = "content/en/site/build/content-module-patches.md";
+    const definitions = ["content-modules", "cp-pages", "patches", "script"]
+      .map((label) => `[${label}]:\n  https://example.org/old/${label}\n`);
+    using site = switchedSite({
+      "package.json": JSON.stringify({ scripts: { "fix:format": "true" } }),
+      "tmp/a.txt": "",
+      [page]: [
+        "See [a][content-modules] and [b][cp-pages].\n\n## What the script does\n\nIt [runs][script].\n",
+        "The transformations run as\nold steps.\n\n## Patching specs\n\nOld [steps][patches].\n",
+        definitions.join(""),
+      ].join("\n"),
+    });
+    site.sh(ADOPT_GUIDE);
+    const text = site.read(page);
+    assertHas(text, "## What the script does\n\nIt [runs]", "\n### 1. Add the patch\n");
+    assertNotMatch(text, /old steps|Old \[steps|^# /m);
+    const markdown = readMarkdown(text);
+    assertEquals([markdown.links.filter(({ isUnused }) => isUnused), malformedLinks(markdown)], [
+      [],
+      [],
+    ]);
+    for (const { destination } of markdown.links.slice(1)) {
+      const [, file] = /\/main\/(.*)\?link-check=no$/.exec(destination);
+      assertEquals(existsSync(join(site.path, file)), true, file);
+    }
+    // The site's textlint rejects this word outside code.
+    assertNotMatch(markdown.blanked, /\bid\b/);
+  },
+);
+
+Deno.test("the link check is a job of its own, which gets the submodules", () => {
+  const [job] = Object.values(parse(codeBlocks("migration.md", "yaml", "Add the link check")[0]));
+  assertEquals(job.needs, undefined);
+  assertEquals(job.steps.flatMap(({ run }) => run ?? []), [
+    "npm run get:submodule",
+    "npm run check:spec-pages",
+  ]);
 });
 
 Deno.test("each YAML patch in the manual is laid out as the site's Prettier wants it", () => {
