@@ -18,7 +18,7 @@ import {
 } from "../site.ts";
 import { runTask, typedPath } from "../task.ts";
 import { type Contender, type Figures, measure, runContender } from "./measure.ts";
-import { WORST_LINKS, worstCases } from "./worst-case.ts";
+import { repeat, WORST_LINKS, WORST_OWN_PAGES, worstCases } from "./worst-case.ts";
 
 const PARTS = ["pages", "ten", "copy", "copy-ten", "worst", "worst-links"];
 
@@ -166,20 +166,36 @@ async function timeCopy(
   printFigures(`${title}, on an empty tmp/`, await measure([ours, ...others], empty, runs));
 }
 
+/** Times the link check, with and without --base, on a page of two sizes. Returns four times. */
+async function timeLongPage(
+  path: string,
+  page: (count: number) => string,
+  options: string[],
+  runs: number,
+): Promise<string[]> {
+  const checks = [CHECK_LINKS, CHECK_NEW_LINKS].map((check) => {
+    return { ...check, command: [...check.command, ...options] };
+  });
+  const runsBySize: Figures[][] = [];
+  for (const text of [12_500, 50_000].map(page)) {
+    const prepare = (folder: string) => {
+      copyFolder(FIXTURE_SITE, folder);
+      writeFiles(folder, { [path]: text });
+    };
+    runsBySize.push(await measure(checks, prepare, runs));
+  }
+  return [0, 1].flatMap((i) => runsBySize.map((figures) => figures[i].median.toFixed(0)));
+}
+
 async function timeWorstLinks(runs: number): Promise<void> {
   const rows = [["", "12,500", "50,000", "--base 12,500", "50,000"]];
-  for (const [name, line] of Object.entries(WORST_LINKS)) {
-    const runsBySize: Figures[][] = [];
-    for (const count of [12_500, 50_000]) {
-      const page = `# T\n\n${Array.from({ length: count }, (_, i) => line(i)).join("")}`;
-      const prepare = (folder: string) => {
-        copyFolder(FIXTURE_SITE, folder);
-        writeFiles(folder, { "content-modules/semantic-conventions/docs/worst.md": page });
-      };
-      runsBySize.push(await measure([CHECK_LINKS, CHECK_NEW_LINKS], prepare, runs));
-    }
-    const times = [0, 1].flatMap((i) => runsBySize.map((figures) => figures[i].median.toFixed(0)));
-    rows.push([name, ...times]);
+  for (const [name, piece] of Object.entries(WORST_LINKS)) {
+    const path = "content-modules/semantic-conventions/docs/worst.md";
+    const page = (count: number) => `# T\n\n${repeat(piece, count)}`;
+    rows.push([name, ...await timeLongPage(path, page, [], runs)]);
+  }
+  for (const [name, page] of Object.entries(WORST_OWN_PAGES)) {
+    rows.push([name, ...await timeLongPage("content/en/worst.md", page, ["--own-pages"], runs)]);
   }
   printTable("A page that repeats one piece: ms of check-links.ts. Linear time is 4 to 1", rows);
 }

@@ -29,6 +29,17 @@ export const WORST_LINKS: Record<string, (i: number) => string> = {
   "slips and maths": (i) => `[a]((b (c)[d] $e $$ [f]()\n[g${i}]: "h\n`.padEnd(40),
 };
 
+/** Worst cases for --own-pages. Each function returns a page of the site with `count` pieces. */
+export const WORST_OWN_PAGES: Record<string, (count: number) => string> = {
+  "unclosed comments": (count) => `[a](/docs/specs/otel/)\n${"{{< comment >}}\n".repeat(count)}`,
+  "links in front matter": (count) =>
+    `---\nlinks:\n${repeat((i) => `- "[a](/docs/specs/otel/?${i})"\n`, count)}---\n`,
+};
+
+export function repeat(piece: (i: number) => string, count: number): string {
+  return Array.from({ length: count }, (_, i) => piece(i)).join("");
+}
+
 /** Together, these two paths trigger every rule whose pattern can scan far along a line. */
 const PATHS = ["tmp/otel/specification/a.md", "tmp/semconv/docs/general/attributes.md"];
 
