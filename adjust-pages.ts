@@ -828,7 +828,7 @@ function isPlainAddress({ kind, destination }: Link): boolean {
   return kind === "href" || kind === "src" && destination.startsWith("https:");
 }
 
-/** Runs rules on one link, and returns its new destination. `mayRun` can veto a rule that matches. */
+/** Runs rules on one link, and returns its new destination. `mayRun` can veto a matching rule. */
 function applyToLink(
   rules: Rule[],
   link: Link,
@@ -852,7 +852,7 @@ function applyToLink(
 /** Looks ahead for the `](` or `][` that ends a link's text. In `[a][]`, the text is a label. */
 const REST_OF_LINK_TEXT = /(?=[^[\]]{0,999}\][([](?!\]))/.source;
 
-/** Runs a rule on the texts of links. It skips code, and a match that is the end of a longer URL. */
+/** Runs a rule on the texts of links. It skips code, and a match at the end of a longer URL. */
 function applyToLinkTexts({ search, replace }: Rule, body: string): string {
   const inLinkText = new RegExp(search.source + REST_OF_LINK_TEXT, "g");
   const edits = findOutsideCode(body, 0, inLinkText).flatMap(({ 0: match, index }) => {
@@ -1257,7 +1257,7 @@ interface Cut {
   at?: number;
 }
 
-/** Returns the ranges of the source that make up the body: all but the head and tables of contents. */
+/** Returns the body's ranges in the source: everything but the head and tables of contents. */
 function keptRanges(head: Head, page: Page): Span[] {
   const { source, row, settings } = page;
   const from = head.above?.length ? 0 : head.end;

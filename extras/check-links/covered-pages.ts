@@ -76,8 +76,8 @@ export function selectPages(pages: OwnPage[], mayLink: LinkFilter): Selection {
 }
 
 /**
- * Lists the Markdown files of every language, and any folder that cannot be read. Throws if the site
- * has no pages in content/.
+ * Lists the Markdown files of every language, and any folder that cannot be read. Throws if the
+ * site has no pages in content/.
  */
 export function listPages(root: string): OwnPage[] {
   const content = join(root, "content/");

@@ -1,5 +1,5 @@
-// --own-pages: checks the "inbound" links, which lead from the site's own pages into the modules. It
-// reports nothing else about those pages.
+// --own-pages: checks the "inbound" links, which lead from the site's own pages into the modules.
+// It reports nothing else about those pages.
 
 import { dirname } from "jsr:@std/path@1.1.6/posix/dirname";
 import { escapeRegExp } from "../../adjust-pages.ts";
@@ -133,7 +133,7 @@ function remedyInTranslation({ language, isIncluded, origin }: OwnPage): string 
     "if only the translation has this link, tell its locale's team";
 }
 
-/** Says what a dead link has lost. Only the --base checkout, `before`, knows a page that is gone. */
+/** Says what a dead link has lost. Only `before`, the --base checkout, knows a removed page. */
 function lostBy(link: TracedLink, verdict: Broken, before?: Resolver): Lost | undefined {
   if (verdict.state === "no anchor") return { target: verdict.target, id: verdict.id };
   const { destination, kind } = withoutSiteHost(link);

@@ -21,7 +21,7 @@ export class Languages {
     return url.replace(/^\/([^/]+)(?=\/)/, (all, name) => this.names.has(name) ? "" : all);
   }
 
-  /** Whether a URL is a language's copy of a module's URL, with nothing that the site wrote there. */
+  /** Whether a URL is a language's copy of a module's URL, where the site has written nothing. */
   isUnbuiltCopy(url: string): boolean {
     const english = this.inEnglish(url);
     if (english === url || !this.map.moduleAt(english)) return false;

@@ -1,6 +1,6 @@
-// With --github, a dead link in one of the site's pages is annotated at its cause: the author's page
-// that lost an anchor, or that moved. The site's pages are not in the author's pull request, so
-// nobody would see an annotation there.
+// With --github, a dead link in one of the site's pages is annotated at its cause: the author's
+// page that lost an anchor, or that moved. The site's pages are not in the author's pull request,
+// so nobody would see an annotation there.
 
 import { basename } from "jsr:@std/path@1.1.6/posix/basename";
 import { join } from "jsr:@std/path@1.1.6/posix/join";
@@ -93,8 +93,8 @@ function textOf({ origin, isPage }: Transfer): string | undefined {
 }
 
 /**
- * Maps each heading's id in the `old` version of a page to a line of the `current` version. A renamed
- * heading is recognised by its position: it follows the same heading as before.
+ * Maps each heading's id in the `old` version of a page to a line of the `current` version. A
+ * renamed heading is recognised by its position: it follows the same heading as before.
  */
 function successors(old: Transfer, current: Transfer): Map<string, number> {
   const headings = headingsOf(current);

@@ -1,5 +1,5 @@
-// Finds the submodules that are not at their pinned commits. The link check reads the files that are
-// checked out, so its verdict on such a module is not one on the release that the site pins.
+// Finds the submodules that are not at their pinned commits. The link check reads the files that
+// are checked out. So for such a module, its verdict says nothing of the pinned release.
 
 import {
   isPresent,

@@ -39,7 +39,7 @@ function linksInBody(text: string): TracedLink[] {
   return usedLinks(body).map((link) => traced(link, lineOf(link.start)));
 }
 
-/** Matches the start of a destination, as far as YAML's quotes and escapes cannot have changed it. */
+/** Matches a destination up to the first character that YAML's quoting could have changed. */
 const PLAIN_START = /[^\s()<>[\]"'\\=]*/;
 /** Matches the syntax in front of a destination, and captures the destination's PLAIN_START. */
 const DESTINATION = new RegExp(String.raw`(?:\][(:]|[<=])[\s<"'\\]*(${PLAIN_START.source})`, "g");

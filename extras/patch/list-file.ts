@@ -43,7 +43,7 @@ export async function removeFromList(
   await editList(file, edit, intended, ["delete the entries with these ids:", ...ids]);
 }
 
-/** Edits and saves a list. Throws if the edit is not safe, with lines of advice for doing it by hand. */
+/** Edits and saves a list. If the edit is not safe, throws with advice for doing it by hand. */
 async function editList(
   file: string,
   edit: (text: string) => string,
