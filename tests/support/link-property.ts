@@ -32,6 +32,9 @@ export const LIMITS = {
     return readmesStayBehind && (isReadme || hasReadmeThere);
   },
   "cannot see its effect on the other's files": ({ isDisplaced }) => isDisplaced,
+  "mounts from outside `content/`": ({ fault, winner }) => {
+    return fault.includes("no such anchor") && winner?.startsWith("own/");
+  },
   "has both an index page and a `README.md`": ({ isExcluded, fault }) => {
     return isExcluded && fault.includes("/readme/");
   },
@@ -195,7 +198,8 @@ export function checkLinks({ site, plan, seed, flags, sources, check, isCertain 
     const run = runLinkCheck(site, ...asPullRequest(site, row), ...flags);
     for (const link of mismatches([...demanded, ...ownWorking], run, plan)) {
       const fault = `in a pull request, ${link.fault}`;
-      wrong.push({ ...link, fault, isDisplaced: isDisplaced(link, check, sources) });
+      const winner = sources.get(link.sought);
+      wrong.push({ ...link, fault, winner, isDisplaced: isDisplaced(link, check, sources) });
     }
   }
 
