@@ -10,6 +10,8 @@ import type { TracedLink } from "./page.ts";
 
 type Explanation = [cause: string, nearest?: string];
 
+const NOT_PUBLISHED = "the site does not publish this file of the repository";
+
 export class Explainer {
   private readonly suggester: Suggester;
   /** With --base, the pages that were moved or removed since the earlier checkout. */
@@ -41,6 +43,8 @@ export class Explainer {
         const origin = !isForSite && judge.fileNamed(link);
         const isGone = origin && !judge.resolver.repositories.has(origin);
         if (isGone) return this.lacks(origin, verdict.meant);
+        // A rule may have changed the path, as it does an image's. The cause is in the typed one.
+        if (origin && !this.checker.map.contentPathOfOrigin(origin)) return [NOT_PUBLISHED];
         return [`the site has nothing at ${verdict.url}`, suggester.nearestUrl(verdict.meant)];
       }
       case "names nothing":
@@ -56,7 +60,7 @@ export class Explainer {
         }
         return [`typed as ${typed}, it should lead to ${verdict.meant}`];
       case "not published":
-        return ["the site does not publish this file of the repository"];
+        return [NOT_PUBLISHED];
     }
   }
 
