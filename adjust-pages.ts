@@ -3496,22 +3496,24 @@ function realPath(path: string): string | undefined {
   }
 }
 
-/** Whether a path lies inside the specifications' sources or contains them, by any symlink. */
-function touchesSources(path: string, site: Site): boolean {
-  if (isAtOrBelow(path, CHECKOUTS)) return true;
-  const real = realPath(path);
-  if (!real) return false;
-  // The user may be in another folder than the site's root. So look beside `path` too.
-  const nearby = [real, ...foldersAbove(real)].filter((folder) => basename(folder) === CHECKOUTS);
-  const ofSites = [...nearby, join(path, CHECKOUTS)]
-    .filter((folder) => isPresent(folder) && isSiteRoot(dirname(folder)));
+/** Returns the first of `paths` that lies inside the specifications' sources or contains them. */
+function firstInSources(paths: string[], site: Site): string | undefined {
+  const resolved = (folders: string[]) => folders.flatMap((folder) => realPath(folder) ?? []);
   // A submodule, or a folder in one, may be a symlink to another place.
   const copied = site.rows.flatMap((row) => [site.checkouts[row.repo], rootOf(row, site)]);
-  const sources = [CHECKOUTS, ...copied, ...ofSites].filter(isPresent).flatMap((source) => {
-    return realPath(source) ?? [];
-  });
+  const sources = resolved([CHECKOUTS, ...copied].filter(isPresent));
   const holds = (top: string, inner: string) => top === "/" || isAtOrBelow(inner, top);
-  return sources.some((source) => holds(source, real) || holds(real, source));
+  return paths.find((typed) => {
+    const path = sitePath(typed);
+    if (isAtOrBelow(path, CHECKOUTS)) return true;
+    const real = realPath(path);
+    if (!real) return false;
+    // The user may be in another folder than the site's root. So look around `path` too.
+    const nearby = [real, ...foldersAbove(real)].filter((folder) => basename(folder) === CHECKOUTS);
+    if (existsSync(path, { isDirectory: true })) nearby.push(join(path, CHECKOUTS));
+    const ofSites = nearby.filter((folder) => isPresent(folder) && isSiteRoot(dirname(folder)));
+    return [...sources, ...resolved(ofSites)].some((one) => holds(one, real) || holds(real, one));
+  });
 }
 
 function isSiteRoot(folder: string): boolean {
@@ -4101,7 +4103,7 @@ async function main(options: Options, paths: string[]): Promise<number> {
   const likePerl = !!options["like-perl"];
   if (corrections && likePerl) wrongUsage("give --corrections or --like-perl, not both");
   const settings = await loadSettings({ patches: options.patches?.at(-1), corrections, likePerl });
-  const source = paths.find((typed) => touchesSources(sitePath(typed), settings));
+  const source = paths.length && firstInSources(paths, settings);
   if (source) wrongUsage(`'${source}' would overwrite the sources in ${CHECKOUTS}/; ${USE_COPY}`);
   print(settings.messages);
   if (options["list-patches"]) console.log(listPatches(settings.patches));
