@@ -813,8 +813,12 @@ function applyToLinks(all: Rule[], body: string, page: Page): string {
   const starts = rules.flatMap(({ starts }) => starts?.source ?? []);
   const hint = new RegExp(`${LEAD}(?=${starts.join("|")})`, "gi");
   const links = findLinks(body, hint).filter(({ kind }) => kind !== "autolink");
+  // Semconv's tables repeat a few links many times, so run the rules once for each distinct link.
+  const known = new Map<string, string>();
   const edits = links.map((link) => {
-    return { start: link.start, end: link.end, text: applyToLink(rules, link, page) };
+    const key = `${link.kind} ${link.isDefinition} ${link.destination}`;
+    if (!known.has(key)) known.set(key, applyToLink(rules, link, page));
+    return { start: link.start, end: link.end, text: known.get(key)! };
   });
   return splice(body, edits);
 }
