@@ -3514,7 +3514,7 @@ function firstInSources(paths: string[], site: Site): string | undefined {
     if (!real) return false;
     // The user may be in another folder than the site's root. So look around `path` too.
     const nearby = [real, ...foldersAbove(real)].filter((folder) => basename(folder) === CHECKOUTS);
-    if (existsSync(path, { isDirectory: true })) nearby.push(join(path, CHECKOUTS));
+    if (Deno.statSync(path).isDirectory) nearby.push(join(path, CHECKOUTS));
     const ofSites = nearby.filter((folder) => isPresent(folder) && isSiteRoot(dirname(folder)));
     return [...sources, ...resolved(ofSites)].some((one) => holds(one, real) || holds(real, one));
   });
