@@ -76,7 +76,7 @@ export async function worstCases(): Promise<[string, ...number[]][]> {
     ),
   );
   return UNITS.map((unit) => [
-    unit,
+    unit.replace("\n", "\\n"),
     ...modes.flatMap((settings) => [5e5, 2e6].map((size) => time(unit, size, settings))),
   ]);
 }
