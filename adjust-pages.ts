@@ -168,8 +168,8 @@ type Homes = Record<Linked, string>;
  * 5. The usual URL.
  */
 function homeOf(name: Linked, site: Pick<Site, "rows" | "checkouts">): string {
-  const { path, to, usual } = LINKED[name];
-  const main = { row: site.rows.find((row) => row.to === to)!, path };
+  const { path, usual } = LINKED[name];
+  const main = mainOrigin(name, site.rows);
   const published = publishersOf(main, "README.md", site.rows);
   const named = published.find(({ row }) => row === main.row || namesPath({ row, path }));
   const guess = renamedPathOf(main);
@@ -184,9 +184,15 @@ function homeOf(name: Linked, site: Pick<Site, "rows" | "checkouts">): string {
  */
 function homeFor(name: Linked, path: string, { rows, homes }: Site): string {
   if (!rows.some(({ exclude }) => exclude)) return homes[name];
-  const main = { row: rows.find(({ to }) => to === LINKED[name].to)!, path: LINKED[name].path };
+  const main = mainOrigin(name, rows);
   const [first] = publishersOf(main, /\.\w+$/.test(path) ? path : `${path}/README.md`, rows);
   return first ? pageUrl(first.contentPath).slice(0, -1) : homes[name];
+}
+
+/** Returns the path that the link rules point to, together with its main row. */
+function mainOrigin(name: Linked, rows: Row[]): Origin {
+  const { path, to } = LINKED[name];
+  return { row: rows.find((row) => row.to === to)!, path };
 }
 
 // ── What a patch is, and its version gate ───────────────────────────────────
@@ -4120,20 +4126,21 @@ async function main(options: Options, paths: string[]): Promise<number> {
 export {
   type Block, type Copied, type Fields, type FrontMatter, type LoadedPatch, type Options,
   type Origin, type Owned, type Page, type Row, type Rule, type RuleName, type Site, type Span,
-  type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer, type PatchVerdict,
+  type BracketReader, type Edit, type Inline, type Link, type Steps, type Transfer,
+  type PatchVerdict,
   GITHUB, MODULE_FILE, MODULES, OR_EXCLUDE, copyOf, hasPages, moduleNames, mountsOf, namedPages,
   PAGE_EXTENSION, foldersAbove, originOf, originText, ownerOf, pageUrl, rootOf,
-  pinHolderOf, pinnedCommit, revision,
-  checkPages, git, isSiteRoot, printLines, printable, isAtOrBelow, isFolder, isGranted, isPresent, listRow, listRows,
+  git, pinHolderOf, pinnedCommit, revision,
+  checkPages, isAtOrBelow, isFolder, isGranted, isPresent, isSiteRoot, listRow, listRows,
   encodingOf, isFields, isSameFile, kindOf, readOptional, readPage, readYaml, readableFiles,
   isCorrected, isIndex, sitePath, tryReadPage, walk,
   adjustFile, buildPage, lineNumbers, parseBlock, stepsOf, yamlLines,
   applyToLink, applyToText, leadsToImage, rulesFor, stagesOf,
   NODE_PORT_LIST, compilePatch, appliesTo, formatOf, quote, total, verdictsOf, whyUnproven,
   GAP, LABEL, MARKS, attributesIn, blankCode, blocks, definitionsIn, inlinesIn, isImage, linksOf,
-  escapeRegExp, finder, lineCounter, matchAt, splice, splitLines,
-  UsageError, causeOf, count, errorMessage, fail, failWithDetails, print, runCommand, skippedSymlink, warning,
-  wrongUsage,
+  escapeRegExp, finder, lineAt, lineCounter, matchAt, splice, splitLines,
+  UsageError, causeOf, count, errorMessage, fail, failWithDetails, print, printLines, printable,
+  runCommand, skippedSymlink, warning, wrongUsage,
 };
 
 // Do not `await` this call. It may import extras/corrections.ts, which imports this file. With a

@@ -7,7 +7,7 @@ import {
   fail,
   isPresent,
   kindOf,
-  lineCounter,
+  lineAt,
   type Message,
   readPage,
   readYaml,
@@ -126,6 +126,6 @@ function addPatterns(frontMatter: string, patterns: RegExp[]): void {
     }
   }
   if (!fault) return;
-  const line = lineCounter(frontMatter)(frontMatter.indexOf(`${fault.typed}`));
+  const line = lineAt(frontMatter, frontMatter.indexOf(`${fault.typed}`));
   fail(`a pattern for pages to leave out is not valid: ${fault.cause}; correct it`, line);
 }

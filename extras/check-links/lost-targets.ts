@@ -68,9 +68,10 @@ export class LostTargets {
       const added = this.checker.files.filter(({ copy }) => !old.has(copy));
       this.added = SAME_FILE.map((key) => Map.groupBy(added, key));
     }
-    for (const [i, key] of SAME_FILE.entries()) {
-      const twins = key(file) && this.added[i].get(key(file));
-      if (twins && twins.length === 1) return twins[0];
+    for (const [i, keyOf] of SAME_FILE.entries()) {
+      const key = keyOf(file);
+      const twins = key ? this.added[i].get(key) : undefined;
+      if (twins?.length === 1) return twins[0];
     }
   }
 

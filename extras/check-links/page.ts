@@ -4,6 +4,7 @@ import {
   buildPage,
   errorMessage,
   kindOf,
+  lineAt,
   lineCounter,
   lineNumbers,
   type Link,
@@ -194,7 +195,7 @@ function draftsOf(
   const messages = [...page.messages, ...failures].map((said) => ({ ...said, path: file.origin }));
   if (page.text === undefined) return { drafts: asItIs(), messages };
   drafts.push({ body: page.body, numbers: drafts.at(-1)!.numbers });
-  const bodyLine = lineCounter(page.source)(page.headEnd);
+  const bodyLine = lineAt(page.source, page.headEnd);
   return { drafts, messages, bodyLine, hiddenBy: hidingSetting(page.frontMatter!) };
 }
 

@@ -31,7 +31,7 @@ interface Results {
   /** A remark on each submodule that is not at its pinned commit. */
   offPins: string[];
   /** With --github, turns the entries to print into those to annotate. */
-  regroup?(entries: ReportItem[]): ReportItem[];
+  regroup(entries: ReportItem[]): ReportItem[];
 }
 
 export function report(results: Results, options: Options, program: string): void {
@@ -40,7 +40,7 @@ export function report(results: Results, options: Options, program: string): voi
   const findings = entries.filter(isFinding);
   const total = summary(results, findings, strict);
   if (options.github) {
-    const annotated = results.regroup?.(entries) ?? entries;
+    const annotated = results.regroup(entries);
     printLines([...annotated.map((entry) => asAnnotation(entry, strict)), total]);
     return;
   }
