@@ -830,9 +830,9 @@ function applyToLinks(all: Rule[], body: string, page: Page): string {
 }
 
 /**
- * Hugo does not look up the page that raw HTML links to, so `href="/docs/a.md"` is dead. The rules
- * that write such paths need `](` before the destination. Returns true for a link that they must
- * not see: an `href`, or a `src` that already works because it has a host.
+ * Whether a link is an `href`, or a `src` that already works because it has a host. Hugo does not
+ * resolve paths in raw HTML, so a rule must not turn such a link into `/docs/a.md`. The rules that
+ * write those paths match only after `](`, so `applyToLink` gives them this link as `="…"`.
  */
 function isPlainAddress({ kind, destination }: Link): boolean {
   return kind === "href" || kind === "src" && destination.startsWith("https:");
@@ -1271,8 +1271,8 @@ interface Cut {
 function keptRanges(head: Head, page: Page): Span[] {
   const { source, row, settings } = page;
   const from = head.above?.length ? 0 : head.end;
-  // The Perl script publishes the tables of contents that doctoc writes, unless they are above the
-  // title. So do we, by default.
+  // Like the Perl script, we keep a table of contents from doctoc if it is below the title. Only
+  // corrections remove it there.
   const doctocEnd = isCorrected(row, settings) ? source.length : head.end;
   const cuts = [...tablesOfContents(from, page), ...doctocLists(source.slice(0, doctocEnd), from)];
   const kept = strip(cuts.sort((a, b) => a.start - b.start), from, page);
@@ -1880,8 +1880,9 @@ function definitionsIn(text: string, block: Block): { label: string; link: Link;
 }
 
 /**
- * Is told of a `]` that does not close an inline link, with the offset of its `[` or `![` if there
- * is one. Returns the reference that the two brackets begin, if any.
+ * A callback for each `]` that does not close an inline link. `closer` is the offset of that `]`,
+ * and `opener` that of its `[` or `![`, if any. Returns the reference, such as `[a][b]`, that
+ * starts at `opener`, if there is one.
  */
 type BracketReader = (closer: number, opener?: number, mayBeLink?: boolean) => Inline | undefined;
 
@@ -3268,8 +3269,8 @@ function namesPath(origin: Origin): boolean {
 
 /**
  * Whether upstream has renamed a page that its row no longer publishes. `guess` is the result of
- * `renamedPathOf`. Upstream may leave a stub under the old name, so it is also a sign if the row
- * makes its landing page from another page than a README.
+ * `renamedPathOf`. The page counts as renamed if its file is gone. Upstream may leave a stub there,
+ * so it also counts if the row's landing page is made from a file that is not a README.
  */
 function isRenamed({ row, path }: Origin, guess: string, site: Pick<Site, "checkouts">): boolean {
   if (!isPresent(join(site.checkouts[row.repo], path))) return true;
@@ -3427,8 +3428,8 @@ function isGranted(right: Deno.PermissionDescriptor): boolean {
 }
 
 /**
- * Whether a file or folder exists. Throws if Deno may not look. Taking it for absent would change
- * the pages in silence, for example by dropping every patch.
+ * Whether a file or folder exists. Throws if Deno lacks the permission to read the path. Treating
+ * such a file as absent would change the pages in silence, for example by dropping every patch.
  */
 function isPresent(path: string): boolean {
   if (!isGranted({ name: "read", path })) {
@@ -3518,7 +3519,8 @@ function firstInSources(paths: string[], site: Site): string | undefined {
     if (isAtOrBelow(path, CHECKOUTS)) return true;
     const real = realPath(path);
     if (!real) return false;
-    // The user may be in another folder than the site's root. So look around `path` too.
+    // The user may be in another folder than the site's root. So also look for a site's
+    // content-modules/ above `path`, and directly inside it.
     const nearby = [real, ...foldersAbove(real)].filter((folder) => basename(folder) === CHECKOUTS);
     if (Deno.statSync(path).isDirectory) nearby.push(join(path, CHECKOUTS));
     const ofSites = nearby.filter((folder) => isPresent(folder) && isSiteRoot(dirname(folder)));

@@ -1,5 +1,5 @@
-// Implements --corrections: improved steps for titles and links. It also makes
-// a page's "source links", which are "View page source" and "Edit this page".
+// Implements --corrections: improved steps for titles and links. It also makes a page's "source
+// links", which are "View page source" and "Edit this page".
 
 import { type Page, readableFiles, type Site, type Steps } from "../adjust-pages.ts";
 import { Corrector } from "./corrections/links.ts";

@@ -109,7 +109,8 @@ export function frontMatterOf(text: string): string {
 function addPatterns(frontMatter: string, patterns: RegExp[]): void {
   const fields = fieldsOf(readYaml(frontMatter, "failsafe"));
   const lists = [
-    // The site anchors these patterns at the start of a URL, as the flag y does. Not so htmltest.
+    // The site anchors the first list's patterns at the start of a URL, as the flag y does.
+    // htmltest's patterns match anywhere.
     { list: fields.link_check_exclude_path, flags: "y" },
     { list: fieldsOf(fields.htmltest).ignoredirs, flags: "" },
   ];

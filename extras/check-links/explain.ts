@@ -43,7 +43,7 @@ export class Explainer {
         const origin = !isForSite && judge.fileNamed(link);
         const isGone = origin && !judge.resolver.repositories.has(origin);
         if (isGone) return this.lacks(origin, verdict.meant);
-        // A rule may have changed the path, as it does an image's. The cause is in the typed one.
+        // A rule may have added `../` to the path. So name the cause by the file that was typed.
         if (origin && !this.checker.map.contentPathOfOrigin(origin)) return [NOT_PUBLISHED];
         return [`the site has nothing at ${verdict.url}`, suggester.nearestUrl(verdict.meant)];
       }

@@ -133,7 +133,10 @@ function remedyInTranslation({ language, isIncluded, origin }: OwnPage): string 
     "if only the translation has this link, tell its locale's team";
 }
 
-/** Says what a dead link has lost. Only `before`, the --base checkout, knows a removed page. */
+/**
+ * Returns the anchor, page or file that a dead link points to. A removed page can be found only in
+ * `before`, the --base checkout.
+ */
 function lostBy(link: TracedLink, verdict: Broken, before?: Resolver): Lost | undefined {
   if (verdict.state === "no anchor") return { target: verdict.target, id: verdict.id };
   const { destination, kind } = withoutSiteHost(link);

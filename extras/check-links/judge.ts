@@ -122,7 +122,8 @@ export class Judge {
     }
     const arrival = reached ? this.onSite(destination, reached) : NOT_CHECKED;
     if (isBroken(arrival) || this.namesNoSource(typed)) return arrival;
-    // A path on the site may ask for a page's Markdown. A relative path to an index.md does not.
+    // The site serves a page's Markdown at URL/index.md. An author who typed the site's path meant
+    // that Markdown. One who typed a relative path meant a source file named index.md.
     const isMarkdown = reached && resolver.map.isMarkdownOfPage(reached.url);
     if (isMarkdown && resolver.map.moduleAt(typed)) return arrival;
 

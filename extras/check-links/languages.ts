@@ -25,6 +25,7 @@ export class Languages {
   isUnbuiltCopy(url: string): boolean {
     const english = this.inEnglish(url);
     if (english === url || !this.map.moduleAt(english)) return false;
+    // The language may have its own page at this URL, or its own image or other file.
     if (this.urls.has(url.replace(/(?:\/index\.(?:html|md)|\/)?$/, "/"))) return false;
     if (/\.\w+$/.test(url) && !url.endsWith(".md") && isPresent(`${this.root}/content${url}`)) {
       return false;
